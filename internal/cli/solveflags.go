@@ -1,0 +1,35 @@
+package cli
+
+import (
+	"github.com/spf13/cobra"
+
+	"github.com/gainflow/gainflow/pkg/solver"
+)
+
+// solveFlags are the flags that solve and submit share.
+type solveFlags struct {
+	options   solver.Options
+	format    string
+	warmStart string
+}
+
+func (f *solveFlags) register(cmd *cobra.Command) {
+	flags, o := cmd.Flags(), &f.options
+	flags.StringVar(&f.format, "format", "", "read the input as this `format`, whatever it looks like")
+	flags.StringVar((*string)(&o.Engine), "engine", string(solver.Auto), "auto, serial, tpgrnet or pgrnet")
+	flags.IntVar(&o.Threads, "threads", 0, "threads to solve with (default one per core)")
+	flags.DurationVar(&o.TimeLimit, "time-limit", 0, "stop with the status limit after this long, such as 30s")
+	flags.StringVar(&f.warmStart, "warm-start", "", "start from the basis in this `SOLUTION.json`")
+	flags.BoolVar(&o.Relax, "relax", false, "if infeasible, find the cheapest flow that breaks bounds and balances least")
+	flags.StringVar((*string)(&o.Scan), "scan", string(solver.LinearScan), "the serial engine's pricing: linear or node")
+	flags.StringVar((*string)(&o.Penalty), "penalty", string(solver.GradualPenalty), "the cost of artificial arcs: gradual or big")
+	flags.BoolVar(&o.NoPresolve, "no-presolve", false, "start the simplex on the network as it is given")
+	flags.BoolVar(&o.TimePhases, "time-phases", false, "report the time spent in each phase of the simplex")
+}
+
+func (f *solveFlags) validate() error {
+	if err := f.options.Validate(); err != nil {
+		return usageError{err}
+	}
+	return nil
+}

@@ -1,0 +1,109 @@
+package solver
+
+import (
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/gainflow/gainflow/pkg/network"
+)
+
+// Engine says who prices and who pivots.
+type Engine string
+
+// The engines of Clark, Kennington, Meyer and Ramamurti (1989).
+const (
+	Auto    Engine = "auto"    // picks among the others, and may switch during a solve
+	Serial  Engine = "serial"  // one thread, reproducible to the bit
+	TPGRNET Engine = "tpgrnet" // one task pivots while the others price
+	PGRNET  Engine = "pgrnet"  // every thread prices and pivots
+)
+
+// Scan is the order in which the serial engine prices arcs.
+type Scan string
+
+// The scans that the paper compares.
+const (
+	LinearScan Scan = "linear" // GRNET2: blocks of the arc list
+	NodeScan   Scan = "node"   // GENFLO: the arcs of one node at a time
+)
+
+// Penalty is how the cost of the artificial arcs rises.
+type Penalty string
+
+// The penalties that the paper compares.
+const (
+	GradualPenalty Penalty = "gradual"
+	BigPenalty     Penalty = "big"
+)
+
+// MaxThreads is the most threads that a solve may ask for.
+const MaxThreads = 1024
+
+// Options tunes a solve. The zero value is the default.
+type Options struct {
+	Engine Engine
+	// Threads defaults to GOMAXPROCS.
+	Threads int
+	Scan    Scan
+	Penalty Penalty
+	// NoPresolve starts the simplex on the network as it is given.
+	NoPresolve bool
+	// TimeLimit ends the solve with the status Limit, as a cancelled context does. 0 is no limit.
+	TimeLimit time.Duration
+	// Relax solves an infeasible network for the cheapest flow among those that break its bounds and
+	// balances least.
+	Relax bool
+	// TimePhases fills in Stats.Phases, which slows the solve a little.
+	TimePhases bool
+
+	// WarmStart is the basis of an earlier solution, perhaps of a network that has changed since.
+	WarmStart *network.Basis
+	// Resume is a checkpoint of an earlier solve of this network. It overrides WarmStart.
+	Resume *Checkpoint
+
+	// OnProgress is called a few times a second. The solve waits for it.
+	OnProgress func(Progress)
+	// OnCheckpoint is called every CheckpointEvery, and once more when the solve stops at a limit.
+	// The solve waits for it, and never touches the checkpoint again.
+	OnCheckpoint func(*Checkpoint)
+	// CheckpointEvery defaults to 10 seconds.
+	CheckpointEvery time.Duration
+}
+
+// Validate returns an error that names the first option that makes no sense.
+func (o *Options) Validate() error {
+	switch {
+	case !oneOf(o.Engine, Auto, Serial, TPGRNET, PGRNET):
+		return fmt.Errorf("unknown engine %q: use auto, serial, tpgrnet or pgrnet", o.Engine)
+	case !oneOf(o.Scan, LinearScan, NodeScan):
+		return fmt.Errorf("unknown scan %q: use linear or node", o.Scan)
+	case o.Scan == NodeScan && !oneOf(o.Engine, Auto, Serial):
+		return fmt.Errorf("the node scan needs the serial engine, not %s", o.Engine)
+	case !oneOf(o.Penalty, GradualPenalty, BigPenalty):
+		return fmt.Errorf("unknown penalty %q: use gradual or big", o.Penalty)
+	case o.Threads < 0 || o.Threads > MaxThreads:
+		return fmt.Errorf("%d threads: use 1 to %d, or 0 for one per core", o.Threads, MaxThreads)
+	case o.TimeLimit < 0:
+		return fmt.Errorf("the time limit %v is negative", o.TimeLimit)
+	case o.CheckpointEvery < 0:
+		return fmt.Errorf("the checkpoint interval %v is negative", o.CheckpointEvery)
+	}
+	return nil
+}
+
+// oneOf counts the empty string, which is the default, as allowed.
+func oneOf[T ~string](value T, allowed ...T) bool {
+	return value == "" || slices.Contains(allowed, value)
+}
+
+// Progress is a glimpse of a running solve. Its objective belongs to a flow that may not be feasible yet.
+type Progress struct {
+	Engine    Engine  `json:"engine"`
+	Seconds   float64 `json:"seconds"`
+	Pivots    int64   `json:"pivots"`
+	Objective float64 `json:"objective"`
+	// Infeasibility is the total flow on artificial arcs.
+	Infeasibility float64 `json:"infeasibility"`
+	QuasiTrees    int     `json:"quasi_trees"`
+}
