@@ -1,0 +1,25 @@
+// Package verify checks the proof that comes with a solution, without solving anything.
+//
+// An optimum is proved by a feasible flow and duals that are complementary to it; infeasibility by a Farkas
+// vector; unboundedness by a feasible flow and a ray.
+//
+// A bound, a balance or a reduced cost may be off by just under 1e-7 of the largest term in its sum, or of 1 if
+// that is more. Where all flows or all costs are below 1, the largest of them takes the place of 1. What these
+// errors are worth together, the duality gap, may be at most 1e-6 of Σ |cost·flow|.
+package verify
+
+import (
+	"fmt"
+
+	"github.com/gainflow/gainflow/internal/proof"
+	"github.com/gainflow/gainflow/pkg/network"
+)
+
+// Solution returns nil if sol proves its status on net, and otherwise an error that names the first fault.
+// Arcs are counted from 1 in it. The status Limit proves nothing.
+func Solution(net *network.Network, sol *network.Solution) error {
+	if err := net.Validate(); err != nil {
+		return fmt.Errorf("the network is not valid: %w", err)
+	}
+	return proof.Check(net, sol)
+}
