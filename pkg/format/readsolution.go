@@ -1,0 +1,133 @@
+package format
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"slices"
+	"strconv"
+
+	"github.com/gainflow/gainflow/pkg/network"
+)
+
+// StoredSolution is a solution read back from JSON. One written with NonzeroOnly comes back sparse.
+type StoredSolution struct {
+	*network.Solution
+	// NodeNames names the entries of Dual and Farkas.
+	NodeNames []string
+}
+
+// ReadSolutionFile reads the solution JSON in a file.
+func ReadSolutionFile(path string) (*StoredSolution, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close()
+	return ReadSolution(file, path)
+}
+
+// ReadSolution reads a solution that was written as JSON. The name appears in errors.
+func ReadSolution(r io.Reader, name string) (*StoredSolution, error) {
+	var doc solutionDocument
+	if err := json.NewDecoder(r).Decode(&doc); err != nil {
+		return nil, fmt.Errorf("%s: not a solution in JSON: %w", name, err)
+	}
+	stored, err := doc.solution()
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", name, err)
+	}
+	return stored, nil
+}
+
+// solutionDocument is a solution file as it is laid out.
+type solutionDocument struct {
+	Version int `json:"version"`
+	Summary
+	Node   []string       `json:"node"`
+	Arcs   int            `json:"arcs"`
+	Arc    []int          `json:"arc"`
+	Flow   []float64      `json:"flow"`
+	Ray    []float64      `json:"ray"`
+	Dual   []float64      `json:"dual"`
+	Farkas []float64      `json:"farkas"`
+	Basis  *basisDocument `json:"basis"`
+}
+
+type basisDocument struct {
+	Node  []string        `json:"node"`
+	Arc   []int           `json:"arc"`
+	Tail  []network.Node  `json:"tail"`
+	Head  []network.Node  `json:"head"`
+	State []network.State `json:"state"`
+}
+
+func (doc *solutionDocument) solution() (*StoredSolution, error) {
+	if err := doc.validate(); err != nil {
+		return nil, err
+	}
+	sol := &network.Solution{
+		Status: doc.Status, Flow: doc.Flow, Ray: doc.Ray, Dual: doc.Dual, Farkas: doc.Farkas,
+		Explanation: doc.Explanation, Relaxation: doc.Relaxation, Stats: doc.Stats,
+	}
+	if doc.Objective != nil {
+		sol.Objective = *doc.Objective
+	}
+	if doc.Arc != nil {
+		sol.Support = &network.Support{Arcs: doc.Arc, NumArcs: doc.Arcs}
+	}
+	if doc.Basis != nil {
+		sol.Basis = doc.Basis.basis(doc.Node)
+	}
+	return &StoredSolution{Solution: sol, NodeNames: doc.Node}, nil
+}
+
+func (doc *solutionDocument) validate() error {
+	statuses := []network.Status{network.Optimal, network.Infeasible, network.Unbounded, network.Limit}
+	switch b := doc.Basis; {
+	case doc.Version > solutionVersion:
+		return fmt.Errorf("this is a version %d solution, which needs a newer gainflow", doc.Version)
+	case !slices.Contains(statuses, doc.Status):
+		return fmt.Errorf("not a solution: its status is %q", doc.Status)
+	case doc.Status == network.Optimal && doc.Objective == nil:
+		return errors.New("the solution is optimal but has no objective")
+	case doc.Dual != nil && len(doc.Dual) != len(doc.Node), doc.Farkas != nil && len(doc.Farkas) != len(doc.Node):
+		return errors.New("dual and farkas must have one entry for each entry of node")
+	case doc.Ray != nil && len(doc.Ray) != len(doc.Flow), doc.Arc != nil && len(doc.Arc) != len(doc.Flow):
+		return errors.New("arc, flow and ray differ in length")
+	case b != nil && (len(b.Tail) != len(b.Arc) || len(b.Head) != len(b.Arc) || len(b.State) != len(b.Arc)):
+		return errors.New("the arrays of the basis differ in length")
+	}
+	for i, j := range doc.Arc {
+		if j < 0 || j >= doc.Arcs || (i > 0 && j <= doc.Arc[i-1]) {
+			return fmt.Errorf("arc must ascend from 0 to below %d, but its entry %d is %d", doc.Arcs, i+1, j)
+		}
+	}
+	return nil
+}
+
+func (doc *basisDocument) basis(nodeNames []string) *network.Basis {
+	if doc.Node != nil {
+		nodeNames = doc.Node
+	}
+	b := &network.Basis{Entries: make([]network.BasisEntry, len(doc.Arc))}
+	for i, j := range doc.Arc {
+		b.Entries[i] = network.BasisEntry{Arc: j, Tail: doc.Tail[i], Head: doc.Head[i], State: doc.State[i]}
+	}
+	if !isNumbered(nodeNames) {
+		b.NodeNames = nodeNames
+	}
+	return b
+}
+
+// isNumbered reports whether the names are 1…N.
+func isNumbered(names []string) bool {
+	for v, name := range names {
+		if name != strconv.Itoa(v+1) {
+			return false
+		}
+	}
+	return true
+}
