@@ -1,0 +1,147 @@
+// Package client submits jobs to a gainflow cluster and fetches their results.
+//
+// A Client needs the address of one coordinator, and learns the others. Every call moves on to another
+// coordinator when one dies, hangs or has lost its quorum, and a call that is repeated takes effect once.
+package client
+
+import (
+	"context"
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"net"
+	"net/http"
+	"net/url"
+	"slices"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/gainflow/gainflow/internal/credentials"
+)
+
+// DefaultServer is where a coordinator listens unless it is told otherwise.
+const DefaultServer = "127.0.0.1:7400"
+
+// Config says how to reach a cluster. The zero value reaches DefaultServer with no credentials.
+type Config struct {
+	// Servers are the HTTP addresses, as HOST:PORT, of one or more coordinators.
+	Servers []string
+	// Credentials is the path of a file that "gainflow credentials" made, such as client.pem.
+	Credentials string
+	// Patience is how long a call goes on trying while no coordinator can serve it. It defaults to a minute.
+	// Until one has answered, a client gives up after a few seconds.
+	Patience time.Duration
+}
+
+// Client is a connection to a cluster. It is safe for concurrent use.
+type Client struct {
+	http     *http.Client
+	scheme   string
+	patience time.Duration
+
+	mu sync.Mutex
+	// servers only grows. The first is the one to try first.
+	servers []string
+	reached bool
+}
+
+// New returns a client. It makes no connection yet.
+func New(config Config) (*Client, error) {
+	transport := &http.Transport{
+		DialContext:         (&net.Dialer{Timeout: probeTimeout}).DialContext,
+		MaxIdleConnsPerHost: 64,
+		IdleConnTimeout:     30 * time.Second,
+	}
+	c := &Client{http: &http.Client{Transport: transport}, scheme: "http", patience: config.Patience}
+	if c.patience <= 0 {
+		c.patience = time.Minute
+	}
+	creds, err := credentials.Load(config.Credentials)
+	if err != nil {
+		return nil, err
+	}
+	if creds != nil {
+		transport.TLSClientConfig, c.scheme = creds.ClientTLS(), "https"
+	}
+	for _, server := range config.Servers {
+		address, err := hostPort(server)
+		if err != nil {
+			return nil, err
+		}
+		c.servers = append(c.servers, address)
+	}
+	if len(c.servers) == 0 {
+		c.servers = []string{DefaultServer}
+	}
+	return c, nil
+}
+
+// hostPort accepts HOST:PORT, a bare host, or either as a URL.
+func hostPort(server string) (string, error) {
+	text := strings.TrimSpace(server)
+	if !strings.Contains(text, "://") {
+		text = "http://" + text
+	}
+	u, err := url.Parse(text)
+	if err != nil || u.Hostname() == "" || u.User != nil || strings.Trim(u.Path, "/") != "" {
+		return "", fmt.Errorf("%q is not a coordinator's address: use HOST:PORT", server)
+	}
+	if u.Port() == "" {
+		_, port, _ := strings.Cut(DefaultServer, ":")
+		return net.JoinHostPort(u.Hostname(), port), nil
+	}
+	return u.Host, nil
+}
+
+// Close releases the client's idle connections.
+func (c *Client) Close() { c.http.CloseIdleConnections() }
+
+// Error is a coordinator's refusal.
+type Error struct {
+	// StatusCode is the HTTP status: 404 for an unknown job, 422 for an unreadable problem, and so on.
+	StatusCode int    `json:"-"`
+	Message    string `json:"error"`
+}
+
+func (e *Error) Error() string { return e.Message }
+
+// ErrUnavailable is wrapped by the error of a call that ran out of patience. The call may still have taken effect.
+var ErrUnavailable = errors.New("the cluster is unavailable")
+
+// Discover returns the addresses that a coordinator gives out, and adds its peers to the client's servers.
+func (c *Client) Discover(ctx context.Context) (*Discovery, error) {
+	found, err := fetch[Discovery](ctx, c, request{method: http.MethodGet, path: "/v1/discovery"})
+	if err == nil {
+		c.learn(found.Coordinators)
+	}
+	return found, err
+}
+
+// Cluster returns the members, the workers and the size of the queue. It works without a quorum too.
+func (c *Client) Cluster(ctx context.Context) (*Cluster, error) {
+	return fetch[Cluster](ctx, c, request{method: http.MethodGet, path: "/v1/cluster"})
+}
+
+func (c *Client) learn(servers []string) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.reached = true
+	for _, server := range servers {
+		if server != "" && !slices.Contains(c.servers, server) {
+			c.servers = append(c.servers, server)
+		}
+	}
+}
+
+// demote sends a server that failed to the back of the list.
+func (c *Client) demote(server string) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if c.servers[0] == server {
+		c.servers = append(c.servers[1:], server)
+	}
+}
+
+// change is a request that alters the cluster, with the key that makes it safe to repeat.
+func change(method, path string) request { return request{method: method, path: path, key: rand.Text()} }
