@@ -14,7 +14,6 @@ import (
 	"github.com/gainflow/gainflow/internal/randnet"
 	"github.com/gainflow/gainflow/internal/testenv"
 	"github.com/gainflow/gainflow/pkg/network"
-	"github.com/gainflow/gainflow/pkg/solver"
 )
 
 // Rational arithmetic would see the rounding in the other families, and call a planted flow infeasible.
