@@ -63,16 +63,17 @@ type Job struct {
 	Summary
 }
 
-// Summary is the outcome of a Done job.
+// Summary is the outcome of a Done job, with the fields that a local solve reports.
+// Its lists of nodes, arcs and violations are cut short at 100 entries; the result has them whole.
 type Summary struct {
 	Status network.Status `json:"status,omitempty"`
 	// Objective is set when the status is optimal.
-	Objective *float64       `json:"objective,omitempty"`
-	Stats     *network.Stats `json:"stats,omitempty"`
-	// Explanation says why the problem is infeasible or unbounded. The result names all its nodes and arcs.
-	Explanation string `json:"explanation,omitempty"`
-	// Violation is set when the result is that of a relaxed problem: the total by which it breaks bounds and balances.
-	Violation *float64 `json:"violation,omitempty"`
+	Objective *float64 `json:"objective,omitempty"`
+	// Relaxed marks the solution of a relaxed network, not of the one that was given.
+	Relaxed     bool                 `json:"relaxed,omitempty"`
+	Stats       network.Stats        `json:"stats,omitzero"`
+	Explanation *network.Explanation `json:"explanation,omitempty"`
+	Relaxation  *network.Relaxation  `json:"relaxation,omitempty"`
 }
 
 // Problem describes a job's input.

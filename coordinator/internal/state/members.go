@@ -1,0 +1,106 @@
+package state
+
+import (
+	"cmp"
+	"slices"
+	"time"
+
+	"github.com/gainflow/gainflow/pkg/client"
+)
+
+// maxRemoved bounds the list of ids that may not come back.
+const maxRemoved = 1024
+
+func noMember(id string) Reply { return refuse(NotFound, "there is no coordinator %q", id) }
+
+func (s *State) register(now time.Time, m Member) Reply {
+	if m.ID == "" || m.Raft == "" {
+		return refuse(Invalid, "a coordinator needs an id and an address")
+	}
+	if s.Removed(m.ID) {
+		return refuse(Conflict, "coordinator %s was removed from the cluster", m.ID)
+	}
+	// A new id at an old address is a machine whose disk was wiped.
+	for _, old := range s.Members() {
+		if old.ID != m.ID && old.Raft == m.Raft {
+			s.remove(now, old.ID, "its coordinator came back with an empty disk")
+		}
+	}
+	m.Condition, m.Stopping = client.Up, false
+	old := s.member(m.ID)
+	switch {
+	case old == nil:
+		s.members = append(s.members, m)
+		slices.SortFunc(s.members, func(a, b Member) int { return cmp.Compare(a.ID, b.ID) })
+	case old.Boot != m.Boot:
+		s.loseAll(now, m.ID, "its coordinator was restarted")
+		m.Drained = old.Drained
+		*old = m
+	}
+	return Reply{}
+}
+
+func (s *State) process(p Process) (*Member, Reply) {
+	if m := s.member(p.ID); m != nil && m.Boot == p.Boot {
+		return m, Reply{}
+	}
+	return nil, refuse(Stale, "coordinator %s has been restarted or removed", p.ID)
+}
+
+func (s *State) judge(now time.Time, c *Judge) Reply {
+	m, stale := s.process(c.Process)
+	if m == nil {
+		return stale
+	}
+	if m.Condition = c.Condition; m.Condition == client.Down {
+		s.loseAll(now, m.ID, "its coordinator stopped answering")
+	}
+	return Reply{}
+}
+
+func (s *State) stop(p Process) Reply {
+	m, stale := s.process(p)
+	if m != nil {
+		m.Stopping = true
+	}
+	return stale
+}
+
+func (s *State) setDrained(id string, drained bool) Reply {
+	m := s.member(id)
+	if m == nil {
+		return noMember(id)
+	}
+	m.Drained = drained
+	return Reply{}
+}
+
+func (s *State) remove(now time.Time, id, why string) Reply {
+	if s.member(id) == nil {
+		return noMember(id)
+	}
+	s.loseAll(now, id, why)
+	s.members = slices.DeleteFunc(s.members, func(m Member) bool { return m.ID == id })
+	s.removed = append(s.removed[max(0, len(s.removed)+1-maxRemoved):], id)
+	return Reply{}
+}
+
+func (s *State) loseAll(now time.Time, id, why string) {
+	for _, job := range s.Running() {
+		if job.Owner == id {
+			s.lose(now, job, why, true)
+		}
+	}
+}
+
+// Refound prepares the state for a new cluster: the members are forgotten, and their jobs are queued again at no
+// cost in retries.
+func (s *State) Refound(now time.Time) {
+	for _, job := range s.Running() {
+		s.update(job, func(j *Job) {
+			j.endAttempt(now, client.EndLost, "the cluster was restored or recovered")
+			j.Suspect = true
+		})
+	}
+	s.members, s.removed = nil, nil
+}

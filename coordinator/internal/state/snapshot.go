@@ -1,0 +1,120 @@
+package state
+
+import (
+	"bufio"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"time"
+
+	"github.com/gainflow/gainflow/pkg/client"
+)
+
+// Version is the format of log entries and snapshots. Fields may be added within a version as long as an older
+// release that ignores them reaches the same state.
+const Version = 1
+
+func checkVersion(what string, version int) error {
+	if version < 1 || version > Version {
+		return fmt.Errorf("the %s has format version %d, and this release reads up to %d", what, version, Version)
+	}
+	return nil
+}
+
+// Entry is one entry of the raft log: a batch of commands, and the leader's time.
+type Entry struct {
+	Version  int       `json:"version"`
+	Time     time.Time `json:"time"`
+	Commands []Command `json:"commands"`
+}
+
+// DecodeEntry reads an entry's JSON.
+func DecodeEntry(data []byte) (Entry, error) {
+	var entry Entry
+	if err := json.Unmarshal(data, &entry); err != nil {
+		return entry, fmt.Errorf("the log entry is damaged: %w", err)
+	}
+	return entry, checkVersion("log entry", entry.Version)
+}
+
+// Snapshot is the state at one moment. It is written as lines of JSON: the header, and then each job.
+type Snapshot struct {
+	header header
+	jobs   []*Job
+}
+
+type header struct {
+	Version int `json:"version"`
+	// Index is that of the last log entry that was applied.
+	Index     uint64     `json:"index"`
+	Members   []Member   `json:"members"`
+	Removed   []string   `json:"removed"`
+	Last      uint64     `json:"last"`
+	Failovers uint64     `json:"failovers"`
+	Receipts  []*receipt `json:"receipts"`
+	Jobs      int        `json:"jobs"`
+}
+
+// Snapshot returns a copy of the state that may be written while the state moves on.
+func (s *State) Snapshot(index uint64) *Snapshot {
+	return &Snapshot{
+		header{Version, index, s.Members(), slices.Clone(s.removed), s.last, s.failovers, slices.Clone(s.receipts.order), len(s.jobs)},
+		s.Jobs(),
+	}
+}
+
+// Write encodes the snapshot.
+func (s *Snapshot) Write(w io.Writer) error {
+	buffer := bufio.NewWriter(w)
+	encoder := json.NewEncoder(buffer)
+	if err := encoder.Encode(s.header); err != nil {
+		return err
+	}
+	for _, job := range s.jobs {
+		if err := encoder.Encode(job); err != nil {
+			return err
+		}
+	}
+	return buffer.Flush()
+}
+
+// Read decodes a snapshot, and returns its state and index.
+func Read(r io.Reader) (*State, uint64, error) {
+	decoder := json.NewDecoder(r)
+	var h header
+	if err := decoder.Decode(&h); err != nil {
+		return nil, 0, fmt.Errorf("the snapshot is damaged: %w", err)
+	}
+	if err := checkVersion("snapshot", h.Version); err != nil {
+		return nil, 0, err
+	}
+	s := New()
+	s.members, s.removed, s.last, s.failovers = h.Members, h.Removed, h.Last, h.Failovers
+	for _, entry := range h.Receipts {
+		if entry != nil {
+			s.receipts.keep(entry)
+		}
+	}
+	for i := range h.Jobs {
+		job := new(Job)
+		if err := errors.Join(decoder.Decode(job), s.admits(job)); err != nil {
+			return nil, 0, fmt.Errorf("the snapshot is damaged at job %d of %d: %w", i+1, h.Jobs, err)
+		}
+		s.jobs = append(s.jobs, job)
+		s.index(job)
+	}
+	return s, h.Index, nil
+}
+
+// admits checks what the rest of the package takes for granted about a job.
+func (s *State) admits(job *Job) error {
+	if job.Number > s.last || (len(s.jobs) > 0 && job.Number <= s.jobs[len(s.jobs)-1].Number) {
+		return errors.New("it is out of order")
+	}
+	if job.State == client.Running && len(job.Attempts) == 0 {
+		return errors.New("it runs without an attempt")
+	}
+	return nil
+}
