@@ -4,15 +4,28 @@ package solver
 import (
 	"context"
 	"errors"
+	"time"
 
 	"github.com/gainflow/gainflow/pkg/network"
 )
 
 // Solve returns the network's optimum, or the proof that it has none. The proof has been checked on the
 // network as given. A cancelled context or a time limit gives the status Limit and no error.
-func Solve(_ context.Context, net *network.Network, opts Options) (*network.Solution, error) {
+// The network must not change until Solve returns; Solve itself only reads it.
+func Solve(ctx context.Context, net *network.Network, opts Options) (*network.Solution, error) {
+	began := time.Now()
 	if err := errors.Join(opts.Validate(), net.Validate()); err != nil {
 		return nil, err
 	}
-	return nil, errors.ErrUnsupported
+	if opts.TimeLimit > 0 {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithTimeout(ctx, opts.TimeLimit)
+		defer cancel()
+	}
+	sol, err := solve(ctx, net, opts)
+	if err != nil {
+		return nil, err
+	}
+	sol.Stats.SolveSeconds = time.Since(began).Seconds()
+	return sol, nil
 }

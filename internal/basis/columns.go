@@ -1,0 +1,209 @@
+package basis
+
+import (
+	"math"
+
+	"github.com/gainflow/gainflow/internal/mem"
+	"github.com/gainflow/gainflow/internal/price"
+	"github.com/gainflow/gainflow/pkg/network"
+)
+
+// columns is the network in normal form: a minimisation with equality rows, in which each column is scaled to
+// have +1 at its tail. First come the slacks of the ranged rows, then the arcs in their own order.
+//
+// An end with no row is the ground: one node past the real ones, whose dual is always 0.
+// A slice is the network's own wherever it needed no change, so only Sign may be written to.
+type columns struct {
+	price.Arcs
+	lower, upper []float64 // nil: 0 and +Inf
+	supply       []float64 // in the network's order of nodes
+	ground       int32
+
+	net *network.Network
+	// asGiven is true if no column was scaled, and borrowed while Tail and Head are still the network's.
+	asGiven, borrowed bool
+	// ranged lists the nodes that have a slack, in the order of their columns.
+	ranged []int32
+	// free lists the columns with no bounds. Off the basis they rest at 0, and may move either way.
+	free []int32
+}
+
+// original returns column j as the network states it.
+func (c *columns) original(j int) network.Arc {
+	if j >= len(c.ranged) {
+		return c.net.Arc(j - len(c.ranged))
+	}
+	v := c.ranged[j]
+	return network.NewArc(network.Outside, v, 0).WithBounds(c.net.SupplyLower[v], c.net.SupplyUpper[v])
+}
+
+// Normal returns the arc in normal form, and its scale: the normal flow per unit of the arc's own.
+// Head is Outside unless the column has two entries, and Tail too if it has none.
+func Normal(a network.Arc) (normal network.Arc, scale float64) {
+	if a.Tail == a.Head {
+		a.Take, a.Head = a.Take-a.Gain, network.Outside
+	}
+	if a.Gain == 0 {
+		a.Head = network.Outside
+	}
+	if a.Take == 0 || a.Tail == network.Outside {
+		a.Tail, a.Take, a.Head = a.Head, -a.Gain, network.Outside
+	}
+	if scale = a.Take; a.Tail == network.Outside {
+		scale = 1
+	}
+	if scale != 1 {
+		a.Gain, a.Cost, a.Lower, a.Upper = a.Gain/scale, a.Cost/scale, a.Lower*scale, a.Upper*scale
+	}
+	if scale < 0 {
+		a.Lower, a.Upper = a.Upper, a.Lower
+	}
+	if a.Head == network.Outside {
+		a.Gain = 1
+	}
+	a.Take = 1
+	return a, scale
+}
+
+// restingSign is the Sign of a column at its lower bound or, if it has none, at its upper.
+func restingSign(lower, upper float64) int8 {
+	switch {
+	case lower == upper:
+		return 0
+	case lower < -math.MaxFloat64 && upper <= math.MaxFloat64:
+		return -1
+	}
+	return 1
+}
+
+func newColumns(net *network.Network) columns {
+	n := net.NumNodes()
+	c := columns{net: net, ground: int32(n), supply: make([]float64, n)}
+	for v, lower := range net.SupplyLower {
+		if lower == net.SupplyUpper[v] {
+			c.supply[v] = lower
+		} else {
+			c.ranged = append(c.ranged, int32(v))
+		}
+	}
+	if len(c.ranged) == 0 && net.NumArcs() > 0 && isNormal(net) {
+		c.borrow()
+		return c
+	}
+	m := len(c.ranged) + net.NumArcs()
+	c.Tail, c.Head, c.Sign = mem.Make[int32](m)[:0], mem.Make[int32](m)[:0], mem.Make[int8](m)[:0]
+	c.Cost, c.Gain = mem.Make[float64](m)[:0], mem.Make[float64](m)[:0]
+	c.lower, c.upper = mem.Make[float64](m)[:0], mem.Make[float64](m)[:0]
+	c.convert(nil)
+	return c
+}
+
+// isNormal reports whether the arcs can be priced as they are. Loops and gains of 0 can.
+func isNormal(net *network.Network) bool {
+	if net.Maximize || net.Take != nil {
+		return false
+	}
+	var signs int32
+	for j, head := range net.Head[:len(net.Tail)] {
+		signs |= net.Tail[j] | head
+	}
+	return signs >= 0
+}
+
+func (c *columns) borrow() {
+	net := c.net
+	c.Arcs = price.Arcs{Tail: net.Tail, Head: net.Head, Cost: net.Cost, Gain: net.Gain, Sign: mem.Make[int8](net.NumArcs())}
+	c.lower, c.upper, c.asGiven, c.borrowed = net.Lower, net.Upper, true, true
+	for j := range c.Sign {
+		lower, upper := c.bounds(j)
+		c.Sign[j] = restingSign(lower, upper)
+		if lower < -math.MaxFloat64 && upper > math.MaxFloat64 {
+			c.free = append(c.free, int32(j))
+		}
+	}
+}
+
+// convert appends the columns that the network has and c does not, each at rest.
+// If place is not nil, it maps the network's nodes to those of the basis.
+func (c *columns) convert(place []int32) {
+	end := func(v network.Node) int32 {
+		switch {
+		case v == network.Outside:
+			return c.ground
+		case place != nil:
+			return place[v]
+		}
+		return v
+	}
+	for j := len(c.Sign); j < len(c.ranged)+c.net.NumArcs(); j++ {
+		a, scale := Normal(c.original(j))
+		if c.net.Maximize {
+			a.Cost = -a.Cost
+		}
+		sign := restingSign(a.Lower, a.Upper)
+		if scale < 0 {
+			sign = -restingSign(-a.Upper, -a.Lower)
+		}
+		c.Tail, c.Head, c.Sign = append(c.Tail, end(a.Tail)), append(c.Head, end(a.Head)), append(c.Sign, sign)
+		c.Cost, c.Gain = append(c.Cost, a.Cost), append(c.Gain, a.Gain)
+		c.lower, c.upper = append(c.lower, a.Lower), append(c.upper, a.Upper)
+		if a.Lower < -math.MaxFloat64 && a.Upper > math.MaxFloat64 {
+			c.free = append(c.free, int32(j))
+		}
+	}
+}
+
+func (c *columns) bounds(j int) (lower, upper float64) {
+	upper = infinity
+	if c.lower != nil {
+		lower = c.lower[j]
+	}
+	if c.upper != nil {
+		upper = c.upper[j]
+	}
+	return lower, upper
+}
+
+// rest returns the flow on column j, which is not basic.
+func (c *columns) rest(j int) float64 {
+	x, upper := c.bounds(j)
+	if c.Sign[j] < 0 {
+		x = upper
+	}
+	if math.Abs(x) > math.MaxFloat64 {
+		return 0
+	}
+	return x
+}
+
+// column is a column's nonzeros: take at tail and −gain at head. A missing one is at the ground, and is 0.
+// Only a loop has a take other than 1.
+type column struct {
+	tail, head int32
+	take, gain float64
+}
+
+func (c *columns) column(j int) column {
+	col := column{tail: c.Tail[j], head: c.Head[j], take: 1, gain: 1}
+	if c.Gain != nil {
+		col.gain = c.Gain[j]
+	}
+	if col.tail == col.head {
+		if col.take -= col.gain; col.take == 0 {
+			col.tail = c.ground
+		}
+		col.head = c.ground
+	}
+	if col.gain == 0 || col.head == c.ground {
+		col.head, col.gain = c.ground, 0
+	}
+	return col
+}
+
+// at returns the entry in the row of v, which is one of the ends, then the other end and its entry.
+func (col column) at(v int32) (entry float64, other int32, otherEntry float64) {
+	if v == col.tail {
+		return col.take, col.head, -col.gain
+	}
+	return -col.gain, col.tail, col.take
+}

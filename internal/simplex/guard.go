@@ -1,0 +1,58 @@
+package simplex
+
+import (
+	"errors"
+	"math"
+)
+
+// ErrNumerical means that rounding kept the solve from getting anywhere.
+var ErrNumerical = errors.New("rounding errors stopped the solve: the numbers in the model span too many orders of magnitude")
+
+const (
+	// patientRounds is how many stalls or repairs pass before tolerances give way.
+	patientRounds = 4
+	// loosest is the factor by which they may, at most. It leaves them below those of the final check.
+	loosest = 4096
+	// lastRound is how many stalls or repairs end the solve.
+	lastRound = 64
+)
+
+// guard makes every solve end. It counts the ways in which rounding or degeneracy can keep the simplex in one
+// place. At first it answers with random ties, then with looser tolerances, and last by giving up.
+type guard struct {
+	// looseness multiplies the tolerances.
+	looseness       float64
+	stalls, repairs int
+	// best is the lowest value of the current objective at a check, and checked the pivot count at the last.
+	best    float64
+	checked int64
+}
+
+func newGuard() guard { return guard{looseness: 1, best: math.Inf(1)} }
+
+// reset is called when the objective changes.
+func (g *guard) reset() { g.best = math.Inf(1) }
+
+func (g *guard) repaired() {
+	g.repairs++
+	g.loosen(g.repairs)
+}
+
+// check is given the objective after a great many pivots, and reports whether it has failed to fall.
+func (g *guard) check(objective float64) (stalled bool) {
+	if objective < g.best-1e-12*math.Abs(objective) {
+		g.best = objective
+		return false
+	}
+	g.stalls++
+	g.loosen(g.stalls)
+	return true
+}
+
+func (g *guard) loosen(rounds int) {
+	if rounds > patientRounds {
+		g.looseness = min(2*g.looseness, loosest)
+	}
+}
+
+func (g *guard) exhausted() bool { return g.stalls > lastRound || g.repairs > lastRound }

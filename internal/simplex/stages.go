@@ -1,0 +1,154 @@
+package simplex
+
+import (
+	"math"
+	"slices"
+
+	"github.com/gainflow/gainflow/internal/basis"
+	"github.com/gainflow/gainflow/pkg/network"
+)
+
+// phase is what the objective is at the moment. Phases only ever advance, unless a repair brings back an
+// artificial arc.
+type phase int8
+
+const (
+	// gradual: the artificial arcs cost a penalty that rises in small steps, each solved roughly.
+	gradual phase = iota
+	// steep: the penalty is past the costs and rises in large steps.
+	steep
+	// feasibility: no penalty was enough, so only the artificial arcs count. This is the true phase 1.
+	feasibility
+	// optimality: the artificial arcs are empty and sealed.
+	optimality
+)
+
+const (
+	// steepGrowth is the penalty's factor per step in the steep phase.
+	steepGrowth = 8
+	// lastPenalty is the highest penalty, relative to the cost scale. Beyond it the duals would lose the costs
+	// to rounding.
+	lastPenalty = 1e6
+	// costGap is the jump in size beyond which costs are taken to mean "forbidden", and so set no scale.
+	costGap = 1e3
+	// costSample is how many costs are looked at to find their scale.
+	costSample = 512
+	// negligible is the share of the first infeasibility below which what is left may be only drift.
+	negligible = 1e-9
+)
+
+// costScale returns the size of the largest ordinary cost.
+func costScale(costs []float64) float64 {
+	sizes, step := make([]float64, 0, costSample), stride(len(costs))
+	for k, j := 0, 0; k < len(costs) && len(sizes) < costSample; k++ {
+		if j = (j + step) % len(costs); costs[j] != 0 {
+			sizes = append(sizes, math.Abs(costs[j]))
+		}
+	}
+	if len(sizes) == 0 {
+		return 1
+	}
+	slices.Sort(sizes)
+	top := len(sizes) / 20
+	for top < len(sizes)*95/100 && sizes[top+1] < costGap*sizes[top] {
+		top++
+	}
+	return sizes[top]
+}
+
+// stride returns a step that visits all of n places and keeps successive ones far apart.
+func stride(n int) int {
+	step := max(1, int(kStride*float64(n)))
+	for gcd(step, n) != 1 {
+		step++
+	}
+	return step
+}
+
+func gcd(a, b int) int {
+	for b != 0 {
+		a, b = b, a%b
+	}
+	return a
+}
+
+// raisePenalty raises the artificial arcs' cost to about the given one. It keeps few bits of that, so that the
+// duals of a network with whole costs stay exact.
+func (s *Simplex) raisePenalty(to float64) {
+	fraction, exponent := math.Frexp(to)
+	to = math.Ldexp(math.Ceil(fraction*256), exponent-8)
+	s.b.Penalise(to - s.penalty)
+	s.penalty = to
+	if s.phase = gradual; to > kTop*s.scale {
+		s.phase = steep
+	}
+}
+
+// Gradual reports whether a rough solution will do before the next Advance.
+func (s *Simplex) Gradual() bool { return s.phase == gradual }
+
+// Advance moves on to the next objective, once no arc improves this one. It returns false if there is none.
+func (s *Simplex) Advance() bool {
+	if s.status != "" {
+		return false
+	}
+	s.guard.reset()
+	if s.phase == gradual && !s.fresh && s.b.Infeasibility() <= negligible*s.firstInfeasibility {
+		s.refresh()
+	}
+	feasible := s.b.Infeasibility() == 0
+	switch {
+	case feasible && s.ray != nil:
+		s.status = network.Unbounded
+	case feasible && s.phase == optimality:
+		s.status = network.Optimal
+	case feasible:
+		if s.phase == feasibility {
+			s.b.Reweigh(1)
+		}
+		s.b.Penalise(0)
+		s.phase = optimality
+	case s.phase == feasibility:
+		s.status = network.Infeasible
+	case s.ray != nil || s.penalty > lastPenalty*s.scale:
+		s.phase = feasibility
+		s.b.Reweigh(0)
+	case s.phase == gradual:
+		s.raisePenalty(s.penalty * kGrow)
+	default:
+		s.raisePenalty(s.penalty * steepGrowth)
+	}
+	return s.status == ""
+}
+
+// refresh recomputes the flows and duals. If that takes repairs, the artificial arcs that they leave get the
+// current objective's cost, and it returns false.
+func (s *Simplex) refresh() bool {
+	s.fresh = true
+	if s.b.Refresh(basis.Rounding*s.guard.looseness) == 0 {
+		return true
+	}
+	s.guard.repaired()
+	if s.phase == feasibility {
+		s.b.Reweigh(0)
+	} else {
+		penalty := s.penalty
+		s.penalty = 0
+		s.raisePenalty(penalty)
+	}
+	return false
+}
+
+// unblocked deals with a column that nothing blocks. If it needs an artificial arc, the penalty was too low.
+// If not, the network is unbounded provided that it is feasible, which is all that is left to find out.
+func (s *Simplex) unblocked(j int) {
+	if !s.refresh() || s.b.Sign[j] == 0 || s.pivot.Ratio(j) {
+		return
+	}
+	if s.phase == feasibility || !s.improves(s.pivot, j) {
+		s.guard.repaired() // rounding: the sum of the artificial flows, for one, has a floor
+		return
+	}
+	s.ray = s.pivot.Ray()
+	s.Advance()
+}
