@@ -1,0 +1,180 @@
+// Package worker prices arcs for coordinators. A worker holds segments of their problems in memory, sweeps them
+// at each new set of duals, and sends back the best arcs. It keeps nothing that cannot be lost.
+package worker
+
+import (
+	"cmp"
+	"context"
+	"crypto/rand"
+	"fmt"
+	"log/slog"
+	"os"
+	"runtime"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/nats-io/nats.go"
+
+	"github.com/gainflow/gainflow/internal/link"
+	"github.com/gainflow/gainflow/internal/machine"
+	"github.com/gainflow/gainflow/protocol"
+)
+
+const (
+	heartbeat = 500 * time.Millisecond
+	// leaseLife is how long a job may be silent before its segments can make room for another's.
+	leaseLife = 10 * time.Second
+	maxJobs   = 256
+)
+
+// Config tunes a worker. The zero value is the default.
+type Config struct {
+	// Name starts the worker's id, which ends in a random part. It defaults to the host's name.
+	Name string
+	// Threads defaults to GOMAXPROCS.
+	Threads int
+	// Memory is the budget in bytes for the segments and duals of all jobs. It defaults to half the machine's.
+	Memory int64
+	Log    *slog.Logger
+}
+
+type worker struct {
+	Config
+	host   string
+	link   *link.Link
+	sweeps sync.WaitGroup
+
+	mu    sync.Mutex // guards all below, and the jobs' fields
+	jobs  map[string]*job
+	cache cache
+	speed float64
+}
+
+// Run serves the coordinators on a NATS connection until ctx ends, then tells them that it is leaving.
+func Run(ctx context.Context, conn *nats.Conn, cfg Config) error {
+	if cfg.Threads < 0 || cfg.Memory < 0 {
+		return fmt.Errorf("%d threads and %d bytes of memory: neither can be negative", cfg.Threads, cfg.Memory)
+	}
+	w := &worker{Config: cfg, host: "unknown", jobs: map[string]*job{}, cache: newCache()}
+	if host, err := os.Hostname(); err == nil {
+		w.host = host
+	}
+	id := newID(cmp.Or(cfg.Name, w.host))
+	w.Threads = cmp.Or(cfg.Threads, runtime.GOMAXPROCS(0))
+	w.Memory = cmp.Or(cfg.Memory, machine.Memory()/2)
+	w.Log = cmp.Or(cfg.Log, slog.New(slog.DiscardHandler))
+	w.link = link.New(conn, id, w.Log)
+	defer w.leave(conn)
+	handle := func(m *protocol.Received) { w.handle(ctx, m) }
+	if err := w.link.Listen(handle, protocol.ToWorker(id), protocol.AllWorkers); err != nil {
+		return err
+	}
+	w.Log.Info("worker started", "id", id, "threads", w.Threads, "memory_bytes", w.Memory)
+	ticker := time.NewTicker(heartbeat)
+	defer ticker.Stop()
+	for !conn.IsClosed() {
+		w.tick()
+		select {
+		case <-ctx.Done():
+			return nil
+		case <-ticker.C:
+		}
+	}
+	return nats.ErrConnectionClosed
+}
+
+// newID differs at each start, so that a restarted worker is not taken to hold what it held before.
+func newID(name string) string {
+	const randomPart = 6
+	name = strings.Map(func(r rune) rune {
+		if protocol.ValidID(string(r)) {
+			return r
+		}
+		return '-'
+	}, name)
+	return name[:min(len(name), protocol.MaxID-1-randomPart)] + "-" + strings.ToLower(rand.Text()[:randomPart])
+}
+
+func (w *worker) tick() {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	for _, j := range w.jobs {
+		if time.Since(j.heard) > leaseLife {
+			w.drop(j, "its coordinator fell silent")
+		} else {
+			w.fetch(j)
+		}
+	}
+	w.link.Post(protocol.AllCoordinators, &protocol.Message{Hello: w.hello()})
+}
+
+func (w *worker) hello() *protocol.Hello {
+	return &protocol.Hello{
+		Host: w.host, Threads: int64(w.Threads), Jobs: int64(len(w.jobs)), Arcs: w.cache.arcs,
+		Memory: w.Memory, MemoryUsed: w.cache.bytes() + w.overhead(), Speed: w.speed,
+	}
+}
+
+func (w *worker) leave(conn *nats.Conn) {
+	w.link.Close()
+	w.mu.Lock()
+	for _, j := range w.jobs {
+		w.drop(j, "the worker is stopping")
+	}
+	w.mu.Unlock()
+	w.sweeps.Wait()
+	w.link.Post(protocol.AllCoordinators, &protocol.Message{Hello: &protocol.Hello{Leaving: true}})
+	if conn.IsConnected() {
+		if err := conn.FlushTimeout(time.Second); err != nil {
+			w.Log.Debug("could not say goodbye", "error", err)
+		}
+	}
+}
+
+func (w *worker) handle(ctx context.Context, m *protocol.Received) {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	if m.RollCall != nil {
+		w.reply(m, protocol.Message{Hello: w.hello()})
+		return
+	}
+	j := w.jobs[m.Job.ID]
+	switch {
+	case j != nil && m.Job.Attempt < j.Attempt: // from a coordinator that has been replaced
+	case m.Offer != nil:
+		w.accept(m)
+	case j != nil && j.Job == m.Job && j.coordinator == m.From:
+		j.heard = time.Now()
+		w.serve(ctx, j, m)
+	case m.Lease != nil:
+		w.reply(m, protocol.Message{Holding: &protocol.Holding{Unknown: true}})
+	case m.Prices != nil:
+		w.reply(m, protocol.Message{Candidates: &protocol.Candidates{Epoch: m.Prices.Epoch, Missing: true}})
+	}
+}
+
+func (w *worker) serve(ctx context.Context, j *job, m *protocol.Received) {
+	switch {
+	case m.Lease != nil:
+		w.lease(j, m.Lease.Segments)
+		w.report(j)
+		w.fetch(j)
+	case m.Segment != nil:
+		w.store(j, m.Segment)
+	case m.Prices != nil:
+		w.price(ctx, j, m.Prices)
+	case m.Release != nil:
+		w.drop(j, "its coordinator released it")
+	}
+}
+
+func (w *worker) reply(to *protocol.Received, m protocol.Message) {
+	m.Job = to.Job
+	w.link.Post(protocol.ToCoordinator(to.From), &m)
+}
+
+func (w *worker) send(j *job, m protocol.Message) {
+	m.Job = j.Job
+	w.link.Post(protocol.ToCoordinator(j.coordinator), &m)
+}
