@@ -102,7 +102,9 @@ const fetchingTime = 10 * time.Minute
 // Expired returns the ids of up to limit jobs that are past the retention, the earliest to finish first.
 func (s *State) Expired(now time.Time, r Retention, limit int) []string {
 	finished := slices.DeleteFunc(s.Jobs(), func(j *Job) bool { return !j.State.Finished() })
-	slices.SortFunc(finished, func(a, b *Job) int { return cmp.Or(a.FinishedAt.Compare(b.FinishedAt), cmp.Compare(a.Number, b.Number)) })
+	slices.SortFunc(finished, func(a, b *Job) int {
+		return cmp.Or(a.FinishedAt.Compare(b.FinishedAt), cmp.Compare(a.Number, b.Number))
+	})
 	var ids []string
 	bytes, dropped := s.bytes, map[File]int{}
 	for i, job := range finished[:min(limit, len(finished))] {
@@ -113,7 +115,7 @@ func (s *State) Expired(now time.Time, r Retention, limit int) []string {
 		}
 		ids = append(ids, job.ID)
 		for _, f := range job.files() {
-			if dropped[f]++; dropped[f] == s.files[f] {
+			if dropped[f]++; dropped[f] == s.files[f.SHA256].count {
 				bytes -= f.Bytes
 			}
 		}

@@ -7,8 +7,6 @@ package state
 
 import (
 	"cmp"
-	"iter"
-	"maps"
 	"slices"
 	"strconv"
 	"time"
@@ -114,14 +112,19 @@ type State struct {
 	queue   []*Job // the queued jobs, in the order in which they start
 	running []*Job // by Number
 	byKey   map[string]uint64
-	files   map[File]int // how many references each file has
-	bytes   int64        // the size of those files
+	files   map[string]reference // by SHA-256
+	bytes   int64                // the size of those files
 	counts  map[client.State]int
+}
+
+type reference struct {
+	bytes int64
+	count int
 }
 
 // New returns the state of a cluster in which nothing has happened.
 func New() *State {
-	return &State{byKey: map[string]uint64{}, files: map[File]int{}, counts: map[client.State]int{}}
+	return &State{byKey: map[string]uint64{}, files: map[string]reference{}, counts: map[client.State]int{}}
 }
 
 // Job returns the job with this id, or nil.
@@ -195,11 +198,17 @@ func (s *State) Load(id string) (jobs int, memory int64) {
 	return jobs, memory
 }
 
-// Files yields each file that a job refers to, in no order.
-func (s *State) Files() iter.Seq[File] { return maps.Keys(s.files) }
+// Files returns each file that a job refers to, in no order.
+func (s *State) Files() []File {
+	files := make([]File, 0, len(s.files))
+	for name, r := range s.files {
+		files = append(files, File{name, r.bytes})
+	}
+	return files
+}
 
 // Refers reports whether any job refers to the file.
-func (s *State) Refers(f File) bool { return s.files[f] > 0 }
+func (s *State) Refers(f File) bool { return s.files[f.SHA256].count > 0 }
 
 // StoredBytes returns the size of the files that jobs refer to.
 func (s *State) StoredBytes() int64 { return s.bytes }
@@ -226,9 +235,7 @@ func (s *State) index(job *Job) {
 		s.byKey[job.Key] = job.Number
 	}
 	for _, f := range job.files() {
-		if s.files[f]++; s.files[f] == 1 {
-			s.bytes += f.Bytes
-		}
+		s.refer(f, +1)
 	}
 	switch job.State {
 	case client.Queued:
@@ -244,10 +251,7 @@ func (s *State) unindex(job *Job) {
 	s.counts[job.State]--
 	delete(s.byKey, job.Key)
 	for _, f := range job.files() {
-		if s.files[f]--; s.files[f] == 0 {
-			delete(s.files, f)
-			s.bytes -= f.Bytes
-		}
+		s.refer(f, -1)
 	}
 	switch job.State {
 	case client.Queued:
@@ -260,4 +264,15 @@ func (s *State) unindex(job *Job) {
 		i, _ := position(s.running, job.Number)
 		s.running = slices.Delete(s.running, i, i+1)
 	}
+}
+
+func (s *State) refer(f File, change int) {
+	old := s.files[f.SHA256]
+	s.bytes -= old.bytes
+	if old.count+change == 0 {
+		delete(s.files, f.SHA256)
+		return
+	}
+	s.files[f.SHA256] = reference{f.Bytes, old.count + change}
+	s.bytes += f.Bytes
 }

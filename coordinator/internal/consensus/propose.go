@@ -1,0 +1,170 @@
+package consensus
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/hashicorp/raft"
+
+	"github.com/gainflow/gainflow/coordinator/internal/pace"
+	"github.com/gainflow/gainflow/coordinator/internal/peer"
+	"github.com/gainflow/gainflow/coordinator/internal/state"
+)
+
+const (
+	// maxBatch is the most commands in one log entry.
+	maxBatch = 128
+	// entriesInFlight lets the leader sync one entry while its followers sync the last.
+	entriesInFlight = 2
+	leaderTimeout   = 3 * time.Second
+	retryPause      = 50 * time.Millisecond
+)
+
+// ErrNoQuorum is wrapped by the error of a proposal or read that ran out of time. A proposal may still take effect.
+var ErrNoQuorum = errors.New("this coordinator cannot reach a leader with a majority of the voters")
+
+const proposeMethod peer.Method[state.Command, state.Reply] = "/propose"
+
+type proposal struct {
+	command state.Command
+	reply   state.Reply
+	err     error
+	done    chan struct{}
+}
+
+// Propose commits a command, trying until ctx ends, and returns the job that it was about. A refusal is returned as
+// a *state.Refusal. This node's own state may not show the change yet.
+func (n *Node) Propose(ctx context.Context, command state.Command) (*state.Job, error) {
+	for {
+		reply, err := atLeader(ctx, n, proposeMethod, command, n.commit)
+		if err == nil && reply.Refusal != nil {
+			return nil, reply.Refusal
+		}
+		if err == nil {
+			return reply.Job, nil
+		}
+		if !pace.Sleep(ctx, retryPause) {
+			return nil, fmt.Errorf("%w: %w", ErrNoQuorum, err)
+		}
+	}
+}
+
+// ProposeAsLeader commits a command that rests on what this node saw as the leader. It is never passed on or repeated.
+func (n *Node) ProposeAsLeader(ctx context.Context, command state.Command) error {
+	reply, err := n.commit(ctx, command)
+	if reply.Refusal != nil {
+		return reply.Refusal
+	}
+	return err
+}
+
+// atLeader makes one try at a call on the leader, which may be this node. It gives up if the leader changes.
+func atLeader[Request, Reply any](
+	ctx context.Context, n *Node, method peer.Method[Request, Reply], request Request, local func(context.Context, Request) (Reply, error),
+) (reply Reply, err error) {
+	ctx, cancel := context.WithTimeout(ctx, leaderTimeout)
+	defer cancel()
+	if n.Leads() {
+		return local(ctx, request)
+	}
+	leader := n.Leader()
+	if leader == "" {
+		if leader, err = n.search.Do(ctx); err != nil {
+			return reply, err
+		}
+	}
+	defer time.AfterFunc(retryPause, func() {
+		pace.Repeat(ctx, retryPause, func(context.Context) {
+			if now := n.Leader(); now != "" && now != leader {
+				cancel()
+			}
+		})
+	}).Stop()
+	return method.Call(ctx, n.network, leader, request)
+}
+
+func (n *Node) serveLeader() {
+	proposeMethod.Handle(n.network, n.commit)
+	for range entriesInFlight {
+		n.tasks.Go(n.batchProposals)
+	}
+}
+
+func (n *Node) commit(ctx context.Context, command state.Command) (state.Reply, error) {
+	if !n.Leads() {
+		return state.Reply{}, raft.ErrNotLeader
+	}
+	p := &proposal{command: command, done: make(chan struct{})}
+	select {
+	case n.proposals <- p:
+	case <-ctx.Done():
+	}
+	select {
+	case <-p.done:
+		return p.reply, p.err
+	case <-ctx.Done():
+		return state.Reply{}, context.Cause(ctx)
+	}
+}
+
+// batchProposals puts all the commands that arrive during one commit into the next entry.
+func (n *Node) batchProposals() {
+	for {
+		var batch []*proposal
+		select {
+		case p := <-n.proposals:
+			batch = append(batch, p)
+		case <-n.ctx.Done():
+			return
+		}
+		for more := true; more && len(batch) < maxBatch; {
+			select {
+			case p := <-n.proposals:
+				batch = append(batch, p)
+			default:
+				more = false
+			}
+		}
+		replies, err := n.appendEntry(batch)
+		for i, p := range batch {
+			if p.err = err; err == nil {
+				p.reply = replies[i]
+			}
+			close(p.done)
+		}
+	}
+}
+
+func (n *Node) appendEntry(batch []*proposal) ([]state.Reply, error) {
+	entry := state.Entry{Version: state.Version, Time: time.Now().UTC()}
+	for _, p := range batch {
+		entry.Commands = append(entry.Commands, p.command)
+	}
+	data, err := json.Marshal(entry)
+	if err != nil {
+		return nil, err
+	}
+	future := n.raft.Apply(data, leaderTimeout)
+	if err := n.wait(future); err != nil {
+		return nil, err
+	}
+	if replies, ok := future.Response().([]state.Reply); ok {
+		return replies, nil
+	}
+	return nil, fmt.Errorf("applying an entry: %v", future.Response())
+}
+
+// wait is future.Error, but for the futures that raft leaves unanswered when it shuts down.
+func (n *Node) wait(future raft.Future) error {
+	done := make(chan error, 1)
+	go func() { done <- future.Error() }()
+	select {
+	case err := <-done:
+		return err
+	case <-n.ctx.Done():
+		return raft.ErrRaftShutdown
+	}
+}

@@ -1,0 +1,157 @@
+package members
+
+import (
+	"context"
+	"fmt"
+	"log/slog"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/gainflow/gainflow/coordinator/internal/consensus"
+	"github.com/gainflow/gainflow/coordinator/internal/pace"
+	"github.com/gainflow/gainflow/coordinator/internal/state"
+	"github.com/gainflow/gainflow/pkg/client"
+)
+
+// MaxVoters is the most members that vote. Those who join later only run jobs, until a vote falls free.
+const MaxVoters = 5
+
+const (
+	dutyPause   = 50 * time.Millisecond
+	expiryPause = 2 * time.Second
+	// maxExpired keeps the log entry small.
+	maxExpired = 2000
+)
+
+// Leader does the leader's duties whenever this node leads.
+type Leader struct {
+	*Watcher
+	Retention state.Retention
+	Log       *slog.Logger
+}
+
+// Run returns when ctx ends. A duty that fails is simply done again, by this leader or the next.
+func (l Leader) Run(ctx context.Context) {
+	var duties sync.WaitGroup
+	defer duties.Wait()
+	start := func(pause time.Duration, duty func(context.Context) error) {
+		duties.Go(func() {
+			pace.Repeat(ctx, pause, func(ctx context.Context) {
+				if !l.node.Leads() {
+					return
+				}
+				ctx, cancel := context.WithTimeout(ctx, lease)
+				defer cancel()
+				if err := duty(ctx); err != nil {
+					l.Log.Debug("a leader's duty is put off", "error", err)
+				}
+			})
+		})
+	}
+	start(dutyPause, l.judge)
+	start(dutyPause, l.configure)
+	start(expiryPause, l.expire)
+}
+
+func (l Leader) judge(ctx context.Context) error {
+	for _, m := range consensus.Get(l.node, (*state.State).Members) {
+		if condition := l.Condition(m); condition != m.Condition {
+			verdict := &state.Judge{Process: state.Process{ID: m.ID, Boot: m.Boot}, Condition: condition}
+			if err := l.node.ProposeAsLeader(ctx, state.Command{Judge: verdict}); err != nil {
+				return err
+			}
+			l.Log.Warn("a coordinator's health has changed", "member", m.ID, "address", m.HTTP, "health", condition)
+		}
+	}
+	return nil
+}
+
+func (l Leader) expire(ctx context.Context) error {
+	ids := consensus.Get(l.node, func(s *state.State) []string { return s.Expired(time.Now(), l.Retention, maxExpired) })
+	if len(ids) == 0 {
+		return nil
+	}
+	l.Log.Info("deleting jobs that are past the retention", "jobs", len(ids))
+	return l.node.ProposeAsLeader(ctx, state.Command{Expire: ids})
+}
+
+// configure takes raft's configuration one step towards the members in the state.
+func (l Leader) configure(ctx context.Context) error {
+	if l.nextStep() == nil {
+		return nil
+	}
+	if err := l.node.Sync(ctx); err != nil { // a new leader's state may be behind its configuration
+		return err
+	}
+	if step := l.nextStep(); step != nil {
+		return step()
+	}
+	return nil
+}
+
+func (l Leader) nextStep() func() error {
+	servers := l.node.Servers()
+	for _, s := range servers {
+		if id := s.Address.ID(); consensus.Get(l.node, func(s *state.State) bool { return s.Removed(id) }) {
+			return func() error { return l.drop(id) }
+		}
+	}
+	for _, m := range consensus.Get(l.node, (*state.State).Members) {
+		i := slices.IndexFunc(servers, func(s consensus.Server) bool { return s.Address.ID() == m.ID })
+		want := consensus.Server{Address: Address(m), Voter: i >= 0 && (servers[i].Voter || l.earnsVote(m))}
+		if i < 0 || servers[i] != want {
+			return func() error {
+				l.Log.Info("configuring raft", "member", m.ID, "address", m.Raft, "voter", want.Voter)
+				return l.node.Configure(want)
+			}
+		}
+	}
+	return nil
+}
+
+func (l Leader) earnsVote(m state.Member) bool {
+	report := l.Report(m.ID)
+	return !m.NonVoter && report.Boot == m.Boot && report.Mirrored && l.Condition(m) == client.Up && len(l.node.Voters()) < MaxVoters
+}
+
+func (l Leader) drop(id string) error {
+	if id == l.network.Self().ID() {
+		return l.StepDown()
+	}
+	l.Log.Info("taking a coordinator out of raft", "member", id)
+	return l.node.Drop(id)
+}
+
+// StepDown hands the lead to a sound voter, if this node has it and there is one.
+func (w *Watcher) StepDown() error {
+	var err error
+	for _, m := range consensus.Get(w.node, (*state.State).Members) {
+		if w.node.Leads() && m.ID != w.network.Self().ID() && !m.Stopping && w.node.Votes(m.ID) && w.Condition(m) == client.Up {
+			err = w.node.HandOver(Address(m))
+		}
+	}
+	return err
+}
+
+// CanLose returns a refusal if the voters that are left without this member could not form a quorum.
+func (w *Watcher) CanLose(id string) error {
+	if !w.node.Votes(id) {
+		return nil
+	}
+	var left, sound int
+	for _, m := range consensus.Get(w.node, (*state.State).Members) {
+		if m.ID != id && w.node.Votes(m.ID) {
+			if left++; w.Condition(m) != client.Down {
+				sound++
+			}
+		}
+	}
+	if sound > left/2 {
+		return nil
+	}
+	return &state.Refusal{
+		Reason:  state.Conflict,
+		Message: fmt.Sprintf("removing %s would lose the quorum: %d of the %d other voters are up", id, sound, left),
+	}
+}

@@ -1,0 +1,89 @@
+package replica
+
+import (
+	"context"
+	"errors"
+	"slices"
+	"sync"
+	"time"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/gainflow/gainflow/coordinator/internal/consensus"
+	"github.com/gainflow/gainflow/coordinator/internal/pace"
+	"github.com/gainflow/gainflow/coordinator/internal/state"
+)
+
+const (
+	mirrorPause   = 2 * time.Second
+	mirrorFetches = 8
+	sweepPause    = 5 * time.Second
+	// A file that nothing refers to is spared for this long, and for as long again as it would take at slowLink: the
+	// command that names it may be on its way.
+	spareTime = 30 * time.Second
+	slowLink  = 10 << 20 // bytes a second
+	// Every file is read once in each scrubPause, at scrubRate, so that damage is mended while another copy is sound.
+	scrubPause = 24 * time.Hour
+	scrubRate  = 32 << 20 // bytes a second
+)
+
+// Mirrored reports whether this coordinator has, since it started, held every file that the cluster had.
+func (f *Files) Mirrored() bool { return f.mirrored.Load() }
+
+// Run looks after the local store until ctx ends. With mirror, it also fetches every file that the state names.
+func (f *Files) Run(ctx context.Context, mirror bool) {
+	var chores sync.WaitGroup
+	defer chores.Wait()
+	chores.Go(func() { pace.Repeat(ctx, sweepPause, f.sweep) })
+	chores.Go(func() { pace.Repeat(ctx, scrubPause, f.scrub) })
+	if mirror {
+		pace.Repeat(ctx, mirrorPause, func(ctx context.Context) {
+			if f.Mirror(ctx) == nil {
+				f.mirrored.Store(true)
+			}
+		})
+	}
+}
+
+// Mirror fetches the files that this coordinator lacks, and returns nil if it has all that can be had.
+func (f *Files) Mirror(ctx context.Context) error {
+	wanted := consensus.Get(f.node, (*state.State).Files)
+	var fetches errgroup.Group
+	fetches.SetLimit(mirrorFetches)
+	for _, file := range slices.DeleteFunc(wanted, f.Has) {
+		if ctx.Err() != nil {
+			return errors.Join(ctx.Err(), fetches.Wait())
+		}
+		fetches.Go(func() error {
+			if _, err := f.Fetch(ctx, file); !errors.Is(err, ErrLost) {
+				return err
+			}
+			return nil
+		})
+	}
+	return fetches.Wait()
+}
+
+// sweep removes the files that nothing refers to. Only a state that is up to date can say which those are.
+func (f *Files) sweep(ctx context.Context) {
+	ctx, cancel := context.WithTimeout(ctx, sweepPause)
+	defer cancel()
+	asked := time.Now()
+	if f.node.Sync(ctx) != nil {
+		return
+	}
+	files := f.Files()
+	f.node.View(func(s *state.State) { files = slices.DeleteFunc(files, s.Refers) })
+	for _, file := range files {
+		f.Sweep(file, asked.Add(-spareTime-time.Duration(file.Bytes/slowLink)*time.Second))
+	}
+}
+
+func (f *Files) scrub(ctx context.Context) {
+	for _, file := range f.Files() {
+		if !pace.Sleep(ctx, time.Millisecond+time.Duration(float64(file.Bytes)/scrubRate*float64(time.Second))) {
+			return
+		}
+		_, _ = f.check(file) // it logs the damage, and the next Mirror mends it
+	}
+}

@@ -1,0 +1,149 @@
+package store
+
+import (
+	"context"
+	"crypto/sha256"
+	"encoding/hex"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"syscall"
+	"time"
+
+	"github.com/gainflow/gainflow/coordinator/internal/state"
+	"github.com/gainflow/gainflow/internal/machine"
+)
+
+// ErrFull is wrapped by the error for a file that there is no room for.
+var ErrFull = errors.New("the disk is full")
+
+// Urgency says how far into the disk's reserve a file may go. The reserve is a twentieth of the volume, up to maxReserve.
+type Urgency int64
+
+// The value divides the reserve. The last quarter is for the raft log alone.
+const (
+	NewJob   Urgency = 1
+	Accepted Urgency = 4 // a file of a job that the cluster has taken on
+)
+
+const (
+	maxReserve = 1 << 30
+	checkEvery = 1 << 20
+)
+
+// Free returns the bytes that are free on the volume, or 0 if the system will not say.
+func (s *Store) Free() int64 {
+	disk, _ := machine.DiskOf(s.dir)
+	return disk.Free
+}
+
+// Room returns ErrFull if this many bytes more would take the volume past its reserve.
+func (s *Store) Room(bytes int64, urgency Urgency) error {
+	disk, err := machine.DiskOf(s.dir)
+	if reserve := min(disk.Total/20, maxReserve) / int64(urgency); err == nil && disk.Free-bytes < reserve {
+		return fmt.Errorf("%w: %s are free on the coordinator, which keeps %s in reserve; delete finished jobs or add space",
+			ErrFull, machine.FormatBytes(disk.Free), machine.FormatBytes(reserve))
+	}
+	return nil
+}
+
+// Explain turns the system's error for a full disk into ErrFull.
+func Explain(err error) error {
+	if errors.Is(err, syscall.ENOSPC) || errors.Is(err, syscall.EDQUOT) {
+		return fmt.Errorf("%w: delete finished jobs or add space", ErrFull)
+	}
+	return err
+}
+
+// Draft is a whole file in the scratch directory. It must be kept or discarded.
+type Draft struct {
+	state.File
+	Path  string
+	store *Store
+}
+
+// Receive writes r to a draft.
+func (s *Store) Receive(r io.Reader, urgency Urgency) (*Draft, error) {
+	file, err := os.CreateTemp(s.scratch, "incoming-")
+	if err != nil {
+		return nil, Explain(err)
+	}
+	d := &Draft{Path: file.Name(), store: s}
+	hash := sha256.New()
+	for copied := int64(checkEvery); copied == checkEvery && err == nil; d.Bytes += copied {
+		copied, err = io.Copy(io.MultiWriter(file, hash), io.LimitReader(r, checkEvery))
+		if err == nil {
+			err = s.Room(0, urgency)
+		}
+	}
+	if err = errors.Join(err, file.Close()); err != nil {
+		d.Discard()
+		return nil, Explain(err)
+	}
+	d.SHA256 = hex.EncodeToString(hash.Sum(nil))
+	return d, nil
+}
+
+// Adopt moves a file from the scratch directory into the store.
+func (s *Store) Adopt(path string) (state.File, error) {
+	f, err := identify(path)
+	d := &Draft{f, path, s}
+	if err != nil {
+		d.Discard()
+		return f, err
+	}
+	return f, d.Keep()
+}
+
+// Put stores r, which must be the content of the file with this SHA-256.
+func (s *Store) Put(r io.Reader, name string) error {
+	d, err := s.Receive(r, Accepted)
+	if err != nil {
+		return err
+	}
+	if d.SHA256 != name {
+		d.Discard()
+		return fmt.Errorf("file %.12s: %w", name, ErrCorrupt)
+	}
+	return d.Keep()
+}
+
+// Discard removes a draft. It does nothing after Keep.
+func (d *Draft) Discard() { os.Remove(d.Path) }
+
+// Keep puts the draft in the store, and returns once it would survive a power cut.
+func (d *Draft) Keep() error {
+	defer d.Discard()
+	s := d.store
+	if s.Want(d.File) {
+		return nil
+	}
+	file, err := os.OpenFile(d.Path, os.O_WRONLY, 0)
+	if err != nil {
+		return err
+	}
+	if err := errors.Join(file.Sync(), file.Close()); err != nil {
+		return Explain(err)
+	}
+	if err := s.publish(d); err != nil {
+		return Explain(err)
+	}
+	_, err = s.syncDir.Do(context.Background())
+	return err
+}
+
+func (s *Store) publish(d *Draft) error {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if e := s.files[d.SHA256]; e != nil { // another draft with the same content came first
+		e.wanted = time.Now()
+		return nil
+	}
+	if err := os.Rename(d.Path, filepath.Join(s.dir, d.SHA256)); err != nil {
+		return err
+	}
+	s.files[d.SHA256] = &entry{bytes: d.Bytes, wanted: time.Now()}
+	return nil
+}
