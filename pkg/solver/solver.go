@@ -22,7 +22,10 @@ func Solve(ctx context.Context, net *network.Network, opts Options) (*network.So
 		ctx, cancel = context.WithTimeout(ctx, opts.TimeLimit)
 		defer cancel()
 	}
-	sol, err := solve(ctx, net, opts)
+	sol, err := solveExplained(ctx, net, opts)
+	if err == nil && opts.Relax && sol.Status == network.Infeasible {
+		sol, err = solveRelaxed(ctx, net, opts, sol)
+	}
 	if err != nil {
 		return nil, err
 	}
