@@ -50,10 +50,13 @@ func rootCommand() *cobra.Command {
 	root := &cobra.Command{
 		Use:           "gainflow",
 		Short:         "Solve min-cost flow problems whose arcs gain or lose flow",
+		Example:       rootExample,
+		Version:       version(),
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
 	root.AddCommand(
+		solveCommand(),
 		generateCommand(),
 	)
 	return root

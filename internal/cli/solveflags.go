@@ -8,14 +8,14 @@ import (
 
 // solveFlags are the flags that solve and submit share.
 type solveFlags struct {
+	readFlags
 	options   solver.Options
-	format    string
 	warmStart string
 }
 
 func (f *solveFlags) register(cmd *cobra.Command) {
 	flags, o := cmd.Flags(), &f.options
-	flags.StringVar(&f.format, "format", "", "read the input as this `format`, whatever it looks like")
+	f.readFlags.register(cmd)
 	flags.StringVar((*string)(&o.Engine), "engine", string(solver.Auto), "auto, serial, tpgrnet or pgrnet")
 	flags.IntVar(&o.Threads, "threads", 0, "threads to solve with (default one per core)")
 	flags.DurationVar(&o.TimeLimit, "time-limit", 0, "stop with the status limit after this long, such as 30s")
@@ -31,5 +31,5 @@ func (f *solveFlags) validate() error {
 	if err := f.options.Validate(); err != nil {
 		return usageError{err}
 	}
-	return nil
+	return f.readFlags.validate()
 }

@@ -1,10 +1,21 @@
 package format
 
 import (
+	"bytes"
+	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"io"
+	"io/fs"
 	"os"
+
+	"github.com/gainflow/gainflow/internal/gfn"
+	"github.com/gainflow/gainflow/pkg/format/internal/build"
+	"github.com/gainflow/gainflow/pkg/format/internal/calvin"
+	"github.com/gainflow/gainflow/pkg/format/internal/dimacs"
+	"github.com/gainflow/gainflow/pkg/format/internal/text"
+	"github.com/gainflow/gainflow/pkg/network"
 )
 
 // ReadOptions tunes reading. The zero value recognises the format and sets no limit.
@@ -13,10 +24,36 @@ type ReadOptions struct {
 	Format Format
 	// MaxBytes refuses an input that is larger than this once decompressed, with ErrTooLarge. 0 is no limit.
 	MaxBytes int64
+	// Nodes is the path of a table of nodes, to go with a table of arcs.
+	Nodes string
+	// Encoding names the code page of text that is not Unicode, such as "windows-1250".
+	Encoding string
+	// Decimal is the decimal mark of a table or of CALVIN links: "point" or "comma". By default the numbers show it.
+	Decimal string
 }
 
 // ErrTooLarge is wrapped by the error for an input past ReadOptions.MaxBytes.
 var ErrTooLarge = errors.New("the input is too large")
+
+// Validate returns an error that names the first option that makes no sense.
+func (o *ReadOptions) Validate() error {
+	if o.Decimal != "" && o.decimalMark() == 0 {
+		return fmt.Errorf("unknown decimal mark %q: use point or comma", o.Decimal)
+	}
+	_, formatErr := Parse(string(o.Format))
+	_, encodingErr := text.Encoding(o.Encoding)
+	return cmp.Or(formatErr, encodingErr)
+}
+
+func (o *ReadOptions) decimalMark() byte {
+	switch o.Decimal {
+	case "point", ".":
+		return '.'
+	case "comma", ",":
+		return ','
+	}
+	return 0
+}
 
 // ReadFile reads the network in a file.
 func ReadFile(ctx context.Context, path string, opts ReadOptions) (*Model, error) {
@@ -29,6 +66,127 @@ func ReadFile(ctx context.Context, path string, opts ReadOptions) (*Model, error
 }
 
 // Read reads a network. The name appears in errors, and hints at the format. An *os.File is read fastest.
-func Read(_ context.Context, _ io.Reader, _ string, _ ReadOptions) (*Model, error) {
-	return nil, errors.ErrUnsupported
+func Read(ctx context.Context, r io.Reader, name string, opts ReadOptions) (*Model, error) {
+	return (&reading{ctx: ctx, ReadOptions: opts}).read(r, name)
 }
+
+// ConvertToGFN reads a network as Read does, writes it to w as .gfn, and returns the model without its arcs.
+// The arcs of DIMACS min and gmin, CALVIN and .gfn pass through without being held.
+func ConvertToGFN(ctx context.Context, w io.Writer, r io.Reader, name string, opts ReadOptions) (*Model, error) {
+	out := gfn.NewWriter(w)
+	m, err := (&reading{ctx: ctx, ReadOptions: opts, spill: out.AddArcs}).read(r, name)
+	if err != nil {
+		return nil, err
+	}
+	if err := cmp.Or(out.AddArcs(&m.Arcs), out.Finish(m.Network)); err != nil {
+		return nil, err
+	}
+	m.Arcs = network.Arcs{}
+	return m, nil
+}
+
+// reading is one call of Read.
+type reading struct {
+	ReadOptions
+	ctx     context.Context //nolint:containedctx // lives for one call
+	spill   build.Spill
+	log     text.Log
+	cleanup []func()
+}
+
+func (r *reading) read(in io.Reader, name string) (*Model, error) {
+	if err := r.Validate(); err != nil {
+		return nil, err
+	}
+	r.Format, _ = Parse(string(r.Format)) // it is valid
+	defer func() {
+		for _, release := range r.cleanup {
+			release()
+		}
+	}()
+	m, err := r.readParts(in, name)
+	if err != nil {
+		if failed, ok := errors.AsType[*fs.PathError](err); ok && failed.Path == name {
+			err = failed.Err
+		}
+		return nil, fmt.Errorf("%s: %w", cmp.Or(name, "the input"), err)
+	}
+	m.Warnings, m.Notes = r.log.Warnings, r.log.Notes
+	return m, nil
+}
+
+func (r *reading) readParts(in io.Reader, name string) (*Model, error) {
+	parts, err := r.unpack(r.open(in, name), 0)
+	if err != nil {
+		return nil, err
+	}
+	if r.Nodes != "" {
+		file, err := os.Open(r.Nodes)
+		if err != nil {
+			return nil, err
+		}
+		defer file.Close()
+		nodes, err := r.unpack(r.open(file, r.Nodes), 0)
+		if err != nil {
+			return nil, fmt.Errorf("%s: %w", r.Nodes, err)
+		}
+		parts = append(parts, nodes...)
+	}
+	switch first := parts[0]; {
+	case len(parts) > 1 || first.workbook != nil:
+		return r.readTables(parts)
+	case r.Format == XLSX:
+		return nil, errors.New("not an xlsx workbook")
+	case r.Format == GFN || (r.Format == "" && gfn.Is(first.peek())):
+		return r.readGFN(first)
+	default:
+		return r.readText(first)
+	}
+}
+
+func (r *reading) readText(p *part) (*Model, error) {
+	in, err := text.NewInput(p.r, p.size, r.Encoding, &r.log)
+	if err != nil {
+		return nil, err
+	}
+	m := &Model{}
+	if m.Format, err = r.recognize(in.Head(), p.name); err != nil {
+		return nil, err
+	}
+	switch m.Format {
+	case DIMACS:
+		m.Network, err = dimacs.Read(in, r.spill)
+	case CALVIN:
+		m.Network, m.links, err = calvin.Read(in, r.decimalMark(), r.spill)
+	default:
+		err = errors.ErrUnsupported
+	}
+	return m, err
+}
+
+// recognize goes by the content, and then by the name.
+func (r *reading) recognize(head []byte, name string) (Format, error) {
+	switch {
+	case len(head) < text.HeadSize/2 && len(bytes.TrimSpace(head)) == 0:
+		return "", errors.New("the file is empty")
+	case (r.Format == CSV || r.Format == TSV) && calvin.Recognize(head):
+		return CALVIN, nil
+	case r.Format != "":
+		return r.Format, nil
+	case dimacs.Recognize(head):
+		return DIMACS, nil
+	case calvin.Recognize(head):
+		return CALVIN, nil
+	}
+	switch f := ByName(name); f {
+	case "":
+		return "", errors.New("the format is not recognised: expected DIMACS, CALVIN, MPS, LP, JSON, .gfn, or a table with " +
+			"the columns from, to and cost (--format names the format, and gets a more exact message)")
+	case XLSX, GFN:
+		return "", fmt.Errorf("the name says %s, but the content is text of no known format", f)
+	default:
+		return f, nil
+	}
+}
+
+func (r *reading) readTables([]*part) (*Model, error) { return nil, errors.ErrUnsupported }

@@ -33,3 +33,20 @@ func WriteSolution(w io.Writer, m *Model, sol *network.Solution, opts SolutionOp
 	}
 	return fmt.Errorf("a solution can be written as json, csv, tsv, xlsx or dimacs, not as %q", opts.Format)
 }
+
+// SolutionFiles returns the files that WriteSolutionFile writes for path, or an error if path names no format of a solution.
+func SolutionFiles(path string) ([]string, error) {
+	switch ByName(path) {
+	case JSON, XLSX, DIMACS:
+		return []string{path}, nil
+	case CSV, TSV:
+		return []string{path, nodesPath(path)}, nil
+	default:
+		return nil, fmt.Errorf("%s: the name of a solution must end in .json, .csv, .tsv, .xlsx or .sol", path)
+	}
+}
+
+func nodesPath(path string) string {
+	stem, ext, packing := splitName(path)
+	return stem + ".nodes" + ext + packing
+}

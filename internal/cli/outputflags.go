@@ -1,0 +1,86 @@
+package cli
+
+import (
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"github.com/gainflow/gainflow/pkg/format"
+	"github.com/gainflow/gainflow/pkg/network"
+)
+
+// outputFlags say where a solution goes.
+type outputFlags struct {
+	paths   []string
+	nonzero bool
+	months  string
+}
+
+func (f *outputFlags) register(cmd *cobra.Command) {
+	flags := cmd.Flags()
+	flags.StringArrayVarP(&f.paths, "output", "o", nil,
+		"write the solution to this `PATH`: .json, .csv, .tsv, .xlsx or .sol; - is JSON on standard output (repeatable)")
+	flags.BoolVar(&f.nonzero, "nonzero", false, "leave arcs that carry nothing out of the output")
+	flags.StringVar(&f.months, "months", "", "write CALVIN's tables of months to this `DIR`")
+}
+
+// validate finds what would lose a long solve, or one of the inputs, before the solve starts.
+func (f *outputFlags) validate(inputs ...string) error {
+	for _, path := range f.paths {
+		if path == stdio {
+			continue
+		}
+		files, err := format.SolutionFiles(path)
+		if err != nil {
+			return usageError{err}
+		}
+		for _, file := range files {
+			if err := checkOutput(file, inputs...); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+func checkOutput(path string, inputs ...string) error {
+	if dir, err := os.Stat(filepath.Dir(path)); err != nil || !dir.IsDir() {
+		return fmt.Errorf("cannot write %s: there is no directory %s", path, filepath.Dir(path))
+	}
+	existing, err := os.Stat(path)
+	if err != nil {
+		return nil //nolint:nilerr // nothing is in the way
+	}
+	if existing.IsDir() {
+		return fmt.Errorf("cannot write %s: it is a directory", path)
+	}
+	for _, input := range inputs {
+		if info, err := os.Stat(input); err == nil && os.SameFile(info, existing) {
+			return usageError{fmt.Errorf("writing %s would replace the input", path)}
+		}
+	}
+	return nil
+}
+
+func (f *outputFlags) usesStdout() bool { return slices.Contains(f.paths, stdio) }
+
+// write writes every output, and returns the first failure.
+func (f *outputFlags) write(cmd *cobra.Command, m *format.Model, sol *network.Solution) error {
+	var first error
+	for _, path := range f.paths {
+		if err := f.writeOne(cmd, path, m, sol); first == nil {
+			first = err
+		}
+	}
+	return first
+}
+
+func (f *outputFlags) writeOne(cmd *cobra.Command, path string, m *format.Model, sol *network.Solution) error {
+	if path == stdio {
+		return format.WriteSolution(cmd.OutOrStdout(), m, sol, format.SolutionOptions{Format: format.JSON, NonzeroOnly: f.nonzero})
+	}
+	return format.WriteSolutionFile(path, m, sol, format.SolutionOptions{NonzeroOnly: f.nonzero})
+}

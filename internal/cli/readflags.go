@@ -1,0 +1,110 @@
+package cli
+
+import (
+	"fmt"
+	"io"
+	"os"
+
+	"github.com/spf13/cobra"
+
+	"github.com/gainflow/gainflow/pkg/format"
+)
+
+// stdio is the path that stands for standard input or output.
+const stdio = "-"
+
+// readFlags say how to read a model.
+type readFlags struct {
+	format, nodes, encoding, decimal string
+}
+
+func (f *readFlags) register(cmd *cobra.Command) {
+	flags := cmd.Flags()
+	flags.StringVar(&f.format, "format", "", "read the input as this `format`: dimacs, calvin, mps, lp, csv, tsv, xlsx, json or gfn")
+	flags.StringVar(&f.nodes, "nodes", "", "the `FILE` with the table of nodes, when the input is a table of arcs")
+	flags.StringVar(&f.encoding, "encoding", "", "the code `page` of text that is not Unicode (default windows-1252)")
+	flags.StringVar(&f.decimal, "decimal", "", "the decimal `mark` of a table whose numbers do not show it: point or comma")
+}
+
+func (f *readFlags) readOptions() format.ReadOptions {
+	return format.ReadOptions{Format: format.Format(f.format), Nodes: f.nodes, Encoding: f.encoding, Decimal: f.decimal}
+}
+
+func (f *readFlags) validate() error {
+	opts := f.readOptions()
+	if err := opts.Validate(); err != nil {
+		return usageError{err}
+	}
+	return nil
+}
+
+// withInput calls use on the file at path, or on standard input.
+func withInput(cmd *cobra.Command, path string, use func(r io.Reader, name string) error) error {
+	if path == stdio {
+		return use(cmd.InOrStdin(), "standard input")
+	}
+	file, err := os.Open(path)
+	if err != nil {
+		return err
+	}
+	defer file.Close()
+	return use(file, path)
+}
+
+// read reads the model at path. It returns as soon as the command is cancelled, even if a pipe has stalled.
+func (f *readFlags) read(cmd *cobra.Command, path string) (*format.Model, error) {
+	var m *format.Model
+	read := func() error {
+		return withInput(cmd, path, func(r io.Reader, name string) (err error) {
+			m, err = format.Read(cmd.Context(), r, name, f.readOptions())
+			return err
+		})
+	}
+	if isRegularFile(path) {
+		err := read()
+		return m, err
+	}
+	done := make(chan error, 1)
+	go func() { done <- read() }()
+	select {
+	case err := <-done:
+		return m, err
+	case <-cmd.Context().Done():
+		return nil, cmd.Context().Err()
+	}
+}
+
+func isRegularFile(path string) bool {
+	info, err := os.Stat(path)
+	return path != stdio && err == nil && info.Mode().IsRegular()
+}
+
+// open returns the model at path as one stream that needs no flag but --format, for a coordinator to read.
+func (f *readFlags) open(cmd *cobra.Command, path string) (io.ReadCloser, error) {
+	in := io.NopCloser(cmd.InOrStdin())
+	if path != stdio {
+		var err error
+		if in, err = os.Open(path); err != nil {
+			return nil, err
+		}
+	}
+	if f.nodes == "" && f.encoding == "" && f.decimal == "" {
+		return in, nil
+	}
+	bundle, w := io.Pipe()
+	go func() {
+		defer in.Close()
+		w.CloseWithError(format.Bundle(w, in, path, f.readOptions()))
+	}()
+	return bundle, nil
+}
+
+// printRemarks prints what a reader or writer had to say.
+func printRemarks(w io.Writer, warnings, notes []string) {
+	for _, warning := range warnings {
+		fmt.Fprintf(w, "warning: %s\n", warning)
+	}
+	for _, note := range notes {
+		fmt.Fprintf(w, "note: %s\n", note)
+	}
+}

@@ -1,0 +1,44 @@
+package format
+
+import (
+	"archive/zip"
+	"io"
+	"net/url"
+	"os"
+	"path/filepath"
+)
+
+// bundleComment begins the comment of a zip that carries ReadOptions.
+const bundleComment = "gainflow?"
+
+// Bundle packs an input and the options Nodes, Encoding and Decimal into one zip, for a reader elsewhere.
+// Read gives the same model from it without those options.
+func Bundle(w io.Writer, r io.Reader, name string, opts ReadOptions) error {
+	archive := zip.NewWriter(w)
+	options := url.Values{"encoding": {opts.Encoding}, "decimal": {opts.Decimal}}
+	if err := archive.SetComment(bundleComment + options.Encode()); err != nil {
+		return err
+	}
+	if err := addMember(archive, filepath.Base(name), r); err != nil {
+		return err
+	}
+	if opts.Nodes != "" {
+		nodes, err := os.Open(opts.Nodes)
+		if err != nil {
+			return err
+		}
+		defer nodes.Close()
+		if err := addMember(archive, filepath.Base(opts.Nodes), nodes); err != nil {
+			return err
+		}
+	}
+	return archive.Close()
+}
+
+func addMember(archive *zip.Writer, name string, r io.Reader) error {
+	member, err := archive.Create(name)
+	if err == nil {
+		_, err = io.Copy(member, r)
+	}
+	return err
+}
