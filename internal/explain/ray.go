@@ -59,7 +59,7 @@ func newRay(net *network.Network, sol *network.Solution) *ray {
 // route returns the ray's main cycle or path: a cycle, if going upstream finds one, or else the path from where
 // going upstream ends.
 func (r *ray) route() []move {
-	first := slices.IndexFunc(r.moves, func(m move) bool { return r.into[m.to] == m || r.outOf[m.from] == m })
+	first := slices.IndexFunc(r.moves, func(m move) bool { return m.sent > 0 && (r.into[m.to] == m || r.outOf[m.from] == m) })
 	if first < 0 {
 		return r.moves[:1]
 	}

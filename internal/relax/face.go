@@ -8,9 +8,11 @@ import (
 
 const (
 	// dualRounding is the error in a sum of the elastic network's duals, relative to its terms.
-	dualRounding = 1e-9
+	dualRounding = 1e-12
 	// dualNoise is what cancellation can leave of a dual that should be 0, where a violation costs 1.
 	dualNoise = 1e-14
+	// costRounding is how far short of 1 a pull may be, and the simplex still find a violation worth it.
+	costRounding = 1e-10
 	// flowRounding is the violation, relative to the flows it is computed from, that is not worth listing.
 	flowRounding = 1e-13
 	// atBound is how far from a bound, relative to the flows there or to 1, the proof's check lets a flow be.
@@ -63,17 +65,23 @@ func balances(net *network.Network, flow []float64) []value {
 // newFace returns net with the bounds within which a flow has the least violation. y and flow are an optimum of the
 // elastic network.
 func newFace(net *network.Network, y, flow []float64) *network.Network {
+	dual := func(v network.Node) float64 {
+		if math.Abs(y[v]) < dualNoise {
+			return 0
+		}
+		return y[v]
+	}
 	face := *net
 	face.Lower, face.Upper = make([]float64, len(flow)), make([]float64, len(flow))
 	for j, x := range flow {
 		var pull value
-		entries(net, j, func(v network.Node, multiplier float64) { pull.add(multiplier * y[v]) })
+		entries(net, j, func(v network.Node, multiplier float64) { pull.add(multiplier * dual(v)) })
 		bounds := pin(boundsOf(net, j), pull, value{x, math.Abs(x)})
 		face.Lower[j], face.Upper[j] = bounds.lower, bounds.upper
 	}
 	face.SupplyLower, face.SupplyUpper = make([]float64, len(y)), make([]float64, len(y))
 	for v, sent := range balances(net, flow) {
-		bounds := pin(supplyOf(net, v), value{-y[v], math.Abs(y[v])}, sent)
+		bounds := pin(supplyOf(net, v), value{-dual(network.Node(v)), math.Abs(y[v])}, sent)
 		face.SupplyLower[v], face.SupplyUpper[v] = bounds.lower, bounds.upper
 	}
 	return &face
@@ -83,15 +91,15 @@ func newFace(net *network.Network, y, flow []float64) *network.Network {
 // elsewhere: any pull holds x at a bound, and a pull of 1 pays for going past it. A pull that x does not follow is an
 // error in the duals, small enough to pass their check, and is ignored.
 func pin(bounds interval, pull, x value) interval {
-	noise, slack := dualRounding*pull.size+dualNoise, atBound*max(1, x.size)
+	noise, shortfall, slack := dualRounding*pull.size, dualRounding*pull.size+costRounding, atBound*max(1, x.size)
 	switch {
 	case pull.total > noise && x.total >= bounds.upper-slack:
-		if pull.total >= 1-noise {
+		if pull.total >= 1-shortfall {
 			return interval{bounds.upper, math.Inf(1)}
 		}
 		return interval{bounds.upper, bounds.upper}
 	case pull.total < -noise && x.total <= bounds.lower+slack:
-		if pull.total <= noise-1 {
+		if pull.total <= shortfall-1 {
 			return interval{math.Inf(-1), bounds.lower}
 		}
 		return interval{bounds.lower, bounds.lower}
