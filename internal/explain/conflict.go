@@ -142,13 +142,15 @@ func (c *conflict) explanation() *network.Explanation {
 			e.Arcs = append(e.Arcs, t.arc)
 		}
 	}
-	e.Text = c.headline(anchor, number(e.Amount, 7), number(needed, 13), number(possible, 13))
+	// The two totals get the digits that it takes to tell them apart.
+	digits := int(min(max(3+math.Log10(needed/e.Amount), shortDigits), fullDigits))
+	e.Text = c.headline(anchor, number(e.Amount, shortDigits), number(needed, digits), number(possible, digits))
 	if len(c.limits) > 0 {
 		e.Text += ", limited by " + list(c.limits, c.describe)
 	}
 	e.Text += "."
 	if len(c.nodes) > 1 || len(c.causes) > 1 || c.causes[0].arc != network.Slack {
-		e.Text += fmt.Sprintf(" The %s comes from %s.", number(needed, 13), list(c.causes, c.describe))
+		e.Text += fmt.Sprintf(" The %s comes from %s.", number(needed, digits), list(c.causes, c.describe))
 	}
 	if slices.ContainsFunc(c.nodes, func(v network.Node) bool { return math.Abs(math.Abs(c.y[v])-unit) > 1e-9*unit }) {
 		e.Text += fmt.Sprintf(" Totals allow for gains, and are measured at node %s.", nodeName(c.net, anchor))
@@ -178,11 +180,11 @@ func (c *conflict) headline(anchor network.Node, amount, needed, possible string
 func (c *conflict) describe(t term) string {
 	switch {
 	case t.arc == network.Slack && t.bound < 0:
-		return fmt.Sprintf("the demand at %s (%s)", nodeName(c.net, t.node), number(-t.bound, 13))
+		return fmt.Sprintf("the demand at %s (%s)", nodeName(c.net, t.node), number(-t.bound, fullDigits))
 	case t.arc == network.Slack:
-		return fmt.Sprintf("the supply at %s (%s)", nodeName(c.net, t.node), number(t.bound, 13))
+		return fmt.Sprintf("the supply at %s (%s)", nodeName(c.net, t.node), number(t.bound, fullDigits))
 	case t.upper:
-		return arcName(c.net, t.arc, "at most "+number(t.bound, 13))
+		return arcName(c.net, t.arc, "at most "+number(t.bound, fullDigits))
 	}
-	return arcName(c.net, t.arc, "at least "+number(t.bound, 13))
+	return arcName(c.net, t.arc, "at least "+number(t.bound, fullDigits))
 }

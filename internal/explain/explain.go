@@ -13,6 +13,12 @@ import (
 // mostListed is how many things a sentence names before it counts the rest.
 const mostListed = 5
 
+// A number that was computed gets few digits, and one from the user's data all that it is likely to have.
+const (
+	shortDigits = 7
+	fullDigits  = 14
+)
+
 // Solution explains an infeasible or unbounded solution whose proof has been checked. It returns nil for any other.
 func Solution(net *network.Network, sol *network.Solution) *network.Explanation {
 	switch sol.Status {
@@ -27,11 +33,12 @@ func Solution(net *network.Network, sol *network.Solution) *network.Explanation 
 // list names things as "a, b and c", or "a, b, c, d, e and 7 more".
 func list[T any](things []T, name func(T) string) string {
 	var names []string
-	for _, thing := range things[:min(len(things), mostListed)] {
+	for i, thing := range things {
+		if rest := len(things) - i; i == mostListed && rest > 1 {
+			names = append(names, fmt.Sprintf("%d more", rest))
+			break
+		}
 		names = append(names, name(thing))
-	}
-	if rest := len(things) - len(names); rest > 0 {
-		names = append(names, fmt.Sprintf("%d more", rest))
 	}
 	if len(names) < 2 {
 		return strings.Join(names, "")

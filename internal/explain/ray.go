@@ -127,7 +127,7 @@ func (r *ray) sentence(route []move, gain float64, others []int) string {
 	case start.from == route[len(route)-1].to && start.from != network.Outside:
 		where = "round the cycle " + r.spell(route)
 	}
-	text := fmt.Sprintf("Flow can grow without limit %s, whose gain is %s", where, number(gain, 10))
+	text := fmt.Sprintf("Flow can grow without limit %s, whose gain is %s", where, number(gain, fullDigits))
 	if len(others) > 0 {
 		text += ", balanced by " + list(others, func(j int) string { return arcName(r.net, j) })
 	}
@@ -139,7 +139,7 @@ func (r *ray) sentence(route []move, gain float64, others []int) string {
 		return fmt.Sprintf("%s. That %s the objective for ever.", text, effect)
 	}
 	return fmt.Sprintf("%s. Each unit sent from %s %s the objective by %s.",
-		text, nodeName(r.net, start.from), effect, number(math.Abs(r.slope)/units, 7))
+		text, nodeName(r.net, start.from), effect, number(math.Abs(r.slope)/units, shortDigits))
 }
 
 // spell writes a route as A→B→C, without its middle if it is long.
