@@ -110,8 +110,12 @@ func dense(side int) *network.Network {
 
 func TestDenseArcsTakeOnlyTheirCostAndGain(t *testing.T) {
 	net := dense(500)
-	if size := len(encode(t, net, SegmentArcs)); size > 3*net.NumArcs()+2000 {
-		t.Errorf("%d arcs with 14 bits of cost and 10 of gain take %d bytes", net.NumArcs(), size)
+	data := encode(t, net, SegmentArcs)
+	if len(data) > 3*net.NumArcs()+2000 {
+		t.Errorf("%d arcs with 14 bits of cost and 10 of gain take %d bytes", net.NumArcs(), len(data))
+	}
+	if read, err := Read(bytes.NewReader(data)); err != nil || !reflect.DeepEqual(read, net) {
+		t.Errorf("the network changed: %v", err)
 	}
 }
 

@@ -114,7 +114,7 @@ func (l *layout) checkArcs(arcs *network.Arcs, nodes int) error {
 	valid := true
 	for column, ends := range [...][]network.Node{arcs.Tail, arcs.Head} {
 		_, high := limits(column)
-		valid = valid && (high < float64(nodes) || int(slices.Max(ends)) < nodes)
+		valid = valid && (high < float64(nodes) || highest(ends) < nodes)
 	}
 	for i, values := range [...][]float64{arcs.Cost, arcs.Take, arcs.Gain} {
 		low, high := limits(costColumn + i)

@@ -19,33 +19,23 @@ const BytesPerArc = 4 + 4 + 8 + 8 + 1
 // Segment is a segment's arcs in the normal form that the kernels price.
 type Segment struct {
 	arcs price.Arcs
-	// The room for the columns that most segments share with all others.
-	gain []float64
-	sign []int8
+	sign []int8 // the room for signs of its own
 }
 
-// shared holds the columns of arcs that have no gain, and that may all enter. It is never written again.
-var shared struct {
+// open holds the signs of arcs that may all enter, which most segments share. It is never written again.
+var open struct {
 	once sync.Once
-	gain []float64
 	sign []int8
 }
 
 // Set makes s the normal form of at most gfn.SegmentArcs arcs, whose columns it takes over and changes.
 // An arc whose lower bound is not 0 is never a candidate: the pool holds it from the start.
 func (s *Segment) Set(arcs *network.Arcs) {
-	shared.once.Do(func() {
-		shared.gain, shared.sign = slices.Repeat([]float64{1}, gfn.SegmentArcs), slices.Repeat([]int8{1}, gfn.SegmentArcs)
-	})
+	open.once.Do(func() { open.sign = slices.Repeat([]int8{1}, gfn.SegmentArcs) })
 	n := arcs.NumArcs()
-	s.arcs = price.Arcs{Tail: arcs.Tail, Head: arcs.Head, Cost: arcs.Cost, Gain: arcs.Gain, Sign: shared.sign[:n]}
-	for j := range s.arcs.Head[:n] {
-		s.arcs.Tail[j]++
-		s.arcs.Head[j]++
-	}
-	if arcs.Gain == nil {
-		s.arcs.Gain = shared.gain[:n]
-	}
+	s.arcs = price.Arcs{Tail: arcs.Tail, Head: arcs.Head, Cost: arcs.Cost, Gain: arcs.Gain, Sign: open.sign[:n]}
+	increment(arcs.Tail)
+	increment(arcs.Head)
 	if arcs.Take == nil && arcs.Lower == nil && !slices.Contains(arcs.Upper, 0) {
 		return
 	}
@@ -57,11 +47,19 @@ func (s *Segment) Set(arcs *network.Arcs) {
 		}
 	}
 	if arcs.Take != nil && arcs.Gain == nil {
-		s.gain = append(s.gain[:0], s.arcs.Gain...)
-		s.arcs.Gain = s.gain
+		s.arcs.Gain = slices.Repeat([]float64{1}, n)
 	}
 	for j, take := range arcs.Take {
 		s.divide(j, take)
+	}
+}
+
+func increment(ends []int32) {
+	for ; len(ends) >= 4; ends = ends[4:] {
+		ends[0], ends[1], ends[2], ends[3] = ends[0]+1, ends[1]+1, ends[2]+1, ends[3]+1
+	}
+	for j := range ends {
+		ends[j]++
 	}
 }
 
