@@ -6,6 +6,7 @@ import (
 	"strconv"
 
 	"github.com/gainflow/gainflow/pkg/format/internal/calvin"
+	"github.com/gainflow/gainflow/pkg/format/internal/linear"
 	"github.com/gainflow/gainflow/pkg/network"
 )
 
@@ -25,7 +26,8 @@ type Model struct {
 	// StreamedArcs is the number of arcs in Stream.
 	StreamedArcs int
 
-	links *calvin.Links // of a CALVIN file
+	links     *calvin.Links     // of a CALVIN file
+	boundRows []linear.BoundRow // of MPS and LP
 }
 
 // CountArcs returns the number of arcs, held or streamed.

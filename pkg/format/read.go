@@ -14,6 +14,9 @@ import (
 	"github.com/gainflow/gainflow/pkg/format/internal/build"
 	"github.com/gainflow/gainflow/pkg/format/internal/calvin"
 	"github.com/gainflow/gainflow/pkg/format/internal/dimacs"
+	"github.com/gainflow/gainflow/pkg/format/internal/linear"
+	"github.com/gainflow/gainflow/pkg/format/internal/lp"
+	"github.com/gainflow/gainflow/pkg/format/internal/mps"
 	"github.com/gainflow/gainflow/pkg/format/internal/text"
 	"github.com/gainflow/gainflow/pkg/network"
 )
@@ -158,10 +161,21 @@ func (r *reading) readText(p *part) (*Model, error) {
 		m.Network, err = dimacs.Read(in, r.spill)
 	case CALVIN:
 		m.Network, m.links, err = calvin.Read(in, r.decimalMark(), r.spill)
+	case MPS:
+		err = m.setProgram(mps.Read(in))
+	case LP:
+		err = m.setProgram(lp.Read(in))
 	default:
 		err = errors.ErrUnsupported
 	}
 	return m, err
+}
+
+func (m *Model) setProgram(program *linear.Program, err error) error {
+	if err == nil {
+		m.Network, m.boundRows, err = program.Network()
+	}
+	return err
 }
 
 // recognize goes by the content, and then by the name.
@@ -175,8 +189,12 @@ func (r *reading) recognize(head []byte, name string) (Format, error) {
 		return r.Format, nil
 	case dimacs.Recognize(head):
 		return DIMACS, nil
+	case mps.Recognize(head):
+		return MPS, nil
 	case calvin.Recognize(head):
 		return CALVIN, nil
+	case lp.Recognize(head):
+		return LP, nil
 	}
 	switch f := ByName(name); f {
 	case "":

@@ -1,0 +1,103 @@
+package linear
+
+import (
+	"math"
+
+	"github.com/gainflow/gainflow/pkg/network"
+)
+
+// sameBound is the relative difference within which two bounds differ only by the rounding of a division.
+const sameBound = 1e-12
+
+// BoundRow is a row with a single entry, which became a bound of its column's arc.
+type BoundRow struct {
+	Name string
+	// Index is the arc's, and Arc is a copy, so that the row's dual can be had when the arcs are on disk.
+	Index       int
+	Arc         network.Arc
+	Coefficient float64
+	// SetsLower and SetsUpper say that the arc has that bound from this row. At most one row sets each.
+	SetsLower, SetsUpper bool
+}
+
+// Dual returns the row's dual, given the duals of the nodes: it takes over the arc's reduced cost
+// when the arc is held by the row's bound.
+func (r *BoundRow) Dual(duals []float64, maximize bool) float64 {
+	reduced := r.Arc.Cost - Dot(r.Arc, duals)
+	heldBelow := (reduced > 0) != maximize
+	if (heldBelow && r.SetsLower) || (!heldBelow && r.SetsUpper) {
+		return reduced / r.Coefficient
+	}
+	return 0
+}
+
+// Farkas returns the row's part in a proof of infeasibility, given the nodes': it cancels the arc's column
+// when the proof rests on the row's bound.
+func (r *BoundRow) Farkas(y []float64) float64 {
+	if sum := Dot(r.Arc, y); (sum < 0 && r.SetsLower) || (sum > 0 && r.SetsUpper) {
+		return -sum / r.Coefficient
+	}
+	return 0
+}
+
+// Dot returns the product of y and the arc's column.
+func Dot(arc network.Arc, y []float64) float64 {
+	sum := 0.0
+	if arc.Tail != network.Outside {
+		sum += arc.Take * y[arc.Tail]
+	}
+	if arc.Head != network.Outside {
+		sum -= arc.Gain * y[arc.Head]
+	}
+	return sum
+}
+
+// folder adds arcs with their single-entry rows as bounds.
+type folder struct {
+	net  *network.Network
+	rows []BoundRow
+	// links follow all the columns' arcs.
+	links []network.Arc
+}
+
+func (f *folder) addArc(arc network.Arc, bounds []entry, rows []Row) {
+	first, lowerRow, upperRow := len(f.rows), -1, -1
+	for _, e := range bounds {
+		row := rows[e.row]
+		lower, upper := min(row.Lower/e.value, row.Upper/e.value), max(row.Lower/e.value, row.Upper/e.value)
+		if isAbove(lower, arc.Upper) || isAbove(arc.Lower, upper) {
+			f.splitAt(&arc, row.Name, lower, upper)
+			continue
+		}
+		if lower >= arc.Lower && !math.IsInf(lower, -1) {
+			arc.Lower, lowerRow = min(lower, arc.Upper), len(f.rows)
+		}
+		if upper <= arc.Upper && !math.IsInf(upper, 1) {
+			arc.Upper, upperRow = max(upper, arc.Lower), len(f.rows)
+		}
+		f.rows = append(f.rows, BoundRow{Name: row.Name, Coefficient: e.value})
+	}
+	j := f.net.AddArc(arc)
+	for i := first; i < len(f.rows); i++ {
+		r := &f.rows[i]
+		r.Index, r.Arc, r.SetsLower, r.SetsUpper = j, arc, i == lowerRow, i == upperRow
+	}
+}
+
+func isAbove(a, b float64) bool { return a-b > sameBound*min(math.Abs(a), math.Abs(b)) }
+
+// splitAt keeps a row that contradicts the arc's bounds, so that the model is infeasible and not malformed.
+// The arc now ends at a node named after the row, and a link with the row's bounds carries its flow on.
+func (f *folder) splitAt(arc *network.Arc, name string, lower, upper float64) {
+	middle := f.net.AddNode(name, 0)
+	link := network.NewArc(middle, arc.Head, 0).WithGain(arc.Gain).WithBounds(lower, upper)
+	link.Name = name
+	f.links = append(f.links, link)
+	arc.Head, arc.Gain = middle, 1
+}
+
+func (f *folder) finish() {
+	for _, link := range f.links {
+		f.net.AddArc(link)
+	}
+}
