@@ -24,9 +24,9 @@ func (e *experiments) findings() table {
 		t.add(claim, there, here, verdict)
 	}
 	coarse, fine := e.magen[0], e.magen[len(e.magen)-1]
-	gain := coarse.linear.speedUp(coarse.big)
+	gain, gainText := coarse.gradualGain()
 	exceeds("the gradual penalty beats one big penalty on a large problem with one quasi-tree", "29 times as fast", gain, 1,
-		ratio(gain)+" times as fast on "+coarse.name)
+		gainText+" times as fast on "+coarse.name)
 
 	pgrnet, tpgrnet := fine.onAllCores(fine.pgrnet), fine.onAllCores(fine.tpgrnet)
 	exceeds("PGRNET beats TPGRNET on many quasi-trees", "speed-up 11.1 against 6.5", pgrnet, tpgrnet,

@@ -105,7 +105,8 @@ func penaltyTable(trials []*trial) table {
 	t := table{{"Problem", "Gradual, pivots", "ms", "Big, pivots", "ms", "Gradual's speed-up"}}
 	for _, r := range trials {
 		if r.big.status != "" {
-			t.add(r.name, pivots(r.linear), r.linear.duration(1000), pivots(r.big), r.big.duration(1000), figure(r.linear.speedUp(r.big)))
+			_, gain := r.gradualGain()
+			t.add(r.name, pivots(r.linear), r.linear.duration(1000), pivots(r.big), r.big.duration(1000), gain)
 		}
 	}
 	return t

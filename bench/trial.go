@@ -87,6 +87,16 @@ func (t *trial) speedUp(s sample) float64 {
 	return s.speedUp(t.linear)
 }
 
+// gradualGain is the gradual penalty's speed-up over the big one, or the least it can be if that ran out of time.
+func (t *trial) gradualGain() (gain float64, text string) {
+	if t.big.status == network.Limit && t.linear.answered() {
+		gain = t.big.seconds / t.linear.seconds
+		return gain, "more than " + figure(gain)
+	}
+	gain = t.linear.speedUp(t.big)
+	return gain, figure(gain)
+}
+
 // onAllCores returns the speed-up of an engine's last sample.
 func (t *trial) onAllCores(engine []sample) float64 { return t.speedUp(engine[len(engine)-1]) }
 
