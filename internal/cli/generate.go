@@ -39,7 +39,7 @@ func netgenCommand() *cobra.Command {
 	g := defaultTransshipment()
 	cmd := generatorCommand("netgen", "A pure transshipment problem", "--nodes 60000 --arcs 500000 --output pure.min", &g)
 	transshipmentFlags(cmd.Flags(), &g)
-	presetFlag(cmd, &g, generate.NetgenPresets, "N15 to N35")
+	presetFlag(cmd, &g, generate.NetgenPresets, "N15 to N35", func() int { return g.Nodes })
 	return cmd
 }
 
@@ -48,7 +48,7 @@ func gnetgenCommand() *cobra.Command {
 	cmd := generatorCommand("gnetgen", "A transshipment problem with gains", "--preset G22 --gain 0.8:1 --output lossy.gmin", &g)
 	transshipmentFlags(cmd.Flags(), &g.Netgen)
 	cmd.Flags().Var(rangeFlag[float64]{&g.Gain}, "gain", "the arcs' gains")
-	presetFlag(cmd, &g, generate.GnetgenPresets, "G1 to G22")
+	presetFlag(cmd, &g, generate.GnetgenPresets, "G1 to G22", func() int { return g.Nodes })
 	return cmd
 }
 
@@ -65,7 +65,7 @@ func magenCommand() *cobra.Command {
 	flags.Var(rangeFlag[int]{&g.Cost}, "cost", "the arcs' costs")
 	flags.Var(rangeFlag[int]{&g.Capacity}, "capacity", "the arcs' capacities; a sink demands about 55")
 	flags.Var(rangeFlag[float64]{&g.Gain}, "gain", "the arcs' gains")
-	presetFlag(cmd, &g, generate.MagenPresets, "4.00, 4.01, 4.03, 4.05, 4.10, 4.50, tight or loose")
+	presetFlag(cmd, &g, generate.MagenPresets, "4.00, 4.01, 4.03, 4.05, 4.10, 4.50, tight or loose", func() int { return g.Sources + g.Sinks })
 	return cmd
 }
 
@@ -85,7 +85,7 @@ func defaultTransshipment() generate.Netgen {
 }
 
 func transshipmentFlags(flags *pflag.FlagSet, g *generate.Netgen) {
-	flags.IntVar(&g.Nodes, "nodes", g.Nodes, "number of nodes")
+	flags.IntVar(&g.Nodes, "nodes", g.Nodes, "number of nodes; the sizes that are not given keep in proportion to it")
 	flags.IntVar(&g.Arcs, "arcs", g.Arcs, "number of arcs")
 	endFlags(flags, &g.Sources, &g.Sinks)
 	flags.IntVar(&g.Supply, "supply", g.Supply, "total supply")
@@ -99,27 +99,42 @@ func endFlags(flags *pflag.FlagSet, sources, sinks *int) {
 	flags.IntVar(sinks, "sinks", *sinks, "number of sinks")
 }
 
-// presetFlag adds --preset, which sets every parameter of g that no other flag does.
-func presetFlag[G generate.Generator](cmd *cobra.Command, g *G, presets func() []generate.Preset[G], names string) {
-	name := cmd.Flags().String("preset", "", "start from the paper's problem of this `name`: "+names)
-	cmd.PreRunE = func(cmd *cobra.Command, _ []string) error {
-		if *name == "" {
-			return nil
-		}
-		preset, err := generate.FindPreset(presets(), *name)
-		if err != nil {
-			return usageError{err}
-		}
-		given := map[pflag.Value]string{}
-		cmd.Flags().Visit(func(f *pflag.Flag) { given[f.Value] = f.Value.String() })
-		*g = preset
-		for flag, text := range given {
-			if err := flag.Set(text); err != nil {
-				return err
+// presetFlag adds --preset, which sets every parameter of g that no other flag does. When the flags change the
+// number of nodes, the sizes that they leave alone keep their proportion to it.
+func presetFlag[G generate.Generator](cmd *cobra.Command, g *G, presets func() []generate.Preset[G], names string, nodes func() int) {
+	flags, start := cmd.Flags(), *g
+	name := flags.String("preset", "", "start from the paper's problem of this `name`: "+names)
+	cmd.PreRunE = func(*cobra.Command, []string) (err error) {
+		if *name != "" {
+			if start, err = generate.FindPreset(presets(), *name); err != nil {
+				return usageError{err}
 			}
 		}
-		return nil
+		given := map[pflag.Value]string{}
+		flags.Visit(func(f *pflag.Flag) { given[f.Value] = f.Value.String() })
+		*g = start
+		before := nodes()
+		for flag, text := range given {
+			err = errors.Join(err, flag.Set(text))
+		}
+		growth := float64(nodes()) / float64(before)
+		for _, name := range []string{"arcs", "supply", "quasi-trees"} {
+			err = errors.Join(err, growFlag(flags, name, growth))
+		}
+		if flags.Lookup("nodes") != nil {
+			err = errors.Join(err, growFlag(flags, "sources", growth), growFlag(flags, "sinks", growth))
+		}
+		return err
 	}
+}
+
+// growFlag multiplies a count, if the command has it and the user did not give it.
+func growFlag(flags *pflag.FlagSet, name string, growth float64) error {
+	count, err := flags.GetInt(name)
+	if err == nil && !flags.Changed(name) {
+		return flags.Set(name, strconv.Itoa(max(1, int(float64(count)*growth))))
+	}
+	return nil
 }
 
 // generatorCommand writes what g generates. g is a pointer, and is read only once the flags have filled it in.
