@@ -58,6 +58,7 @@ func rootCommand() *cobra.Command {
 	root.AddCommand(
 		solveCommand(),
 		generateCommand(),
+		workerCommand(),
 	)
 	return root
 }

@@ -106,6 +106,11 @@ func (f *File) Each(ctx context.Context, threads int, visit func(first int, arcs
 	return f.each(ctx, threads, false, visit)
 }
 
+// Stream calls visit for every segment in order, with the arcs' names.
+func (f *File) Stream(visit func(first int, arcs *network.Arcs) error) error {
+	return f.each(context.Background(), 1, true, visit)
+}
+
 func (f *File) each(ctx context.Context, threads int, names bool, visit func(first int, arcs *network.Arcs) error) error {
 	group, ctx := errgroup.WithContext(ctx)
 	var next atomic.Int64

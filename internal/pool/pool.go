@@ -17,20 +17,21 @@ import (
 	"github.com/gainflow/gainflow/internal/sweep"
 	"github.com/gainflow/gainflow/pkg/network"
 	"github.com/gainflow/gainflow/pkg/solver"
+	"github.com/gainflow/gainflow/pkg/verify"
 )
 
 // Engine is the name under which a pool's solves are reported.
 const Engine solver.Engine = "pool"
 
 const (
-	// denseDegree is the fewest arcs per node at which a few sweeps cost less than pricing blocks of all arcs.
-	denseDegree = 100
+	// DenseDegree is the fewest arcs per node at which a few sweeps cost less than pricing blocks of all arcs.
+	DenseDegree = 100
 	// denseArcs is the fewest arcs at which the memory matters.
 	denseArcs = 1_000_000
 )
 
 // Dense reports whether a network of this size is better solved in a pool than whole.
-func Dense(nodes, arcs int) bool { return arcs >= denseArcs && arcs >= denseDegree*nodes }
+func Dense(nodes, arcs int) bool { return arcs >= denseArcs && arcs >= DenseDegree*nodes }
 
 // Suits reports whether Solve is the better way to solve a file with these options. It has no engines to choose
 // from and cannot relax.
@@ -52,9 +53,9 @@ func lifted(file *gfn.File) (arcs int) {
 }
 
 // Memory estimates the bytes that Solve needs, for a solution with about as many arcs in use as nodes.
-func Memory(nodes, arcs, liftedArcs int) int64 {
+func Memory(file *gfn.File) int64 {
 	const fixed, perNode, perMember = 128 << 20, 600, 300
-	return fixed + int64(nodes)*perNode + int64(min(arcs, liftedArcs+2*membersPerNode*nodes))*perMember
+	return fixed + int64(file.NumNodes)*perNode + int64(min(file.NumArcs, lifted(file)+2*membersPerNode*file.NumNodes))*perMember
 }
 
 // Threads returns how many threads price for a solve with these options.
@@ -149,8 +150,16 @@ func (r *run) stats() network.Stats {
 	return stats
 }
 
-// Verify is verify.Solution for a file, whose Outline is net. It holds one segment per thread.
+// Verify is verify.Solution for a file, whose Outline is net. It holds one segment per thread, unless
+// the solution is relaxed.
 func Verify(ctx context.Context, file *gfn.File, net *network.Network, sol *network.Solution) error {
+	if sol != nil && sol.Relaxation != nil {
+		whole, err := file.Network()
+		if err != nil {
+			return err
+		}
+		return verify.Solution(whole, sol)
+	}
 	fault, err := check(ctx, file, net, sol, runtime.GOMAXPROCS(0))
 	return cmp.Or(err, fault)
 }

@@ -135,8 +135,8 @@ func (b *Best) Price(s *Segment, first int) {
 	})
 }
 
-// Steepest returns the best candidate of a segment, if it has any.
-func (s *Segment) Steepest(p *Prices, first int) (best Candidate, found bool) {
+// Steepest returns the best candidate of a segment. Its Score is 0 if there is none.
+func (s *Segment) Steepest(p *Prices, first int) (best Candidate) {
 	s.eachEligible(p, func(arcs []int32, slopes []float64) {
 		for i, j := range arcs {
 			if arc := first + int(j); slopes[i] < best.Score && !p.isSaturated(arc) {
@@ -144,7 +144,7 @@ func (s *Segment) Steepest(p *Prices, first int) (best Candidate, found bool) {
 			}
 		}
 	})
-	return best, best.Score < 0
+	return best
 }
 
 // Take ends the sweep, and returns its candidates in the order of their arcs. Of the best at a node, one that

@@ -12,14 +12,19 @@ import (
 	"fmt"
 
 	"github.com/gainflow/gainflow/internal/proof"
+	"github.com/gainflow/gainflow/internal/relax"
 	"github.com/gainflow/gainflow/pkg/network"
 )
 
 // Solution returns nil if sol proves its status on net, and otherwise an error that names the first fault.
-// Arcs are counted from 1 in it. The status Limit proves nothing.
+// Arcs are counted from 1 in it. The status Limit proves nothing. A relaxed solution must prove that it breaks
+// just what it lists, that no flow breaks less, and that it is the cheapest of those that break as little.
 func Solution(net *network.Network, sol *network.Solution) error {
 	if err := net.Validate(); err != nil {
 		return fmt.Errorf("the network is not valid: %w", err)
+	}
+	if sol != nil && sol.Relaxation != nil {
+		return relax.Check(net, sol)
 	}
 	return proof.Check(net, sol)
 }

@@ -1,0 +1,102 @@
+package pricing
+
+import (
+	"slices"
+	"sync/atomic"
+	"time"
+
+	"github.com/gainflow/gainflow/internal/sweep"
+	"github.com/gainflow/gainflow/pkg/client"
+	"github.com/gainflow/gainflow/protocol"
+)
+
+// A worker's lateness is paid from a credit, so that neither one long silence nor many short ones can hold a job
+// up by more than that. Once it is spent the worker is rested, for twice as long each time.
+const (
+	firstCredit = 1500 * time.Millisecond
+	laterCredit = 500 * time.Millisecond
+	// creditEarned is the share of a timely sweep's allowance that goes back into the credit.
+	creditEarned = 20
+	firstRest    = 5 * time.Second
+	longestRest  = 10 * time.Minute
+)
+
+// share is one worker's part in one job. The job's lock guards all but the atomic counters.
+type share struct {
+	id    string
+	hello protocol.Hello
+
+	// Only a share that is live, has answered the offer and is neither resting nor barred gets work.
+	live, answered, barred bool
+	offered                time.Time
+	restUntil              time.Time
+	rest                   time.Duration
+	credit                 time.Duration
+	// remark is the latest reason for taking work from it.
+	remark string
+
+	room  int64
+	ready []bool // by segment: it says that it has it
+	lease []int
+	// lacking counts the leased segments that are not ready, and loaded is when that last fell.
+	lacking int
+	loaded  time.Time
+	fetches []int // the segments that it has asked for and has yet to be sent
+
+	base  *sweep.Prices // the last prices that it is known to have
+	ask   *ask          // what it is pricing now
+	speed float64       // in arcs a second, round trip included; 0 until measured
+
+	mostArcs, arcsPriced, candidates, bytesFrom int64
+	entered, bytesTo                            atomic.Int64
+}
+
+func (s *share) active() bool {
+	return s.live && s.answered && !s.barred && s.restUntil.IsZero()
+}
+
+func (s *share) setLease(lease []int) {
+	if s.lacking == 0 {
+		s.loaded = time.Now()
+	}
+	s.lease, s.lacking = lease, s.countLacking(lease)
+}
+
+func (s *share) countLacking(lease []int) (lacking int) {
+	for _, i := range lease {
+		if !s.ready[i] {
+			lacking++
+		}
+	}
+	return lacking
+}
+
+func (s *share) setHolding(h *protocol.Holding) {
+	clear(s.ready)
+	for _, i := range h.Ready {
+		if i < len(s.ready) {
+			s.ready[i] = true
+		}
+	}
+	lacking := s.countLacking(s.lease)
+	if lacking < s.lacking || s.lacking == 0 {
+		s.loaded = time.Now()
+	}
+	s.answered, s.room, s.lacking = true, max(0, h.Room), lacking
+}
+
+// queue adds the leased segments among those that the worker asks for.
+func (s *share) queue(segments []int) {
+	for _, i := range segments {
+		if _, leased := slices.BinarySearch(s.lease, i); leased && !slices.Contains(s.fetches, i) {
+			s.fetches = append(s.fetches, i)
+		}
+	}
+}
+
+func (s *share) report() client.WorkerShare {
+	return client.WorkerShare{
+		ID: s.id, Arcs: s.mostArcs, ArcsPriced: s.arcsPriced, CandidatesSent: s.candidates,
+		CandidatesEntered: s.entered.Load(), BytesSent: s.bytesFrom, BytesReceived: s.bytesTo.Load(),
+	}
+}

@@ -1,0 +1,201 @@
+package pricing
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/gainflow/gainflow/internal/pool"
+	"github.com/gainflow/gainflow/pkg/client"
+	"github.com/gainflow/gainflow/pkg/network"
+	"github.com/gainflow/gainflow/pkg/solver"
+	"github.com/gainflow/gainflow/protocol"
+)
+
+const (
+	// worthSharing is the fewest arcs whose sweep takes many times longer than a round trip to the workers.
+	worthSharing = 3_000_000
+	// firstWorkerPatience is how long a job that asks for remote pricing waits for there to be any worker.
+	firstWorkerPatience = 1500 * time.Millisecond
+	// autoLoadTime is how long a job that only may use workers waits for their segments. They join in later.
+	autoLoadTime = 500 * time.Millisecond
+	// slowestLoad is the rate, in bytes a second, below which a job that asks for workers starts without them.
+	slowestLoad = 10 << 20
+	reportEvery = time.Second
+)
+
+// Job is one attempt at a job.
+type Job struct {
+	// ID is unique among the clusters that share a NATS.
+	ID      string
+	Attempt int
+	Problem Problem
+	Pricing client.Pricing
+	Options solver.Options
+	// OnReport, if set, is told how the arcs are priced at the start and then from time to time.
+	OnReport func(client.PricingReport)
+}
+
+// Result is the outcome of a solve. The caller closes it once the solution has been written.
+type Result struct {
+	*Input
+	// Solution has been checked. It may be sparse.
+	Solution *network.Solution
+	Report   client.PricingReport
+}
+
+// Solve reads and solves a job. As in solver.Solve, a cancelled solve gives the status Limit; a job that is
+// cancelled while its file is read gives the context's error.
+func (s *Service) Solve(ctx context.Context, job Job) (*Result, error) {
+	began := time.Now()
+	job.Problem.Scratch = cmp.Or(job.Problem.Scratch, s.dir)
+	if job.OnReport == nil {
+		job.OnReport = func(client.PricingReport) {}
+	}
+	in, err := Open(ctx, job.Problem)
+	if err != nil {
+		return nil, err
+	}
+	result := &Result{Input: in}
+	if err := s.solve(ctx, job, result); err != nil {
+		in.Close()
+		return nil, err
+	}
+	stats := &result.Solution.Stats
+	stats.ReadSeconds = max(0, time.Since(began).Seconds()-stats.SolveSeconds)
+	return result, nil
+}
+
+func (s *Service) solve(ctx context.Context, job Job, result *Result) error {
+	shared, reason := s.choose(ctx, job, result.Input)
+	if !shared {
+		result.Report = client.PricingReport{Mode: client.LocalPricing, Reason: reason}
+		job.OnReport(result.Report)
+		return result.solveHere(ctx, job.Options)
+	}
+	if err := s.solveShared(ctx, job, result, reason); err != nil || !job.Options.Relax || result.Solution.Status != network.Infeasible {
+		return err
+	}
+	result.Report.Reason += "; the relaxed network was solved by the coordinator alone"
+	opts := job.Options
+	if opts.Resume = nil; opts.TimeLimit > 0 {
+		opts.TimeLimit = max(1, opts.TimeLimit-time.Duration(result.Solution.Stats.SolveSeconds*float64(time.Second)))
+	}
+	return result.solveHere(ctx, opts)
+}
+
+// choose says whether a job's segments are offered to workers, and why.
+func (s *Service) choose(ctx context.Context, job Job, in *Input) (shared bool, reason string) {
+	nodes, arcs := in.Model.NumNodes(), in.Model.CountArcs()
+	density := fmt.Sprintf("%d arcs, %.1f per node", arcs, float64(arcs)/float64(max(nodes, 1)))
+	dense := pool.Dense(nodes, arcs)
+	switch {
+	case job.Pricing == client.LocalPricing:
+		return false, "local pricing was asked for"
+	case nodes > protocol.MaxNodes:
+		return false, fmt.Sprintf("workers price networks of at most %d nodes, and this has %d", protocol.MaxNodes, nodes)
+	case job.Pricing == client.RemotePricing && !s.awaitWorker(ctx) && !dense:
+		return false, "remote pricing was asked for, but no worker is connected"
+	case job.Pricing == client.RemotePricing:
+		return true, "remote pricing was asked for"
+	case arcs < pool.DenseDegree*nodes:
+		return false, "the network is sparse (" + density + "), so workers would slow it down"
+	case arcs < worthSharing:
+		return false, "the network is too small (" + density + ") to repay sending it to workers"
+	case !pool.Honours(job.Options):
+		return false, "the options ask for an engine or a relaxation that needs all arcs in memory"
+	case in.file != nil && !pool.Suits(in.file, job.Options):
+		return false, "most arcs have a lower bound other than 0, so the coordinator must hold them anyway"
+	}
+	return true, "the network is dense (" + density + "), so pricing is most of the work"
+}
+
+// awaitWorker reports whether there is a worker, after giving one that is starting the time to.
+func (s *Service) awaitWorker(ctx context.Context) bool {
+	ctx, cancel := context.WithTimeout(ctx, firstWorkerPatience)
+	defer cancel()
+	ticker := time.NewTicker(rollCallTime / 10)
+	defer ticker.Stop()
+	for len(s.roll()) == 0 {
+		select {
+		case <-ctx.Done():
+			return false
+		case <-ticker.C:
+		}
+	}
+	return true
+}
+
+func (result *Result) solveHere(ctx context.Context, opts solver.Options) (err error) {
+	if result.file != nil && pool.Suits(result.file, opts) {
+		result.Solution, err = pool.Solve(ctx, result.file, result.Model.Network, opts, nil)
+	} else if err = result.load(); err == nil {
+		result.Solution, err = solver.Solve(ctx, result.Model.Network, opts)
+	}
+	return result.named(err)
+}
+
+func (s *Service) solveShared(ctx context.Context, job Job, result *Result, reason string) error {
+	if err := result.segment(); err != nil {
+		return result.named(err)
+	}
+	file, opts, loadTime := result.file, job.Options, autoLoadTime
+	if job.Pricing == client.RemotePricing {
+		bytes := 0
+		for _, segment := range file.Segments {
+			bytes += segment.Size
+		}
+		loadTime = loadPatience + time.Duration(1+bytes/slowestLoad)*time.Second
+	}
+	r, err := s.newRemote(protocol.Job{ID: job.ID, Attempt: int64(job.Attempt)}, file, pool.Threads(opts), loadTime)
+	if err != nil {
+		return result.named(err)
+	}
+	defer r.close()
+	job.OnReport(r.report(reason, false))
+	reported := time.Now()
+	opts.OnProgress = func(p solver.Progress) {
+		if job.Options.OnProgress != nil {
+			job.Options.OnProgress(p)
+		}
+		if time.Since(reported) >= reportEvery {
+			job.OnReport(r.report(reason, false))
+			reported = time.Now()
+		}
+	}
+	result.Solution, err = pool.Solve(ctx, file, result.Model.Network, opts, r)
+	result.Report = r.report(reason, true)
+	return result.named(err)
+}
+
+// report adds to the reason for offering the job to workers what came of it.
+func (r *remote) report(reason string, over bool) client.PricingReport {
+	const mostRemarks = 5
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	report := client.PricingReport{Mode: client.RemotePricing, Sweeps: r.epoch}
+	var remarks []string
+	var priced int64
+	for _, s := range r.shares {
+		report.Workers, priced = append(report.Workers, s.report()), priced+s.arcsPriced
+		if s.remark != "" && len(remarks) < mostRemarks {
+			remarks = append(remarks, "worker "+s.id+" "+s.remark)
+		}
+	}
+	slices.SortFunc(report.Workers, func(a, b client.WorkerShare) int { return cmp.Compare(a.ID, b.ID) })
+	switch {
+	case len(r.shares) == 0:
+		report.Mode, reason = client.LocalPricing, reason+", but no worker is connected"
+	case priced == 0 && !slices.ContainsFunc(r.shares, func(s *share) bool { return !s.answered || s.room > 0 }):
+		report.Mode, reason = client.LocalPricing, reason+", but no worker has memory to spare"
+	case priced == 0 && over:
+		report.Mode, reason = client.LocalPricing, reason+", but no worker priced anything before the solve ended"
+	case r.pricedHere > 0:
+		reason += fmt.Sprintf("; the coordinator did %.0f%% of the pricing", 100*float64(r.pricedHere)/float64(r.pricedHere+priced))
+	}
+	report.Reason = strings.Join(append([]string{reason}, remarks...), "; ")
+	return report
+}
