@@ -38,6 +38,9 @@ linters:
     nolintlint:
       require-explanation: true
       require-specific: true
+    staticcheck:
+      # The defaults, less QF1001: !(a <= b) is true for NaN, and a > b is not.
+      checks: [all, -ST1000, -ST1003, -ST1016, -ST1020, -ST1021, -ST1022, -QF1001]
     revive:
       rules:
         - name: blank-imports

@@ -2,7 +2,7 @@ package main
 
 import (
 	"fmt"
-	"runtime"
+	"slices"
 )
 
 // noise is the ratio of two times below which they count as the same.
@@ -55,7 +55,8 @@ func (e *experiments) findings() table {
 // enginePlots draws the engines' speed-ups against x: ours on the left, and the paper's on the right.
 func enginePlots(x axis, ours, theirs []*trial, oursAt, theirsAt func(*trial) float64, processors int) []plot {
 	y := axis{label: "speed-up over serial"}
-	here := plot{fmt.Sprintf("Here, on %d threads", max(2, runtime.GOMAXPROCS(0))), x, y, []series{{name: "tpgrnet"}, {name: "pgrnet", colour: 1}}}
+	here := plot{fmt.Sprintf("Here, on %d threads", slices.Max(threadCounts())), x, y, nil}
+	here.series = []series{{name: "tpgrnet"}, {name: "pgrnet", colour: 1}}
 	for _, r := range ours {
 		here.series[0].add(oursAt(r), r.onAllCores(r.tpgrnet))
 		here.series[1].add(oursAt(r), r.onAllCores(r.pgrnet))

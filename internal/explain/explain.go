@@ -76,5 +76,6 @@ func arcName(net *network.Network, j int, remarks ...string) string {
 	if arc.Name != "" {
 		label = printable(arc.Name)
 	}
-	return fmt.Sprintf("arc %s→%s (%s)", nodeName(net, arc.Tail), nodeName(net, arc.Head), strings.Join(append([]string{label}, remarks...), ", "))
+	label = strings.Join(append([]string{label}, remarks...), ", ")
+	return fmt.Sprintf("arc %s→%s (%s)", nodeName(net, arc.Tail), nodeName(net, arc.Head), label)
 }

@@ -70,6 +70,20 @@ func TestOneSmallConflictIsPickedFromMany(t *testing.T) {
 	}
 }
 
+// Every town can be served by either lake, so only nearly all the nodes together are in conflict.
+func TestAWideShortageKeepsItsWholeAmount(t *testing.T) {
+	var net network.Network
+	north, south := net.AddRangedNode("north", 0, 300), net.AddRangedNode("south", 0, 300)
+	for i := range 100 {
+		town := net.AddNode(fmt.Sprint("town", i), -10)
+		net.AddArc(network.NewArc(north, town, 1))
+		net.AddArc(network.NewArc(south, town, 1))
+	}
+	if e := Solution(&net, infeasible(slices.Repeat([]float64{-1}, 102)...)); e.Amount != 400 {
+		t.Error(e.Text)
+	}
+}
+
 func TestRays(t *testing.T) {
 	var net network.Network
 	a, b := net.AddNode("A", 0), net.AddNode("B", 0)

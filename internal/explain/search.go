@@ -22,6 +22,8 @@ const (
 	sizeStep = 8
 	// leastWork is how many bonds the search may visit for each size, however small the network.
 	leastWork = 2000
+	// readable is the most nodes that a person will go through one by one.
+	readable = 20
 )
 
 // graph is the nodes with their bonds. A node where y is zero has none.
@@ -50,10 +52,16 @@ type bond struct {
 // smallConflict returns y, or a vector with fewer nonzeros that proves as much.
 func smallConflict(net *network.Network, y []float64) *conflict {
 	g := newGraph(net, y)
-	if set := g.search(); set != nil {
-		if c := g.conflictOf(g.shrink(set)); c.holds() {
-			return c
+	set := g.shrink(g.search())
+	if len(set) > readable {
+		// Dropping nodes wears the amount down. That is a loss, if what is left is still much of the whole.
+		clear(g.inside)
+		if whole := g.appendPart(nil, set[0]); len(whole) < 4*len(set) {
+			set = whole
 		}
+	}
+	if c := g.conflictOf(set); c.holds() {
+		return c
 	}
 	return newConflict(net, y, g.arcs)
 }
@@ -132,6 +140,15 @@ func (g *graph) bondsOf(v network.Node) []bond { return g.bonds[g.first[v]:g.fir
 
 // search returns the smallest set with a positive margin that it finds in time linear in the bonds, or nil.
 func (g *graph) search() (best []network.Node) {
+	most := 0.0
+	for v := range network.Node(len(g.y)) {
+		if margin := g.gainFrom(v); margin > most {
+			best, most = append(best[:0], v), margin
+		}
+	}
+	if best != nil {
+		return best
+	}
 	seeds := g.seeds()
 	for limit := sizeStep; best == nil && limit < sizeStep*max(2, len(g.y)); limit *= sizeStep {
 		g.work = leastWork + len(g.bonds)/4
@@ -140,7 +157,7 @@ func (g *graph) search() (best []network.Node) {
 			if set := g.grow(seed, size); set != nil {
 				best, size = set, len(set)-1
 			}
-			if g.work < 0 || size == 0 {
+			if g.work < 0 || size == 1 {
 				break
 			}
 		}
@@ -155,18 +172,15 @@ func (g *graph) seeds() (seeds []network.Node) {
 		if need == 0 || g.inside[v] {
 			continue
 		}
-		g.inside[v], part = true, append(part[:0], network.Node(v))
+		part = g.appendPart(part[:0], network.Node(v))
 		margin, count := 0.0, len(seeds)
-		for i := 0; i < len(part); i++ {
-			margin += g.alone[part[i]] - rounding*g.need[part[i]]
-			for _, b := range g.bondsOf(part[i]) {
+		for _, u := range part {
+			margin += g.gainFrom(u)
+			for _, b := range g.bondsOf(u) {
 				margin += b.strength / 2
-				if b.strength > 0 && !g.inside[b.to] {
-					g.inside[b.to], part = true, append(part, b.to)
-				}
 			}
-			if g.need[part[i]] > 0 {
-				seeds = append(seeds, part[i])
+			if g.need[u] > 0 {
+				seeds = append(seeds, u)
 			}
 		}
 		if margin <= 0 {
@@ -176,6 +190,19 @@ func (g *graph) seeds() (seeds []network.Node) {
 	clear(g.inside)
 	slices.SortFunc(seeds, func(u, v network.Node) int { return cmp.Or(cmp.Compare(g.need[v], g.need[u]), cmp.Compare(u, v)) })
 	return seeds
+}
+
+// appendPart marks as inside the nodes that bonds connect to v, and appends them to the empty part.
+func (g *graph) appendPart(part []network.Node, v network.Node) []network.Node {
+	g.inside[v], part = true, append(part, v)
+	for i := 0; i < len(part); i++ {
+		for _, b := range g.bondsOf(part[i]) {
+			if b.strength > 0 && !g.inside[b.to] {
+				g.inside[b.to], part = true, append(part, b.to)
+			}
+		}
+	}
+	return part
 }
 
 // grow returns a set round seed with a positive margin and at most limit nodes, or nil.

@@ -56,7 +56,7 @@ func (b *builder) ends(nodes int) (tail, head network.Node) {
 		return tail, tail
 	case b.chance(b.outside / 2):
 		return tail, network.Outside
-	case b.chance(b.outside / 2):
+	case b.chance(b.outside / 2): //nolint:gocritic // a second draw, not the same test
 		return network.Outside, head
 	case b.band > 0:
 		head = (tail + 1 + b.rng.Int32N(int32(b.band))) % int32(nodes)

@@ -187,12 +187,13 @@ func configuration(seed uint64) solver.Options {
 	return all[seed%uint64(len(all))]
 }
 
-func caseOf(t *testing.T, name string, seed uint64) randnet.Case {
+// firstOf returns the first network of a family, which has an optimum.
+func firstOf(t *testing.T, name string) *network.Network {
 	for _, family := range randnet.Families() {
 		if family.Name == name {
-			return family.Case(seed)
+			return family.Case(0).Net
 		}
 	}
 	t.Fatalf("no family %s", name)
-	return randnet.Case{}
+	return nil
 }

@@ -33,7 +33,7 @@ func wantLimit(ctx context.Context, t *testing.T, net *network.Network, opts sol
 }
 
 func TestLimitsGiveNoAnswer(t *testing.T) {
-	net := caseOf(t, "large", 0).Net
+	net := firstOf(t, "large")
 	eachEngine(t, func(t *testing.T, opts solver.Options) {
 		cancelled, cancel := context.WithCancel(t.Context())
 		cancel()
@@ -44,7 +44,7 @@ func TestLimitsGiveNoAnswer(t *testing.T) {
 }
 
 func TestCancelledSolveResumes(t *testing.T) {
-	net := caseOf(t, "large", 0).Net
+	net := firstOf(t, "large")
 	want, err := solveProved(t, net, solver.Options{})
 	if err != nil {
 		t.Fatal(err)
@@ -113,7 +113,7 @@ func TestSolveRefusesNonsense(t *testing.T) {
 		"unknown engine": func(_ *network.Network, o *solver.Options) { o.Engine = "steam" },
 		"no threads":     func(_ *network.Network, o *solver.Options) { o.Threads = -1 },
 	} {
-		net, opts := caseOf(t, "gains", 0).Net, solver.Options{}
+		net, opts := firstOf(t, "gains"), solver.Options{}
 		spoil(net, &opts)
 		if sol, err := solver.Solve(t.Context(), net, opts); err == nil {
 			t.Errorf("%s: %s, want an error", name, sol.Status)

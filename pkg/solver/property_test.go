@@ -143,7 +143,7 @@ func TestSerialIsReproducible(t *testing.T) {
 }
 
 func TestEveryThreadCount(t *testing.T) {
-	net := caseOf(t, "medium", 0).Net
+	net := firstOf(t, "medium")
 	want, err := solveProved(t, net, solver.Options{Engine: solver.Serial})
 	if err != nil {
 		t.Fatal(err)

@@ -12,7 +12,7 @@ import (
 // solveRelaxed follows the solve that proved net infeasible. Its statistics count the work of that solve too.
 func solveRelaxed(ctx context.Context, net *network.Network, opts Options, infeasible *network.Solution) (*network.Solution, error) {
 	// A checkpoint is a basis of the network as given, which the networks solved here are not.
-	opts.Resume, opts.OnCheckpoint, opts.WarmStart = nil, nil, nil
+	opts.Resume, opts.OnCheckpoint, opts.WarmStart = nil, nil, infeasible.Basis
 	stats := infeasible.Stats
 	if report := opts.OnProgress; report != nil {
 		opts.OnProgress = func(p Progress) {

@@ -132,7 +132,7 @@ func TestAnyBasisIsSafe(t *testing.T) {
 
 func TestWarmStartOnTheSameNetworkHardlyPivots(t *testing.T) {
 	for _, family := range []string{"medium", "medium-mixed", "long", "large", "large-pure"} {
-		net := caseOf(t, family, 0).Net
+		net := firstOf(t, family)
 		if cold, warm := coldAndWarmPivots(t, net, func() {}); warm > cold/10 {
 			t.Errorf("%s: %d pivots from its own optimum, against %d cold", family, warm, cold)
 		}
@@ -140,7 +140,7 @@ func TestWarmStartOnTheSameNetworkHardlyPivots(t *testing.T) {
 }
 
 func TestWarmStartSurvivesRenumberedArcs(t *testing.T) {
-	net := caseOf(t, "large", 0).Net
+	net := firstOf(t, "large")
 	cold, warm := coldAndWarmPivots(t, net, func() {
 		count := 0
 		editArcs(net, func(arc network.Arc) []network.Arc {
