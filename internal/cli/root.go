@@ -58,6 +58,8 @@ func rootCommand() *cobra.Command {
 	root.AddCommand(
 		solveCommand(),
 		generateCommand(),
+		coordinatorCommand(), credentialsCommand(), clusterCommand(),
+		submitCommand(), jobsCommand(), statusCommand(), waitCommand(), resultCommand(), cancelCommand(), retryCommand(), deleteCommand(),
 		workerCommand(),
 	)
 	return root

@@ -9,12 +9,14 @@ import (
 	"crypto/rand"
 	"errors"
 	"fmt"
+	"io"
 	"net"
 	"net/http"
 	"net/url"
 	"slices"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/gainflow/gainflow/internal/credentials"
@@ -39,6 +41,8 @@ type Client struct {
 	http     *http.Client
 	scheme   string
 	patience time.Duration
+	// cluster is the id of the first to answer. The client keeps to it, since job ids mean something else in another.
+	cluster atomic.Pointer[string]
 
 	mu sync.Mutex
 	// servers only grows. The first is the one to try first.
@@ -123,6 +127,40 @@ func (c *Client) Cluster(ctx context.Context) (*Cluster, error) {
 	return fetch[Cluster](ctx, c, request{method: http.MethodGet, path: "/v1/cluster"})
 }
 
+// Drain has a coordinator hand over its jobs and take no more until Resume. It is named by its id or HTTP address.
+// Like Resume, Remove and Backup, it takes a coordinator's credentials.
+func (c *Client) Drain(ctx context.Context, coordinator string) (*Cluster, error) {
+	return fetch[Cluster](ctx, c, change(http.MethodPost, coordinatorPath(coordinator)+"/drain"))
+}
+
+// Resume has a drained coordinator take jobs again.
+func (c *Client) Resume(ctx context.Context, coordinator string) (*Cluster, error) {
+	return fetch[Cluster](ctx, c, change(http.MethodPost, coordinatorPath(coordinator)+"/resume"))
+}
+
+// Remove takes a coordinator out of the cluster for good. Jobs that it still runs lose an attempt.
+func (c *Client) Remove(ctx context.Context, coordinator string) (*Cluster, error) {
+	return fetch[Cluster](ctx, c, change(http.MethodDelete, coordinatorPath(coordinator)))
+}
+
+func coordinatorPath(name string) string { return "/v1/coordinators/" + url.PathEscape(name) }
+
+// Backup writes a tar archive of the cluster's jobs and files.
+func (c *Client) Backup(ctx context.Context, w io.Writer) error {
+	return c.download(ctx, "/v1/backup", nil, w)
+}
+
+// Ready returns nil if the first of the client's servers is a full member that can serve. It tries once.
+func (c *Client) Ready(ctx context.Context) error {
+	return c.try(ctx, c.first(), request{method: http.MethodGet, path: "/readyz"}, discard)
+}
+
+func (c *Client) first() string {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return c.servers[0]
+}
+
 func (c *Client) learn(servers []string) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
@@ -144,4 +182,6 @@ func (c *Client) demote(server string) {
 }
 
 // change is a request that alters the cluster, with the key that makes it safe to repeat.
-func change(method, path string) request { return request{method: method, path: path, key: rand.Text()} }
+func change(method, path string) request {
+	return request{method: method, path: path, key: rand.Text()}
+}

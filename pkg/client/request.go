@@ -44,7 +44,7 @@ func fetch[T any](ctx context.Context, c *Client, req request) (*T, error) {
 	var reply *T
 	err := c.do(ctx, req, func(body io.Reader) error {
 		reply = new(T)
-		return json.NewDecoder(body).Decode(reply)
+		return errors.Join(json.NewDecoder(body).Decode(reply), discard(body))
 	})
 	if err != nil {
 		return nil, err
@@ -52,19 +52,23 @@ func fetch[T any](ctx context.Context, c *Client, req request) (*T, error) {
 	return reply, nil
 }
 
+// discard reads a reply to its end, which frees its connection for the next request.
+func discard(body io.Reader) error {
+	_, err := io.Copy(io.Discard, io.LimitReader(body, maxErrorBytes))
+	return err
+}
+
 // do sends the request to one server after another until read has consumed a successful reply.
 func (c *Client) do(ctx context.Context, req request, read func(io.Reader) error) error {
 	var firstFailure time.Time
 	var cause error
 	for tries := 1; ; tries++ {
-		c.mu.Lock()
-		server := c.servers[0]
-		c.mu.Unlock()
+		server := c.first()
 		err := c.try(ctx, server, req, read)
 		if ctx.Err() != nil && err != nil {
 			return context.Cause(ctx)
 		}
-		if !worthRetrying(err) {
+		if !c.worthRetrying(err, tries) {
 			return err
 		}
 		c.demote(server)
@@ -95,12 +99,20 @@ func (c *Client) outOfPatience(since time.Time, tries int) bool {
 	return tries >= len(c.servers) && time.Since(since) >= patience
 }
 
-func worthRetrying(err error) bool {
-	var refusal *Error
-	if errors.As(err, &refusal) {
-		return refusal.StatusCode >= http.StatusBadGateway && refusal.StatusCode <= http.StatusGatewayTimeout
+func (c *Client) worthRetrying(err error, tries int) bool {
+	refusal, refused := errors.AsType[*Error](err)
+	if !refused {
+		return err != nil && !errors.As(err, new(finalError))
 	}
-	return err != nil && !errors.As(err, new(finalError))
+	switch refusal.StatusCode {
+	case http.StatusMisdirectedRequest, http.StatusBadGateway, http.StatusServiceUnavailable, http.StatusGatewayTimeout:
+		return true
+	case http.StatusInsufficientStorage: // another coordinator's disk may have room
+		c.mu.Lock()
+		defer c.mu.Unlock()
+		return tries < len(c.servers)
+	}
+	return false
 }
 
 func (c *Client) try(ctx context.Context, server string, req request, read func(io.Reader) error) error {
@@ -119,6 +131,9 @@ func (c *Client) try(ctx context.Context, server string, req request, read func(
 	if req.key != "" {
 		out.Header.Set("Idempotency-Key", req.key)
 	}
+	if cluster := c.cluster.Load(); cluster != nil {
+		out.Header.Set("Gainflow-Cluster", *cluster)
+	}
 	if req.body != nil {
 		content, contentType := req.body()
 		out.Body = content
@@ -126,9 +141,15 @@ func (c *Client) try(ctx context.Context, server string, req request, read func(
 	}
 	reply, err := c.http.Do(out)
 	if err != nil {
+		if errors.Is(context.Cause(ctx), errSilent) {
+			return errSilent
+		}
 		return explain(server, err)
 	}
 	defer reply.Body.Close()
+	if cluster := reply.Header.Get("Gainflow-Cluster"); cluster != "" {
+		c.cluster.CompareAndSwap(nil, &cluster)
+	}
 	c.learn(strings.Split(reply.Header.Get("Gainflow-Coordinators"), ","))
 	if reply.StatusCode >= http.StatusMultipleChoices {
 		return refusal(server, reply)
@@ -160,8 +181,7 @@ func (c *Client) alive(ctx context.Context, server string) bool {
 		return false
 	}
 	defer reply.Body.Close()
-	_, err = io.Copy(io.Discard, io.LimitReader(reply.Body, maxErrorBytes))
-	return err == nil
+	return discard(reply.Body) == nil
 }
 
 // explain strips the URL from a transport's error, and marks those that come from the wrong credentials as final.

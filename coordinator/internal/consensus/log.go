@@ -30,7 +30,7 @@ type sink struct {
 
 func (s *sink) Accept(_ string, from hclog.Level, message string, args ...any) {
 	level := slog.LevelDebug
-	if from >= hclog.Warn && s.fresh(message) {
+	if from >= hclog.Warn && !routine(message) && s.fresh(message) {
 		level = slog.LevelWarn
 	}
 	if from == hclog.Trace || !s.log.Enabled(context.Background(), level) {
@@ -41,6 +41,16 @@ func (s *sink) Accept(_ string, from hclog.Level, message string, args ...any) {
 		texts[i] = fmt.Sprint(arg)
 	}
 	s.log.Log(context.Background(), level, message, texts...)
+}
+
+// routine reports whether raft says this in the ordinary course of a member's joining or leaving.
+func routine(message string) bool {
+	switch message {
+	case "appendEntries rejected, sending older logs", "failed to get previous log", "failed to decode incoming command",
+		"failed to accept connection", "no known peers, aborting election", "not part of stable configuration, aborting election":
+		return true
+	}
+	return false
 }
 
 func (s *sink) fresh(message string) bool {

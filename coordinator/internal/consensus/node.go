@@ -156,6 +156,9 @@ func (n *Node) Watch(ctx context.Context) error {
 // Leader returns the leader that this node hears from, or "".
 func (n *Node) Leader() peer.Address {
 	address, _ := n.raft.LeaderWithID()
+	if !n.Leads() && time.Since(n.raft.LastContact()) > 2*electionTimeout {
+		return ""
+	}
 	return peer.Address(address)
 }
 

@@ -18,7 +18,6 @@ import (
 
 	"github.com/gainflow/gainflow/coordinator/internal/consensus"
 	"github.com/gainflow/gainflow/coordinator/internal/members"
-	"github.com/gainflow/gainflow/coordinator/internal/pace"
 	"github.com/gainflow/gainflow/coordinator/internal/peer"
 	"github.com/gainflow/gainflow/coordinator/internal/state"
 	"github.com/gainflow/gainflow/coordinator/internal/store"
@@ -28,7 +27,6 @@ const (
 	// commitTimeout bounds the time from a file's replication to its commit. It is well within the time for which a
 	// file that nothing refers to is spared.
 	commitTimeout = 8 * time.Second
-	retryPause    = 200 * time.Millisecond
 	filesPath     = "/files/"
 )
 
@@ -189,16 +187,6 @@ func (f *Files) Fetch(ctx context.Context, file state.File) (string, error) {
 		return f.Path(file)
 	case <-ctx.Done():
 		return "", context.Cause(ctx)
-	}
-}
-
-// Await is Fetch, repeated for as long as a coordinator that may have the file is out of reach.
-func (f *Files) Await(ctx context.Context, file state.File) (string, error) {
-	for {
-		path, err := f.Fetch(ctx, file)
-		if !errors.Is(err, ErrUnreachable) || !pace.Sleep(ctx, retryPause) {
-			return path, err
-		}
 	}
 }
 

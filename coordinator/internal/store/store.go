@@ -25,6 +25,11 @@ import (
 // ErrCorrupt is wrapped by the error for content that does not match its name.
 var ErrCorrupt = errors.New("the content does not match its checksum")
 
+const filesDir, scratchDir = "files", "tmp"
+
+// Owns reports whether the store uses this name in a data directory.
+func Owns(name string) bool { return name == filesDir || name == scratchDir }
+
 // Store is a directory of files, and a scratch directory on the same volume.
 type Store struct {
 	dir, scratch string
@@ -45,7 +50,7 @@ type entry struct {
 
 // Open opens the store in a data directory, and empties its scratch directory.
 func Open(data string) (*Store, error) {
-	s := &Store{dir: filepath.Join(data, "files"), scratch: filepath.Join(data, "tmp"), files: map[string]*entry{}}
+	s := &Store{dir: filepath.Join(data, filesDir), scratch: filepath.Join(data, scratchDir), files: map[string]*entry{}}
 	s.syncDir.Run = func() (struct{}, error) { return struct{}{}, syncDirectory(s.dir) }
 	_ = os.RemoveAll(s.scratch) // what a dying child process still writes there goes next time
 	if err := errors.Join(os.MkdirAll(s.dir, 0o700), os.MkdirAll(s.scratch, 0o700), syncDirectory(data)); err != nil {
@@ -187,3 +192,6 @@ func (s *Store) Open(f state.File) (*os.File, error) {
 	}
 	return os.Open(filepath.Join(s.dir, f.SHA256))
 }
+
+// Destroy removes the store, as far as it can.
+func (s *Store) Destroy() { _, _ = os.RemoveAll(s.dir), os.RemoveAll(s.scratch) }

@@ -1,0 +1,208 @@
+// Package attempt solves one job from files to files, in this process or in a child. It knows nothing of raft.
+package attempt
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"time"
+
+	"github.com/gainflow/gainflow/coordinator/internal/pricing"
+	"github.com/gainflow/gainflow/coordinator/internal/state"
+	"github.com/gainflow/gainflow/coordinator/internal/store"
+	"github.com/gainflow/gainflow/pkg/client"
+	"github.com/gainflow/gainflow/pkg/format"
+	"github.com/gainflow/gainflow/pkg/network"
+	"github.com/gainflow/gainflow/pkg/solver"
+)
+
+// What goes into the raft log about a job is cut to these sizes.
+const (
+	maxListed = 100
+	maxText   = 2000
+)
+
+// Task is all that an attempt needs.
+type Task struct {
+	// Name is the job's name among the workers, and Number the attempt's.
+	Name    string
+	Number  int
+	Problem pricing.Problem
+	Options state.Options
+	// WarmStart is the path of a solution, and Checkpoint that of a stored checkpoint. Either may be empty.
+	WarmStart, Checkpoint string
+	CheckpointEvery       time.Duration
+	// Scratch is where it writes its checkpoints and its result.
+	Scratch string
+}
+
+// Event is news of an attempt. One field is set.
+type Event struct {
+	Progress   *solver.Progress      `json:",omitempty"`
+	Pricing    *client.PricingReport `json:",omitempty"`
+	Checkpoint *Saved                `json:",omitempty"`
+	// Warning tells of a checkpoint that could not be read or written. The solve goes on.
+	Warning string `json:",omitempty"`
+}
+
+// Saved is a checkpoint in the scratch directory. Whoever is told of it must move or remove it.
+type Saved struct {
+	Path  string
+	Pivot int64
+}
+
+// Outcome is how an attempt ended. It is drained if its context ended first, and lost if the fault is the machine's.
+type Outcome struct {
+	How    client.End
+	Detail string
+	// Result is the path of the result in the scratch directory, when done.
+	Result  string
+	Summary client.Summary
+	Pricing *client.PricingReport
+}
+
+// Failure returns the outcome of an attempt that met an error.
+func Failure(err error) Outcome {
+	if err = store.Explain(err); errors.Is(err, store.ErrFull) {
+		return Outcome{How: client.EndLost, Detail: Shorten(err.Error())}
+	}
+	return Outcome{How: client.EndFailed, Detail: Shorten(err.Error())}
+}
+
+// Shorten cuts a message to the length that the raft log takes.
+func Shorten(text string) string {
+	if runes := []rune(text); len(runes) > maxText {
+		return string(runes[:maxText]) + "…"
+	}
+	return text
+}
+
+// solve is one attempt under way.
+type solve struct {
+	Task
+	emit func(Event)
+	// before is the time that earlier attempts spent, and started is when this one began.
+	before  float64
+	started time.Time
+	history History
+}
+
+// Solve runs a task in this process. emit may be called from any goroutine, and must not block for long.
+func Solve(ctx context.Context, service *pricing.Service, task Task, emit func(Event)) (outcome Outcome) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			outcome = Failure(fmt.Errorf("the solve crashed: %v", cause))
+		}
+	}()
+	s := &solve{Task: task, emit: emit, started: time.Now()}
+	options, err := s.options()
+	if err != nil {
+		return Failure(err)
+	}
+	result, err := service.Solve(ctx, pricing.Job{
+		ID: task.Name, Attempt: task.Number, Problem: task.Problem, Pricing: task.Options.Pricing, Options: options,
+		OnReport: func(report client.PricingReport) { emit(Event{Pricing: brief(report)}) },
+	})
+	if err == nil {
+		defer result.Close()
+	}
+	if ctx.Err() != nil && (err != nil || result.Solution.Status == network.Limit) {
+		return Outcome{How: client.EndDrained}
+	}
+	if err != nil {
+		return Failure(err)
+	}
+	path, err := writeRecord(s.Scratch, s.header(), func(w io.Writer) error {
+		return format.WriteSolution(w, result.Model, result.Solution, format.SolutionOptions{Format: format.JSON, NonzeroOnly: true})
+	})
+	if err != nil {
+		return Failure(err)
+	}
+	return Outcome{How: client.EndDone, Result: path, Summary: summarize(result.Solution), Pricing: brief(result.Report)}
+}
+
+func (s *solve) options() (solver.Options, error) {
+	o := s.Options.Solver()
+	o.CheckpointEvery, o.OnProgress, o.OnCheckpoint = s.CheckpointEvery, s.onProgress, s.onCheckpoint
+	if s.Checkpoint != "" {
+		var err error
+		if o.Resume, err = s.resume(); err != nil {
+			s.emit(Event{Warning: "starting afresh: " + err.Error()})
+		}
+	}
+	if o.TimeLimit > 0 {
+		o.TimeLimit = max(o.TimeLimit-time.Duration(s.before*float64(time.Second)), time.Nanosecond)
+	}
+	if s.WarmStart == "" || o.Resume != nil {
+		return o, nil
+	}
+	earlier, err := format.ReadSolutionFile(s.WarmStart)
+	if err == nil {
+		o.WarmStart = earlier.Basis
+	}
+	return o, err
+}
+
+func (s *solve) resume() (*solver.Checkpoint, error) {
+	file, err := os.Open(s.Checkpoint)
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close()
+	header, rest, err := ReadRecord(file)
+	if err != nil {
+		return nil, err
+	}
+	data, err := io.ReadAll(rest)
+	checkpoint := new(solver.Checkpoint)
+	if err = errors.Join(err, checkpoint.UnmarshalBinary(data)); err != nil {
+		return nil, err
+	}
+	s.before, s.history = header.Seconds, header.Progress
+	return checkpoint, nil
+}
+
+func (s *solve) header() Header {
+	return Header{Seconds: s.before + time.Since(s.started).Seconds(), Progress: s.history}
+}
+
+func (s *solve) onProgress(p solver.Progress) {
+	p.Seconds, p.Objective, p.Infeasibility = s.header().Seconds, finite(p.Objective), finite(p.Infeasibility)
+	s.history = s.history.With(p)
+	s.emit(Event{Progress: &p})
+}
+
+func (s *solve) onCheckpoint(c *solver.Checkpoint) {
+	path, err := writeRecord(s.Scratch, s.header(), func(w io.Writer) error {
+		data, err := c.MarshalBinary()
+		if err == nil {
+			_, err = w.Write(data)
+		}
+		return err
+	})
+	if err != nil {
+		s.emit(Event{Warning: "skipping a checkpoint: " + err.Error()})
+		return
+	}
+	s.emit(Event{Checkpoint: &Saved{path, c.Pivots}})
+}
+
+func head[T any](list []T) []T { return list[:min(len(list), maxListed)] }
+
+func brief(report client.PricingReport) *client.PricingReport {
+	report.Workers = append([]client.WorkerShare(nil), head(report.Workers)...)
+	return &report
+}
+
+func summarize(sol *network.Solution) client.Summary {
+	s := client.Summary(format.Summarize(sol))
+	if e := s.Explanation; e != nil {
+		s.Explanation = &network.Explanation{Text: Shorten(e.Text), Nodes: head(e.Nodes), Arcs: head(e.Arcs), Amount: finite(e.Amount)}
+	}
+	if r := s.Relaxation; r != nil {
+		s.Relaxation = &network.Relaxation{Total: r.Total, Violations: head(r.Violations)}
+	}
+	return s
+}

@@ -1,0 +1,123 @@
+package coordinator
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/gainflow/gainflow/coordinator/internal/pace"
+	"github.com/gainflow/gainflow/coordinator/internal/peer"
+	"github.com/gainflow/gainflow/coordinator/internal/state"
+	"github.com/gainflow/gainflow/pkg/client"
+)
+
+const (
+	joinPause     = 200 * time.Millisecond
+	askTimeout    = 3 * time.Second
+	complainEvery = 10 * time.Second
+	// registerPause is how often a member checks that the cluster still counts it in.
+	registerPause = 500 * time.Millisecond
+)
+
+var errRemoved = errors.New("this coordinator was removed from its cluster: empty its data directory to join again")
+
+// enrol gives an empty data directory its cluster. It waits for as long as it takes.
+func (c *coordinator) enrol(ctx context.Context) error {
+	if c.disk.Cluster != "" {
+		return nil
+	}
+	if len(c.Join) == 0 {
+		return c.disk.Found()
+	}
+	for complained := time.Now().Add(askTimeout - complainEvery); ; {
+		answers, failures := c.askAround(ctx)
+		if i := slices.IndexFunc(answers, func(d *client.Discovery) bool { return len(d.Peers) > 0 }); i >= 0 {
+			var seeds []peer.Address
+			for _, address := range answers[i].Peers {
+				seeds = append(seeds, peer.Address(address))
+			}
+			return c.disk.Join(answers[i].Cluster, seeds)
+		}
+		// Everyone sees the same ids, so just one finds its own the lowest. And none founds a second cluster while a
+		// member of the first could be among those who are silent.
+		outranked := func(d *client.Discovery) bool { return d.Cluster != "" || d.Node < c.disk.Node }
+		if c.Bootstrap && len(failures) == 0 && !slices.ContainsFunc(answers, outranked) {
+			return c.disk.Found()
+		}
+		for _, err := range failures {
+			if !errors.Is(err, client.ErrUnavailable) && !errors.Is(err, context.DeadlineExceeded) && ctx.Err() == nil {
+				return fmt.Errorf("joining: %w", err)
+			}
+		}
+		if time.Since(complained) > complainEvery {
+			c.Log.Warn("waiting for a cluster to join", "join", c.Join, "error", errors.Join(failures...))
+			complained = time.Now()
+		}
+		if !pace.Sleep(ctx, joinPause) {
+			return ctx.Err()
+		}
+	}
+}
+
+// askAround asks each coordinator in Join, once.
+func (c *coordinator) askAround(ctx context.Context) (answers []*client.Discovery, failures []error) {
+	ctx, cancel := context.WithTimeout(ctx, askTimeout)
+	defer cancel()
+	var mu sync.Mutex
+	var asking sync.WaitGroup
+	for _, address := range c.Join {
+		asking.Go(func() {
+			answer, err := c.ask(ctx, address)
+			mu.Lock()
+			defer mu.Unlock()
+			if err != nil {
+				failures = append(failures, err)
+			} else {
+				answers = append(answers, answer)
+			}
+		})
+	}
+	asking.Wait()
+	return answers, failures
+}
+
+func (c *coordinator) ask(ctx context.Context, address string) (*client.Discovery, error) {
+	other, err := client.New(client.Config{Servers: []string{address}, Credentials: c.Credentials, Patience: time.Nanosecond})
+	if err != nil {
+		return nil, err
+	}
+	defer other.Close()
+	return other.Discover(ctx)
+}
+
+// registered reports whether the state has this boot as a member.
+func (c *coordinator) registered(s *state.State) bool {
+	m, _ := s.Member(c.self.ID)
+	return m.Boot == c.self.Boot
+}
+
+// stayRegistered returns nil when ctx ends, or errRemoved. Registering again changes nothing, and is how a
+// coordinator that no leader talks to any more learns why.
+func (c *coordinator) stayRegistered(ctx context.Context) error {
+	for complained := time.Now(); ctx.Err() == nil; pace.Sleep(ctx, registerPause) {
+		var known bool
+		c.node.View(func(s *state.State) { known = c.registered(s) })
+		if known && c.node.Leader() != "" {
+			continue
+		}
+		try, cancel := context.WithTimeout(ctx, askTimeout)
+		_, err := c.node.Propose(try, state.Command{Register: &c.self})
+		cancel()
+		if errors.As(err, new(*state.Refusal)) {
+			return errRemoved
+		}
+		if err != nil && ctx.Err() == nil && time.Since(complained) > complainEvery {
+			c.Log.Warn("waiting for a quorum", "error", err)
+			complained = time.Now()
+		}
+	}
+	return nil
+}
