@@ -1,0 +1,188 @@
+package pricing
+
+import (
+	"context"
+	"errors"
+	"math"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"sync"
+	"testing"
+	"time"
+
+	"github.com/nats-io/nats.go"
+
+	"github.com/gainflow/gainflow/internal/gfn"
+	"github.com/gainflow/gainflow/internal/natstest"
+	"github.com/gainflow/gainflow/pkg/client"
+	"github.com/gainflow/gainflow/pkg/generate"
+	"github.com/gainflow/gainflow/pkg/network"
+	"github.com/gainflow/gainflow/pkg/solver"
+	"github.com/gainflow/gainflow/pkg/verify"
+	"github.com/gainflow/gainflow/protocol"
+	"github.com/gainflow/gainflow/worker"
+)
+
+// rig is a Service and its workers on a real NATS server.
+type rig struct {
+	*testing.T
+	*Service
+	url string
+}
+
+func newRig(t *testing.T, maxPayload int32) *rig {
+	t.Parallel()
+	r := &rig{T: t, url: natstest.Start(t, maxPayload)}
+	r.Service = r.newService()
+	return r
+}
+
+func (r *rig) newService() *Service {
+	s, err := New(natstest.Connect(r, r.url), Config{Dir: r.TempDir()})
+	if err != nil {
+		r.Fatal(err)
+	}
+	r.Cleanup(s.Close)
+	return s
+}
+
+// await polls for a state that has no event of its own.
+func (r *rig) await(what string, done func() bool) {
+	ticker := time.NewTicker(5 * time.Millisecond)
+	defer ticker.Stop()
+	for start := time.Now(); !done(); <-ticker.C {
+		if time.Since(start) > time.Minute {
+			r.Fatal("gave up waiting for " + what)
+		}
+	}
+}
+
+func (r *rig) awaitWorker(name string) {
+	r.await("worker "+name, func() bool {
+		return slices.ContainsFunc(r.Workers(), func(w client.Worker) bool { return strings.HasPrefix(w.ID, name+"-") })
+	})
+}
+
+func (r *rig) addWorker(name string) (stop func()) {
+	return r.addWorkerAt(r.url, worker.Config{Name: name})
+}
+
+func (r *rig) addWorkerAt(url string, cfg worker.Config) (stop func()) {
+	conn := natstest.Connect(r, url)
+	ctx, cancel := context.WithCancel(r.Context())
+	var running sync.WaitGroup
+	running.Go(func() {
+		if err := worker.Run(ctx, conn, cfg); err != nil {
+			r.Error(err)
+		}
+	})
+	stop = func() {
+		cancel()
+		running.Wait()
+	}
+	r.Cleanup(stop)
+	r.awaitWorker(cfg.Name)
+	return stop
+}
+
+// addFaultyWorker runs a real worker on a server of its own, and relays its messages in both directions through
+// fault, which may change a message or, by returning false, lose it.
+func (r *rig) addFaultyWorker(name string, fault func(m *protocol.Message) bool) {
+	url := natstest.Start(r, 0)
+	near, far := natstest.Connect(r, r.url), natstest.Connect(r, url)
+	var mu sync.Mutex
+	relay := func(from, to *nats.Conn, subject string) {
+		var parts protocol.Assembler
+		_, err := from.Subscribe(subject, func(msg *nats.Msg) {
+			m, _ := parts.Add(msg.Data)
+			mu.Lock()
+			defer mu.Unlock()
+			if m == nil || (subject == protocol.WorkerSubscribe()[0] && !strings.Contains(msg.Subject, name)) || !fault(&m.Message) {
+				return
+			}
+			payloads, _ := protocol.Split(m.From, 0, &m.Message, int(to.MaxPayload()))
+			for _, payload := range payloads {
+				_ = to.Publish(msg.Subject, payload) // one more lost message
+			}
+		})
+		if err := errors.Join(err, from.Flush()); err != nil {
+			r.Fatal(err)
+		}
+	}
+	relay(near, far, protocol.WorkerSubscribe()[0])
+	relay(far, near, protocol.WorkerPublish()[0])
+	r.addWorkerAt(url, worker.Config{Name: name})
+}
+
+func denseNetwork(t *testing.T, side int) *network.Network {
+	p, err := generate.Dense{Sources: side, Sinks: side}.Generate(7)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return p.Network()
+}
+
+// job stores a network in about 32 segments, for remote pricing.
+func (r *rig) job(net *network.Network) Job {
+	path := filepath.Join(r.TempDir(), "problem")
+	out, err := os.Create(path)
+	if err != nil {
+		r.Fatal(err)
+	}
+	w := gfn.NewWriter(out)
+	w.SegmentArcs = 1 + net.NumArcs()/32
+	if err := errors.Join(w.AddArcs(&net.Arcs), w.Finish(net), out.Close()); err != nil {
+		r.Fatal(err)
+	}
+	return Job{ID: path, Attempt: 1, Problem: Problem{Path: path}, Pricing: client.RemotePricing, Options: solver.Options{Threads: 1}}
+}
+
+// midway has the solve call do, and wait for it, once its first candidates have been pivoted in.
+func midway(job *Job, do func(*solver.Checkpoint)) {
+	var once sync.Once
+	job.Options.CheckpointEvery = time.Nanosecond
+	job.Options.OnCheckpoint = func(c *solver.Checkpoint) {
+		if c.Pivots > 0 {
+			once.Do(func() { do(c) })
+		}
+	}
+}
+
+// solve runs a job, and checks its answer against a solve with all arcs in memory.
+func (r *rig) solve(net *network.Network, job Job) *Result {
+	r.Helper()
+	result, err := r.Solve(r.Context(), job)
+	if err != nil {
+		r.Fatal(err)
+	}
+	r.Cleanup(result.Close)
+	r.check(net, job, result.Solution)
+	return result
+}
+
+func (r *rig) check(net *network.Network, job Job, got *network.Solution) {
+	want, err := solver.Solve(r.Context(), net, solver.Options{Relax: job.Options.Relax})
+	if err := errors.Join(err, verify.Solution(net, got)); err != nil {
+		r.Error(err)
+	} else if got.Status != want.Status || math.Abs(got.Objective-want.Objective) > 1e-7*max(1, math.Abs(want.Objective)) {
+		r.Errorf("got %s %v, want %s %v", got.Status, got.Objective, want.Status, want.Objective)
+	}
+}
+
+func (result *Result) share(name string) client.WorkerShare {
+	for _, s := range result.Report.Workers {
+		if strings.HasPrefix(s.ID, name+"-") {
+			return s
+		}
+	}
+	return client.WorkerShare{}
+}
+
+func (r *rig) wantReason(result *Result, text string) {
+	r.Helper()
+	if !strings.Contains(result.Report.Reason, text) {
+		r.Errorf("the reason is %q, and should say %q", result.Report.Reason, text)
+	}
+}

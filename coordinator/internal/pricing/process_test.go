@@ -1,0 +1,53 @@
+//go:build unix
+
+package pricing
+
+import (
+	"encoding/json"
+	"net/http"
+	"net/http/httptest"
+	"os/exec"
+	"syscall"
+	"testing"
+
+	"github.com/gainflow/gainflow/internal/testenv"
+	"github.com/gainflow/gainflow/pkg/client"
+	"github.com/gainflow/gainflow/pkg/solver"
+)
+
+func TestLastWorkerProcessIsLost(t *testing.T) {
+	binary := testenv.Binary(t)
+	for _, signal := range []syscall.Signal{syscall.SIGKILL, syscall.SIGSTOP, syscall.SIGTERM} {
+		t.Run(signal.String(), func(t *testing.T) {
+			r, net := newRig(t, 0), denseNetwork(t, 150)
+			discovery := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
+				w.Header().Set("Content-Type", "application/json")
+				_ = json.NewEncoder(w).Encode(client.Discovery{Cluster: "test", NATS: []string{r.url}}) // the worker may be dead
+			}))
+			defer discovery.Close()
+			cmd := exec.Command(binary, "worker", "--name", "process", "--join", discovery.Listener.Addr().String())
+			if err := cmd.Start(); err != nil {
+				t.Fatal(err)
+			}
+			defer func() {
+				_, _ = cmd.Process.Kill(), cmd.Wait() // it may have ended already
+			}()
+			r.awaitWorker("process")
+			job := r.job(net)
+			midway(&job, func(*solver.Checkpoint) {
+				if err := cmd.Process.Signal(signal); err != nil {
+					t.Error(err)
+				}
+				if signal == syscall.SIGSTOP {
+					_, _ = syscall.Wait4(cmd.Process.Pid, nil, syscall.WUNTRACED, nil) // returns once it has stopped
+				} else if err := cmd.Wait(); signal == syscall.SIGTERM && err != nil {
+					t.Errorf("the worker did not stop cleanly: %v", err)
+				}
+			})
+			result := r.solve(net, job)
+			if r.wantReason(result, "the coordinator did"); result.Solution.Stats.RemotePivots == 0 {
+				t.Errorf("%+v", result.Report)
+			}
+		})
+	}
+}
