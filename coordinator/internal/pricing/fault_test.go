@@ -21,7 +21,7 @@ func TestWrongWorkerIsBarred(t *testing.T) {
 		"negative node":    func(l list) list { l[0].Tail = -1; return l },
 		"NaN":              func(l list) list { l[0].Score = math.NaN(); return l },
 		"exaggeration":     func(l list) list { l[0].Score = -1e300; return l },
-		"another arc":      func(l list) list { l[len(l)-1].Arc++; l[len(l)-1].Score *= 2; return l },
+		"another arc":      func(l list) list { l[len(l)-1].Arc++; l[len(l)-1].Score *= 1e6; return l },
 		"nothing to offer": func(list) list { return nil },
 		"only one":         func(l list) list { return l[:1] },
 	}

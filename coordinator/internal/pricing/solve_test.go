@@ -41,7 +41,9 @@ func TestWorkersShareTheArcs(t *testing.T) {
 	if stats := result.Solution.Stats; result.Report.Mode != client.RemotePricing || entered != stats.RemotePivots || 2*entered < stats.Pivots {
 		t.Errorf("%d entered; %+v; %+v", entered, stats, result.Report)
 	}
-	r.await("the workers to be released", func() bool { return !slices.ContainsFunc(r.Workers(), func(w client.Worker) bool { return w.Jobs > 0 }) })
+	r.await("the workers to be released", func() bool {
+		return !slices.ContainsFunc(r.Workers(), func(w client.Worker) bool { return w.Jobs > 0 })
+	})
 }
 
 // No honest worker may be taken for a wrong one, whatever the arcs look like.

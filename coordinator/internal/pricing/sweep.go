@@ -56,7 +56,8 @@ func (r *remote) awaitSegments(ctx context.Context) {
 	for ctx.Err() == nil {
 		r.mu.Lock()
 		r.replan()
-		loaded := !r.stale && (r.planned || !r.awaitsAnswers()) && !slices.ContainsFunc(r.shares, func(s *share) bool { return s.lacking > 0 })
+		loading := func(s *share) bool { return s.lacking > 0 || (!r.planned && s.live && !s.answered) }
+		loaded := !r.stale && (r.planned || !r.awaitsAnswers()) && !slices.ContainsFunc(r.shares, loading)
 		r.mu.Unlock()
 		if loaded {
 			return
