@@ -17,6 +17,7 @@ import (
 	"github.com/gainflow/gainflow/pkg/format/internal/linear"
 	"github.com/gainflow/gainflow/pkg/format/internal/lp"
 	"github.com/gainflow/gainflow/pkg/format/internal/mps"
+	"github.com/gainflow/gainflow/pkg/format/internal/table"
 	"github.com/gainflow/gainflow/pkg/format/internal/text"
 	"github.com/gainflow/gainflow/pkg/network"
 )
@@ -137,7 +138,7 @@ func (r *reading) readParts(in io.Reader, name string) (*Model, error) {
 	}
 	switch first := parts[0]; {
 	case len(parts) > 1 || first.workbook != nil:
-		return r.readTables(parts)
+		return r.readTables(parts, nil)
 	case r.Format == XLSX:
 		return nil, errors.New("not an xlsx workbook")
 	case r.Format == GFN || (r.Format == "" && gfn.Is(first.peek())):
@@ -153,7 +154,7 @@ func (r *reading) readText(p *part) (*Model, error) {
 		return nil, err
 	}
 	m := &Model{}
-	if m.Format, err = r.recognize(in.Head(), p.name); err != nil {
+	if m.Format, err = r.choose(in.Head(), p.name); err != nil {
 		return nil, err
 	}
 	switch m.Format {
@@ -166,7 +167,7 @@ func (r *reading) readText(p *part) (*Model, error) {
 	case LP:
 		err = m.setProgram(lp.Read(in))
 	default:
-		err = errors.ErrUnsupported
+		return r.readTables([]*part{p}, in)
 	}
 	return m, err
 }
@@ -178,8 +179,8 @@ func (m *Model) setProgram(program *linear.Program, err error) error {
 	return err
 }
 
-// recognize goes by the content, and then by the name.
-func (r *reading) recognize(head []byte, name string) (Format, error) {
+// choose goes by the user, then by the content, and then by the name.
+func (r *reading) choose(head []byte, name string) (Format, error) {
 	switch {
 	case len(head) < text.HeadSize/2 && len(bytes.TrimSpace(head)) == 0:
 		return "", errors.New("the file is empty")
@@ -187,16 +188,8 @@ func (r *reading) recognize(head []byte, name string) (Format, error) {
 		return CALVIN, nil
 	case r.Format != "":
 		return r.Format, nil
-	case dimacs.Recognize(head):
-		return DIMACS, nil
-	case mps.Recognize(head):
-		return MPS, nil
-	case calvin.Recognize(head):
-		return CALVIN, nil
-	case lp.Recognize(head):
-		return LP, nil
 	}
-	switch f := ByName(name); f {
+	switch f := cmp.Or(recognize(head), ByName(name)); f {
 	case "":
 		return "", errors.New("the format is not recognised: expected DIMACS, CALVIN, MPS, LP, JSON, .gfn, or a table with " +
 			"the columns from, to and cost (--format names the format, and gets a more exact message)")
@@ -207,4 +200,23 @@ func (r *reading) recognize(head []byte, name string) (Format, error) {
 	}
 }
 
-func (r *reading) readTables([]*part) (*Model, error) { return nil, errors.ErrUnsupported }
+// recognize returns the format of a text, CSV for any delimited table, or "".
+func recognize(head []byte) Format {
+	switch {
+	case dimacs.Recognize(head):
+		return DIMACS
+	case isJSON(head):
+		return JSON
+	case mps.Recognize(head):
+		return MPS
+	case calvin.Recognize(head):
+		return CALVIN
+	}
+	if _, found := table.Delimiter(string(head)); found {
+		return CSV
+	}
+	if lp.Recognize(head) {
+		return LP
+	}
+	return ""
+}

@@ -46,14 +46,16 @@ func ReadSolution(r io.Reader, name string) (*StoredSolution, error) {
 type solutionDocument struct {
 	Version int `json:"version"`
 	Summary
-	Node   []string       `json:"node"`
-	Arcs   int            `json:"arcs"`
-	Arc    []int          `json:"arc"`
-	Flow   []float64      `json:"flow"`
-	Ray    []float64      `json:"ray"`
-	Dual   []float64      `json:"dual"`
-	Farkas []float64      `json:"farkas"`
-	Basis  *basisDocument `json:"basis"`
+	// BoundRows is how many entries at the end of Node, Dual and Farkas are rows that became bounds, not nodes.
+	BoundRows int            `json:"bound_rows"`
+	Node      []string       `json:"node"`
+	Arcs      int            `json:"arcs"`
+	Arc       []int          `json:"arc"`
+	Flow      []float64      `json:"flow"`
+	Ray       []float64      `json:"ray"`
+	Dual      []float64      `json:"dual"`
+	Farkas    []float64      `json:"farkas"`
+	Basis     *basisDocument `json:"basis"`
 }
 
 type basisDocument struct {
@@ -68,6 +70,8 @@ func (doc *solutionDocument) solution() (*StoredSolution, error) {
 	if err := doc.validate(); err != nil {
 		return nil, err
 	}
+	nodes := len(doc.Node) - doc.BoundRows
+	doc.Node, doc.Dual, doc.Farkas = doc.Node[:nodes], doc.Dual[:min(nodes, len(doc.Dual))], doc.Farkas[:min(nodes, len(doc.Farkas))]
 	sol := &network.Solution{
 		Status: doc.Status, Flow: doc.Flow, Ray: doc.Ray, Dual: doc.Dual, Farkas: doc.Farkas,
 		Explanation: doc.Explanation, Relaxation: doc.Relaxation, Stats: doc.Stats,
@@ -93,6 +97,8 @@ func (doc *solutionDocument) validate() error {
 		return fmt.Errorf("not a solution: its status is %q", doc.Status)
 	case doc.Status == network.Optimal && doc.Objective == nil:
 		return errors.New("the solution is optimal but has no objective")
+	case doc.BoundRows < 0 || doc.BoundRows > len(doc.Node):
+		return fmt.Errorf("bound_rows is %d, but node has %d entries", doc.BoundRows, len(doc.Node))
 	case doc.Dual != nil && len(doc.Dual) != len(doc.Node), doc.Farkas != nil && len(doc.Farkas) != len(doc.Node):
 		return errors.New("dual and farkas must have one entry for each entry of node")
 	case doc.Ray != nil && len(doc.Ray) != len(doc.Flow), doc.Arc != nil && len(doc.Arc) != len(doc.Flow):

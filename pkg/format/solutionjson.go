@@ -14,24 +14,31 @@ import (
 // solutionVersion rises when a reader of the previous version would misread a solution file.
 const solutionVersion = 1
 
-func writeSolutionJSON(w io.Writer, m *Model, sol *network.Solution, nonzeroOnly bool) error {
+func (r result) writeJSON(w io.Writer) error {
+	sol := r.sol
 	head, err := json.Marshal(struct {
 		Version int `json:"version"`
 		Summary
-	}{solutionVersion, Summarize(sol)})
+		Warnings  []string `json:"warnings,omitempty"`
+		BoundRows int      `json:"bound_rows,omitempty"`
+	}{solutionVersion, Summarize(sol), r.Warnings, len(r.boundRows)})
 	if err != nil {
 		return err
 	}
 	out := jsonArrays{text.NewWriter(w)}
 	out.Text(string(head[:len(head)-1]))
-	out.array("node", m.NumNodes(), func(v int) { out.JSONString(m.NodeName(network.Node(v))) })
+	out.array("node", r.numRows(), func(i int) { out.JSONString(r.rowName(i)) })
 	if sol.Status != network.Limit {
-		out.arcValues(sol, nonzeroOnly)
-		out.floats("dual", sol.Dual)
-		out.floats("farkas", sol.Farkas)
+		out.arcValues(sol, r.nonzeroOnly)
+	}
+	if sol.Dual != nil || sol.Status == network.Optimal {
+		out.array("dual", r.numRows(), func(i int) { out.finite("dual", r.dual(i)) })
+	}
+	if sol.Farkas != nil {
+		out.array("farkas", r.numRows(), func(i int) { out.finite("farkas", r.farkas(i)) })
 	}
 	if sol.Basis != nil {
-		out.basis(sol.Basis, m.NodeNames)
+		out.basis(sol.Basis, r.NodeNames)
 	}
 	return out.Text("\n}\n").Flush()
 }
@@ -55,12 +62,6 @@ func (out jsonArrays) finite(key string, x float64) {
 		out.Fail(fmt.Errorf("the solution has a %s of %v", key, x))
 	}
 	out.Float(x)
-}
-
-func (out jsonArrays) floats(key string, values []float64) {
-	if values != nil {
-		out.array(key, len(values), func(i int) { out.finite(key, values[i]) })
-	}
 }
 
 // arcValues writes flow and ray: for every arc, or for those that the array "arc" lists.

@@ -42,6 +42,8 @@ type part struct {
 	file *io.SectionReader
 	// workbook is set if the part is an xlsx.
 	workbook *zip.Reader
+	// inArchive is set if the part is one of several in a zip, so that messages must name it.
+	inArchive bool
 }
 
 // regularFile is the part of *os.File that reading at an offset needs.
@@ -52,7 +54,7 @@ type regularFile interface {
 }
 
 func (r *reading) open(in io.Reader, name string) *part {
-	p := &part{name: name, r: bufio.NewReaderSize(r.guard(in), text.HeadSize)}
+	p := &part{name: name, r: bufio.NewReaderSize(&guarded{ctx: r.ctx, in: in, limit: r.MaxBytes}, text.HeadSize)}
 	if file, ok := in.(regularFile); ok {
 		info, statErr := file.Stat()
 		offset, seekErr := file.Seek(0, io.SeekCurrent)
@@ -173,6 +175,9 @@ func (r *reading) unzip(p *part, depth int) ([]*part, error) {
 		if err != nil {
 			return nil, err
 		}
+		for _, u := range unpacked {
+			u.inArchive = u.inArchive || len(members) > 1
+		}
 		parts = append(parts, unpacked...)
 	}
 	return parts, nil
@@ -245,21 +250,19 @@ func tooLarge(limit int64) error {
 
 // guarded stops a stream when the context ends or the limit is passed. It repeats its first error for ever.
 type guarded struct {
-	*reading
-	in    io.Reader
-	count int64
-	err   error
+	ctx          context.Context //nolint:containedctx // io.Reader has no other place for it
+	in           io.Reader
+	count, limit int64
+	err          error
 }
-
-func (r *reading) guard(in io.Reader) io.Reader { return &guarded{reading: r, in: in} }
 
 func (g *guarded) Read(p []byte) (n int, err error) {
 	if g.err = cmp.Or(g.err, g.ctx.Err()); g.err != nil {
 		return 0, g.err
 	}
 	n, g.err = g.in.Read(p)
-	if g.count += int64(n); g.MaxBytes > 0 && g.count > g.MaxBytes {
-		n, g.err = 0, tooLarge(g.MaxBytes)
+	if g.count += int64(n); g.limit > 0 && g.count > g.limit {
+		n, g.err = 0, tooLarge(g.limit)
 	}
 	return n, g.err
 }

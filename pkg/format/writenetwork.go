@@ -9,10 +9,13 @@ import (
 
 	"github.com/gainflow/gainflow/internal/gfn"
 	"github.com/gainflow/gainflow/pkg/format/internal/build"
+	"github.com/gainflow/gainflow/pkg/format/internal/cells"
 	"github.com/gainflow/gainflow/pkg/format/internal/dimacs"
 	"github.com/gainflow/gainflow/pkg/format/internal/lp"
 	"github.com/gainflow/gainflow/pkg/format/internal/mps"
+	"github.com/gainflow/gainflow/pkg/format/internal/table"
 	"github.com/gainflow/gainflow/pkg/format/internal/text"
+	"github.com/gainflow/gainflow/pkg/format/internal/xlsx"
 	"github.com/gainflow/gainflow/pkg/network"
 )
 
@@ -59,6 +62,13 @@ func writeNetwork(w io.Writer, m *Model, f Format, pureOnly bool) ([]string, err
 		err = mps.Write(out, src)
 	case LP:
 		err = lp.Write(out, src)
+	case CSV, TSV:
+		err = table.Write(cells.NewDelimited(out, f.delimiter()), src)
+	case XLSX:
+		book := xlsx.NewWriter(w)
+		err = cmp.Or(table.Write(book, src), book.Close())
+	case JSON:
+		table.WriteJSON(out, src)
 	default:
 		err = fmt.Errorf("a network can be written as dimacs, mps, lp, csv, tsv, xlsx, json or gfn, not as %q", f)
 	}

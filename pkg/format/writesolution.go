@@ -1,6 +1,7 @@
 package format
 
 import (
+	"errors"
 	"fmt"
 	"io"
 
@@ -9,7 +10,8 @@ import (
 
 // SolutionOptions tunes the writing of a solution.
 type SolutionOptions struct {
-	// Format is JSON, CSV, TSV, XLSX or DIMACS. WriteSolutionFile takes it from the file's name if it is "".
+	// Format is JSON, CSV, TSV, XLSX or DIMACS, or CALVIN for a zip of what WriteMonthTables writes.
+	// WriteSolutionFile takes it from the file's name if it is "".
 	Format Format
 	// NonzeroOnly leaves out the arcs that carry nothing.
 	NonzeroOnly bool
@@ -21,17 +23,56 @@ type SolutionOptions struct {
 // X.nodes.csv the nodes.
 func WriteSolutionFile(path string, m *Model, sol *network.Solution, opts SolutionOptions) error {
 	if opts.Format == "" {
+		if _, err := SolutionFiles(path); err != nil {
+			return err
+		}
 		opts.Format = ByName(path)
 	}
-	return writeFile(path, func(w io.Writer) error { return WriteSolution(w, m, sol, opts) })
+	write := func(w io.Writer) error { return WriteSolution(w, m, sol, opts) }
+	if err := writeFile(path, write); err != nil || opts.Nodes || (opts.Format != CSV && opts.Format != TSV) {
+		return err
+	}
+	opts.Nodes = true
+	return writeFile(nodesPath(path), write)
 }
 
 // WriteSolution writes a solution of m, of any status. JSON needs only the model's nodes.
 func WriteSolution(w io.Writer, m *Model, sol *network.Solution, opts SolutionOptions) error {
-	if opts.Format == JSON {
-		return writeSolutionJSON(w, m, sol, opts.NonzeroOnly)
+	if err := checkFit(m, sol); err != nil {
+		return err
 	}
-	return fmt.Errorf("a solution can be written as json, csv, tsv, xlsx or dimacs, not as %q", opts.Format)
+	r := result{m, sol, opts.NonzeroOnly}
+	switch opts.Format {
+	case JSON:
+		return r.writeJSON(w)
+	case CSV, TSV:
+		return r.writeDelimited(w, opts.Format, opts.Nodes)
+	case XLSX:
+		return r.writeWorkbook(w)
+	case DIMACS:
+		return r.writeDIMACS(w)
+	case CALVIN:
+		return r.writeMonthArchive(w)
+	default:
+		return fmt.Errorf("a solution can be written as json, csv, tsv, xlsx or dimacs, not as %q", opts.Format)
+	}
+}
+
+var errMisfit = errors.New("the solution is not one of this network: their sizes differ")
+
+func checkFit(m *Model, sol *network.Solution) error {
+	entries := len(sol.Flow)
+	if sol.Support != nil {
+		entries = len(sol.Support.Arcs)
+	}
+	fits := func(values []float64, n int) bool { return values == nil || len(values) == n }
+	if !fits(sol.Dual, m.NumNodes()) || !fits(sol.Farkas, m.NumNodes()) || !fits(sol.Flow, entries) || !fits(sol.Ray, entries) {
+		return errMisfit
+	}
+	if sol.Status == network.Optimal && len(sol.Dual) != m.NumNodes() {
+		return errors.New("the solution is optimal but has no duals")
+	}
+	return nil
 }
 
 // SolutionFiles returns the files that WriteSolutionFile writes for path, or an error if path names no format of a solution.

@@ -27,9 +27,9 @@ type Links struct {
 	fromSink, toSource []int
 }
 
-// Piece returns the k of link j, which is 0 for a link that was added after reading.
+// Piece returns the k of link j, or 0 if it has none. Links may be nil.
 func (l *Links) Piece(j int) int {
-	if j >= len(l.pieces) {
+	if l == nil || j >= len(l.pieces) {
 		return 0
 	}
 	return int(l.pieces[j])

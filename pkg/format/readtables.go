@@ -1,0 +1,132 @@
+package format
+
+import (
+	"archive/zip"
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/gainflow/gainflow/pkg/format/internal/calvin"
+	"github.com/gainflow/gainflow/pkg/format/internal/cells"
+	"github.com/gainflow/gainflow/pkg/format/internal/number"
+	"github.com/gainflow/gainflow/pkg/format/internal/table"
+	"github.com/gainflow/gainflow/pkg/format/internal/text"
+	"github.com/gainflow/gainflow/pkg/format/internal/xlsx"
+)
+
+// maxWorkbookBytes bounds a workbook's XML where the caller set no limit. A full sheet of arcs takes a third of it.
+const maxWorkbookBytes = 2 << 30
+
+// tableInput gathers the files that hold one network's tables.
+type tableInput struct {
+	*reading
+	format Format // of the first file
+	sheets []*cells.Sheet
+	json   string
+	// styles has one style for all the files with one delimiter, since the numbers of one may settle those of another.
+	styles map[byte]*number.Style
+}
+
+// readTables reads files that are tables. The first has been opened as text if in is set.
+func (r *reading) readTables(parts []*part, in *text.Input) (*Model, error) {
+	t := &tableInput{reading: r, styles: map[byte]*number.Style{}}
+	for i, p := range parts {
+		before := len(t.sheets)
+		err := t.add(p, in)
+		in = nil
+		switch isInput := i == 0 && !p.inArchive; {
+		case isInput && err != nil:
+			return nil, err
+		case isInput:
+			continue
+		case err != nil:
+			return nil, fmt.Errorf("%s: %w", p.name, err)
+		}
+		for _, sheet := range t.sheets[before:] {
+			sheet.Place, sheet.Required = p.name+": "+sheet.Place, p.workbook == nil
+		}
+	}
+	m := &Model{Format: t.format}
+	var err error
+	if t.json != "" {
+		m.Network, err = table.ReadJSON(t.json, r.decimalMark(), t.sheets, &r.log)
+	} else {
+		m.Network, err = table.Read(t.sheets, &r.log)
+	}
+	return m, err
+}
+
+func (t *tableInput) style(delimiter byte) *number.Style {
+	if t.styles[delimiter] == nil {
+		t.styles[delimiter] = new(cells.Style(t.decimalMark(), delimiter))
+	}
+	return t.styles[delimiter]
+}
+
+func (t *tableInput) add(p *part, in *text.Input) (err error) {
+	f := XLSX
+	if p.workbook != nil {
+		err = t.addWorkbook(p.workbook)
+	} else {
+		f, err = t.addText(p, in)
+	}
+	if t.format == "" {
+		t.format = f
+	}
+	return err
+}
+
+func (t *tableInput) addWorkbook(archive *zip.Reader) error {
+	budget := &guarded{ctx: t.ctx, limit: t.MaxBytes}
+	if t.MaxBytes == 0 {
+		budget.limit = maxWorkbookBytes
+	}
+	sheets, err := xlsx.Read(archive, func(member *zip.File) (io.Reader, error) {
+		var err error
+		budget.in, err = t.openMember(member)
+		budget.err = nil // the count goes on from member to member
+		return budget, err
+	}, t.style(0), &t.log)
+	t.sheets = append(t.sheets, sheets...)
+	return err
+}
+
+func (t *tableInput) addText(p *part, in *text.Input) (f Format, err error) {
+	if in == nil {
+		if in, err = text.NewInput(p.r, p.size, t.Encoding, &t.log); err != nil {
+			return "", err
+		}
+	}
+	head := in.Head()
+	if f = recognize(head); t.format == "" && (t.Format == JSON || (f == "" && t.Format == "" && ByName(p.name) == JSON)) {
+		f = JSON
+	}
+	if f != "" && f != CSV && f != JSON && (t.format != "" || t.Format == "" || calvin.Recognize(head)) {
+		return "", fmt.Errorf("this is %s, but only tables of arcs and of nodes can come in two files", f)
+	}
+	delimiter, _ := table.Delimiter(string(head))
+	all, err := in.ReadAll()
+	switch {
+	case f == JSON && t.format != "":
+		return "", errors.New("nodes in JSON must be in the same file as the arcs")
+	case f == JSON:
+		t.json = all
+		return JSON, err
+	}
+	t.sheets = append(t.sheets, &cells.Sheet{Name: p.name, Place: "line", Rows: cells.Rows(all, delimiter), Style: t.style(delimiter)})
+	if delimiter == '\t' {
+		return TSV, err
+	}
+	return CSV, err
+}
+
+// isJSON is false for a table whose title is in brackets.
+func isJSON(head []byte) bool {
+	start := bytes.TrimSpace(head)
+	if len(start) == 0 || start[0] != '[' {
+		return len(start) > 0 && start[0] == '{'
+	}
+	inside := bytes.TrimSpace(start[1:])
+	return len(inside) == 0 || bytes.IndexByte([]byte("{[]"), inside[0]) >= 0
+}
