@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -29,6 +30,9 @@ func (f *outputFlags) register(cmd *cobra.Command) {
 
 // validate finds what would lose a long solve, or one of the inputs, before the solve starts.
 func (f *outputFlags) validate(inputs ...string) error {
+	if info, err := os.Stat(f.months); err == nil && !info.IsDir() {
+		return fmt.Errorf("cannot write the tables of months to %s: it is not a directory", f.months)
+	}
 	for _, path := range f.paths {
 		if path == stdio {
 			continue
@@ -74,6 +78,13 @@ func (f *outputFlags) write(cmd *cobra.Command, m *format.Model, sol *network.So
 		if err := f.writeOne(cmd, path, m, sol); first == nil {
 			first = err
 		}
+	}
+	switch {
+	case f.months == "":
+	case sol.Status != network.Optimal:
+		printRemarks(cmd.ErrOrStderr(), []string{"there is no optimum, so nothing was written to " + f.months}, nil)
+	default:
+		first = cmp.Or(first, format.WriteMonthTables(f.months, m, sol))
 	}
 	return first
 }

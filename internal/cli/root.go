@@ -57,6 +57,8 @@ func rootCommand() *cobra.Command {
 	}
 	root.AddCommand(
 		solveCommand(),
+		verifyCommand(),
+		convertCommand(),
 		generateCommand(),
 		coordinatorCommand(), credentialsCommand(), clusterCommand(),
 		submitCommand(), jobsCommand(), statusCommand(), waitCommand(), resultCommand(), cancelCommand(), retryCommand(), deleteCommand(),

@@ -9,6 +9,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/gainflow/gainflow/internal/gfn"
+	"github.com/gainflow/gainflow/internal/pool"
 	"github.com/gainflow/gainflow/pkg/format"
 	"github.com/gainflow/gainflow/pkg/network"
 )
@@ -50,7 +52,7 @@ Exit codes: 0 optimal, 1 bad input or failure, 2 bad usage, 3 infeasible, 4 unbo
 }
 
 func (r *solveRun) run(cmd *cobra.Command, path string) error {
-	if err := r.prepare(path); err != nil {
+	if err := r.prepare(cmd, path); err != nil {
 		return err
 	}
 	stopProfile, err := startProfile(r.cpuProfile)
@@ -64,7 +66,7 @@ func (r *solveRun) run(cmd *cobra.Command, path string) error {
 	defer progress.clear()
 	start := time.Now()
 	progress.showLater("reading " + path)
-	p, err := r.load(cmd, path)
+	p, err := r.load(cmd, path, func(file *gfn.File) bool { return pool.Suits(file, r.options) })
 	progress.clear()
 	read := time.Since(start).Seconds()
 	if errors.Is(err, context.Canceled) {
@@ -75,6 +77,11 @@ func (r *solveRun) run(cmd *cobra.Command, path string) error {
 	}
 	defer p.close()
 	printRemarks(cmd.ErrOrStderr(), p.Warnings, p.Notes)
+	if r.output.months != "" {
+		if err := format.CheckMonths(p.Model); err != nil {
+			return fmt.Errorf("%s: %w", path, err)
+		}
+	}
 
 	r.options.OnProgress = progress.callback()
 	sol, err := p.solve(cmd.Context(), r.options)
@@ -87,7 +94,7 @@ func (r *solveRun) run(cmd *cobra.Command, path string) error {
 }
 
 // prepare does all that can fail before the model is read.
-func (r *solveRun) prepare(path string) error {
+func (r *solveRun) prepare(cmd *cobra.Command, path string) error {
 	if err := r.validate(); err != nil {
 		return err
 	}
@@ -99,7 +106,7 @@ func (r *solveRun) prepare(path string) error {
 		return err
 	}
 	if r.options.WarmStart = earlier.Basis; earlier.Basis == nil {
-		return fmt.Errorf("%s holds no basis to start from", r.warmStart)
+		printRemarks(cmd.ErrOrStderr(), []string{r.warmStart + " holds no basis, so the solve starts afresh"}, nil)
 	}
 	return nil
 }

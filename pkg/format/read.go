@@ -92,7 +92,7 @@ func ConvertToGFN(ctx context.Context, w io.Writer, r io.Reader, name string, op
 // reading is one call of Read.
 type reading struct {
 	ReadOptions
-	ctx     context.Context //nolint:containedctx // lives for one call
+	ctx     context.Context
 	spill   build.Spill
 	log     text.Log
 	cleanup []func()
@@ -103,11 +103,7 @@ func (r *reading) read(in io.Reader, name string) (*Model, error) {
 		return nil, err
 	}
 	r.Format, _ = Parse(string(r.Format)) // it is valid
-	defer func() {
-		for _, release := range r.cleanup {
-			release()
-		}
-	}()
+	defer r.release()
 	m, err := r.readParts(in, name)
 	if err != nil {
 		if failed, ok := errors.AsType[*fs.PathError](err); ok && failed.Path == name {
@@ -117,6 +113,12 @@ func (r *reading) read(in io.Reader, name string) (*Model, error) {
 	}
 	m.Warnings, m.Notes = r.log.Warnings, r.log.Notes
 	return m, nil
+}
+
+func (r *reading) release() {
+	for _, f := range r.cleanup {
+		f()
+	}
 }
 
 func (r *reading) readParts(in io.Reader, name string) (*Model, error) {

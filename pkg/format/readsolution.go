@@ -1,6 +1,7 @@
 package format
 
 import (
+	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -9,6 +10,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/gainflow/gainflow/pkg/format/internal/text"
 	"github.com/gainflow/gainflow/pkg/network"
 )
 
@@ -29,17 +31,67 @@ func ReadSolutionFile(path string) (*StoredSolution, error) {
 	return ReadSolution(file, path)
 }
 
-// ReadSolution reads a solution that was written as JSON. The name appears in errors.
+// ReadSolution reads a solution that was written as JSON, perhaps compressed. The name appears in errors.
 func ReadSolution(r io.Reader, name string) (*StoredSolution, error) {
-	var doc solutionDocument
-	if err := json.NewDecoder(r).Decode(&doc); err != nil {
-		return nil, fmt.Errorf("%s: not a solution in JSON: %w", name, err)
-	}
-	stored, err := doc.solution()
+	source := &reading{ctx: context.Background()}
+	defer source.release()
+	stored, err := source.readSolution(source.open(r, name))
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
 	return stored, nil
+}
+
+func (r *reading) readSolution(p *part) (*StoredSolution, error) {
+	parts, err := r.unpack(p, 0)
+	if err != nil {
+		return nil, err
+	}
+	if len(parts) > 1 || parts[0].workbook != nil {
+		return nil, errors.New("not a solution in JSON")
+	}
+	in, err := text.NewInput(parts[0].r, 0, "", &r.log)
+	if err != nil {
+		return nil, err
+	}
+	var doc solutionDocument
+	if err := json.NewDecoder(in).Decode(&doc); err != nil {
+		return nil, fmt.Errorf("not a solution in JSON: %w", err)
+	}
+	return doc.solution()
+}
+
+// Align puts the entries of Dual and Farkas in the order of a network's nodes, which it finds by name.
+func (s *StoredSolution) Align(nodes *network.Nodes) error {
+	if s.Status == network.Limit {
+		return nil
+	}
+	if len(s.NodeNames) != nodes.NumNodes() {
+		return fmt.Errorf("it has %d nodes, and the network %d", len(s.NodeNames), nodes.NumNodes())
+	}
+	if slices.Equal(s.NodeNames, nodes.NodeNames) || (nodes.NodeNames == nil && isNumbered(s.NodeNames)) {
+		return nil
+	}
+	places := make(map[string]int, len(s.NodeNames))
+	for i, name := range s.NodeNames {
+		places[name] = i
+	}
+	names, dual, farkas := slices.Clone(s.NodeNames), slices.Clone(s.Dual), slices.Clone(s.Farkas)
+	for v := range names {
+		names[v] = nodes.NodeName(network.Node(v))
+		i, found := places[names[v]]
+		if !found {
+			return fmt.Errorf("it has no node %s", text.Quote(names[v]))
+		}
+		if dual != nil {
+			dual[v] = s.Dual[i]
+		}
+		if farkas != nil {
+			farkas[v] = s.Farkas[i]
+		}
+	}
+	s.NodeNames, s.Dual, s.Farkas = names, dual, farkas
+	return nil
 }
 
 // solutionDocument is a solution file as it is laid out.

@@ -250,7 +250,7 @@ func tooLarge(limit int64) error {
 
 // guarded stops a stream when the context ends or the limit is passed. It repeats its first error for ever.
 type guarded struct {
-	ctx          context.Context //nolint:containedctx // io.Reader has no other place for it
+	ctx          context.Context
 	in           io.Reader
 	count, limit int64
 	err          error

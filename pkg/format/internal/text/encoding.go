@@ -87,7 +87,7 @@ func Encoding(name string) (encoding.Encoding, error) {
 	key := encodingKey(name)
 	switch key {
 	case "", "utf8", "utf16", "utf16le", "utf16be", "utf32":
-		return nil, nil //nolint:nilnil // no decoder is needed
+		return nil, nil
 	case "latin1":
 		return charmap.ISO8859_1, nil
 	case "macroman":

@@ -45,6 +45,9 @@ func (in *Input) Head() []byte {
 	return head
 }
 
+// Read implements io.Reader. It does not count lines.
+func (in *Input) Read(p []byte) (int, error) { return in.r.Read(p) }
+
 // ReadLine returns the next line without its end, or io.EOF. The line is valid until the next call.
 func (in *Input) ReadLine() ([]byte, error) {
 	line, err := in.r.ReadSlice('\n')
