@@ -75,6 +75,15 @@ func (s *Server) cluster() client.Cluster {
 	return c
 }
 
+// metrics answers without a quorum too, since that is when they are needed.
+func (s *Server) metrics(w http.ResponseWriter, r *http.Request) (any, error) {
+	var reading metrics.Reading
+	if s.attached.Load() {
+		reading = s.measure()
+	}
+	return text(metrics.ContentType, s.config.Metrics.Page(reading))(w, r)
+}
+
 func (s *Server) measure() metrics.Reading {
 	r := metrics.Reading{
 		Cluster: s.cluster(), Term: s.Node.Term(), Applied: s.Node.Applied(), Leads: s.Node.Leads(),

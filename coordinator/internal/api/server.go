@@ -91,14 +91,10 @@ type route struct {
 }
 
 func (s *Server) routes() []route {
-	scrape := s.config.Metrics.Handler(s.measure)
 	return []route{
 		{"GET /healthz", anyone, true, text("text/plain", "ok\n")},
 		{"GET /readyz", anyone, true, s.ready},
-		{"GET /metrics", clients, false, func(w http.ResponseWriter, r *http.Request) (any, error) {
-			scrape.ServeHTTP(w, r)
-			return nil, nil
-		}},
+		{"GET /metrics", clients, true, s.metrics},
 		{"GET /v1/openapi.yaml", anyone, true, text("application/yaml", specification)},
 		{"GET /v1/session", anyone, true, s.session},
 		{"POST /v1/session", anyone, true, s.signIn},

@@ -2,70 +2,55 @@
 package metrics
 
 import (
-	"net/http"
+	"bytes"
+	"runtime"
+	"sync"
 	"time"
-
-	"github.com/prometheus/client_golang/prometheus"
-	"github.com/prometheus/client_golang/prometheus/collectors"
-	"github.com/prometheus/client_golang/prometheus/promauto"
-	"github.com/prometheus/client_golang/prometheus/promhttp"
 
 	"github.com/gainflow/gainflow/coordinator/internal/state"
 	"github.com/gainflow/gainflow/pkg/client"
 	"github.com/gainflow/gainflow/pkg/network"
 )
 
-const prefix = "gainflow_"
+// ContentType is that of a page of metrics.
+const ContentType = "text/plain; version=0.0.4"
 
 // Work counts what this coordinator has done. Summed over the coordinators, it is the cluster's.
 type Work struct {
-	registry                     *prometheus.Registry
-	attempts                     *prometheus.CounterVec
-	pivots, remotePivots         prometheus.Counter
-	waited, ran, checkpointTimes prometheus.Histogram
+	started time.Time
+
+	mu                       sync.Mutex
+	attempts                 map[client.End]int
+	pivots, remotePivots     int64
+	waited, ran, checkpoints histogram
 }
 
-// New returns a registry of its own, with the Go runtime's and the process's metrics.
+// New returns counts of 0.
 func New() *Work {
-	registry := prometheus.NewRegistry()
-	registry.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
-	with := promauto.With(registry)
-	counter := func(name, help string) prometheus.Counter {
-		return with.NewCounter(prometheus.CounterOpts{Name: prefix + name, Help: help})
+	return &Work{
+		started:  time.Now(),
+		attempts: map[client.End]int{client.EndDone: 0, client.EndFailed: 0, client.EndLost: 0, client.EndDrained: 0},
 	}
-	seconds := func(name, help string) prometheus.Histogram {
-		buckets := prometheus.ExponentialBuckets(0.004, 4, 12)
-		return with.NewHistogram(prometheus.HistogramOpts{Name: prefix + name, Help: help, Buckets: buckets})
-	}
-	attempts := prometheus.CounterOpts{Name: prefix + "attempts_total", Help: "Attempts that this coordinator ended, by how."}
-	w := &Work{
-		registry:        registry,
-		attempts:        with.NewCounterVec(attempts, []string{"end"}),
-		pivots:          counter("pivots_total", "Pivots of the jobs that this coordinator finished."),
-		remotePivots:    counter("remote_pivots_total", "Those of the pivots whose entering arc a worker found."),
-		waited:          seconds("job_wait_seconds", "Time from a job's submission to its first attempt."),
-		ran:             seconds("job_run_seconds", "Time from the start of an attempt to the commit of its end."),
-		checkpointTimes: seconds("checkpoint_commit_seconds", "Time to replicate and commit a checkpoint, beside the solve."),
-	}
-	for _, end := range []client.End{client.EndDone, client.EndFailed, client.EndLost, client.EndDrained} {
-		w.attempts.WithLabelValues(string(end))
-	}
-	return w
 }
 
 // Ended records an attempt. job is as it stood when the attempt began.
 func (w *Work) Ended(job *state.Job, how client.End, stats network.Stats, took time.Duration) {
-	w.attempts.WithLabelValues(string(how)).Inc()
-	w.pivots.Add(float64(max(stats.Pivots, 0)))
-	w.remotePivots.Add(float64(max(stats.RemotePivots, 0)))
-	w.ran.Observe(took.Seconds())
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	w.attempts[how]++
+	w.pivots, w.remotePivots = w.pivots+stats.Pivots, w.remotePivots+stats.RemotePivots
+	w.ran.observe(took)
 	if job.Attempt == 1 {
-		w.waited.Observe(job.Attempts[0].StartedAt.Sub(job.SubmittedAt).Seconds())
+		w.waited.observe(job.Attempts[0].StartedAt.Sub(job.SubmittedAt))
 	}
 }
 
 // Checkpointed records a committed checkpoint.
-func (w *Work) Checkpointed(took time.Duration) { w.checkpointTimes.Observe(took.Seconds()) }
+func (w *Work) Checkpointed(took time.Duration) {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	w.checkpoints.observe(took)
+}
 
 // Reading is the cluster as this coordinator sees it at one moment.
 type Reading struct {
@@ -78,72 +63,78 @@ type Reading struct {
 	CorruptFiles           int64
 }
 
-// Handler serves the metrics, with a fresh reading for each scrape. It must be called once.
-func (w *Work) Handler(read func() Reading) http.Handler {
-	w.registry.MustRegister(collector(read))
-	return promhttp.HandlerFor(w.registry, promhttp.HandlerOpts{})
+// Page returns the answer to a scrape.
+func (w *Work) Page(r Reading) string {
+	var text bytes.Buffer
+	p := page{&text}
+	r.writeJobs(p)
+	r.writeHealth(p)
+	w.write(p)
+	return text.String()
 }
 
-// collector describes nothing beforehand, since it cannot be read until the coordinator has joined.
-type collector func() Reading
+func (w *Work) write(p page) {
+	var memory runtime.MemStats
+	runtime.ReadMemStats(&memory)
+	p.single(gauge, "go_goroutines", "Goroutines.", float64(runtime.NumGoroutine()))
+	p.single(gauge, "go_memstats_heap_alloc_bytes", "The heap, live or not yet collected.", float64(memory.HeapAlloc))
+	p.single(gauge, "go_memstats_next_gc_bytes", "The heap at which the next collection is due.", float64(memory.NextGC))
+	p.single(gauge, "go_memstats_sys_bytes", "Memory obtained from the system.", float64(memory.Sys))
+	p.single(gauge, "process_start_time_seconds", "When the coordinator started.", float64(w.started.Unix()))
 
-func (collector) Describe(chan<- *prometheus.Desc) {}
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	labelled(p, counter, "gainflow_attempts_total", "Attempts that this coordinator ended, by how.", "end", w.attempts)
+	p.single(counter, "gainflow_pivots_total", "Pivots of the jobs that this coordinator finished.", float64(w.pivots))
+	p.single(counter, "gainflow_remote_pivots_total", "Those of the pivots whose entering arc a worker found.", float64(w.remotePivots))
+	p.histogram("gainflow_job_wait_seconds", "Time from a job's submission to its first attempt.", &w.waited)
+	p.histogram("gainflow_job_run_seconds", "Time from the start of an attempt to the commit of its end.", &w.ran)
+	p.histogram("gainflow_checkpoint_commit_seconds", "Time to replicate and commit a checkpoint, beside the solve.", &w.checkpoints)
+}
 
-func (read collector) Collect(out chan<- prometheus.Metric) {
-	r := read()
-	emit := func(kind prometheus.ValueType, name, help string, value float64, labels prometheus.Labels) {
-		out <- prometheus.MustNewConstMetric(prometheus.NewDesc(prefix+name, help, nil, labels), kind, value)
+func (r *Reading) writeJobs(p page) {
+	n := r.Cluster.Jobs
+	labelled(p, gauge, "gainflow_jobs", "Jobs in the cluster, by state.", "state", map[client.State]int{
+		client.Queued: n.Queued, client.Running: n.Running, client.Done: n.Done, client.Failed: n.Failed, client.Cancelled: n.Cancelled,
+	})
+	var age time.Duration
+	for _, job := range r.Running {
+		age = max(age, min(time.Since(job.Attempts[len(job.Attempts)-1].StartedAt), time.Since(job.CheckpointAt)))
 	}
-	gauge := func(name, help string, value float64) { emit(prometheus.GaugeValue, name, help, value, nil) }
-	counter := func(name, help string, value float64) { emit(prometheus.CounterValue, name, help, value, nil) }
+	p.single(counter, "gainflow_jobs_submitted_total", "Jobs that the cluster has accepted.", float64(r.Submitted))
+	p.single(counter, "gainflow_failovers_total", "Attempts that were lost, in the whole cluster.", float64(r.Failovers))
+	p.single(gauge, "gainflow_checkpoint_age_seconds", "The longest that a running job has gone without a checkpoint.", age.Seconds())
+	p.single(gauge, "gainflow_stored_bytes", "The size of the files that jobs refer to.", float64(r.StoredBytes))
+}
 
-	jobs := r.Cluster.Jobs
-	for s, n := range map[client.State]int{
-		client.Queued: jobs.Queued, client.Running: jobs.Running, client.Done: jobs.Done,
-		client.Failed: jobs.Failed, client.Cancelled: jobs.Cancelled,
-	} {
-		emit(prometheus.GaugeValue, "jobs", "Jobs in the cluster, by state.", float64(n), prometheus.Labels{"state": string(s)})
-	}
+func (r *Reading) writeHealth(p page) {
 	health := map[client.Health]int{client.Up: 0, client.Down: 0, client.Draining: 0, client.DiskFull: 0}
-	var voters, slots, workerThreads int
+	var voters, slots, workerThreads float64
 	for _, c := range r.Cluster.Coordinators {
 		health[c.Health]++
 		voters += count(c.Voter)
-		slots += c.Slots * count(c.Health == client.Up)
-	}
-	for h, n := range health {
-		emit(prometheus.GaugeValue, "coordinators", "Coordinators, by health.", float64(n), prometheus.Labels{"health": string(h)})
+		slots += float64(c.Slots) * count(c.Health == client.Up)
 	}
 	for _, w := range r.Cluster.Workers {
-		workerThreads += w.Threads
+		workerThreads += float64(w.Threads)
 	}
-	counter("jobs_submitted_total", "Jobs that the cluster has accepted.", float64(r.Submitted))
-	counter("failovers_total", "Attempts that were lost, in the whole cluster.", float64(r.Failovers))
-	counter("corrupt_files_total", "Stored files that this coordinator found damaged.", float64(r.CorruptFiles))
-	gauge("checkpoint_age_seconds", "The longest that a running job has gone without a checkpoint.", checkpointAge(r.Running).Seconds())
-	gauge("slots", "Slots of the coordinators that are up.", float64(slots))
-	gauge("workers", "Live workers.", float64(len(r.Cluster.Workers)))
-	gauge("worker_threads", "Threads of the live workers.", float64(workerThreads))
-	gauge("nats_connected", "1 if this coordinator is connected to NATS.", float64(count(r.NATSConnected)))
-	gauge("raft_has_leader", "1 if this coordinator hears from a leader.", float64(count(r.Cluster.Leader != "")))
-	gauge("raft_is_leader", "1 if this coordinator is the leader.", float64(count(r.Leads)))
-	gauge("raft_voters", "Voters in raft's configuration.", float64(voters))
-	gauge("raft_term", "Raft's term, which rises with each election.", float64(r.Term))
-	gauge("raft_applied_index", "The last log entry in this coordinator's state.", float64(r.Applied))
-	gauge("stored_bytes", "The size of the files that jobs refer to.", float64(r.StoredBytes))
-	gauge("disk_free_bytes", "Free space under this coordinator's data directory.", float64(r.FreeBytes))
+	labelled(p, gauge, "gainflow_coordinators", "Coordinators, by health.", "health", health)
+	p.single(gauge, "gainflow_slots", "Slots of the coordinators that are up.", slots)
+	p.single(gauge, "gainflow_workers", "Live workers.", float64(len(r.Cluster.Workers)))
+	p.single(gauge, "gainflow_worker_threads", "Threads of the live workers.", workerThreads)
+	p.single(gauge, "gainflow_nats_connected", "1 if this coordinator is connected to NATS.", count(r.NATSConnected))
+	p.single(gauge, "gainflow_raft_has_leader", "1 if this coordinator hears from a leader.", count(r.Cluster.Leader != ""))
+	p.single(gauge, "gainflow_raft_is_leader", "1 if this coordinator is the leader.", count(r.Leads))
+	p.single(gauge, "gainflow_raft_voters", "Voters in raft's configuration.", voters)
+	p.single(gauge, "gainflow_raft_term", "Raft's term, which rises with each election.", float64(r.Term))
+	p.single(gauge, "gainflow_raft_applied_index", "The last log entry in this coordinator's state.", float64(r.Applied))
+	p.single(gauge, "gainflow_disk_free_bytes", "Free space under this coordinator's data directory.", float64(r.FreeBytes))
+	p.single(counter, "gainflow_corrupt_files_total", "Stored files that this coordinator found damaged.", float64(r.CorruptFiles))
 }
 
-func count(b bool) int {
+func count(b bool) float64 {
 	if b {
 		return 1
 	}
 	return 0
-}
-
-func checkpointAge(running []*state.Job) (age time.Duration) {
-	for _, job := range running {
-		age = max(age, min(time.Since(job.Attempts[len(job.Attempts)-1].StartedAt), time.Since(job.CheckpointAt)))
-	}
-	return age
 }
