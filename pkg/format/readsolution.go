@@ -19,6 +19,14 @@ type StoredSolution struct {
 	*network.Solution
 	// NodeNames names the entries of Dual and Farkas.
 	NodeNames []string
+
+	doc *solutionDocument
+}
+
+// WriteJSON writes the solution again, with a flow for every arc, and needs no model to do so.
+func (s *StoredSolution) WriteJSON(w io.Writer) error {
+	head := jsonHead{solutionVersion, Summarize(s.Solution), s.doc.Warnings, s.doc.BoundRows}
+	return writeJSON(w, head, s.doc, s.Solution, s.doc.nodeNames(), false)
 }
 
 // ReadSolutionFile reads the solution JSON in a file.
@@ -96,19 +104,23 @@ func (s *StoredSolution) Align(nodes *network.Nodes) error {
 
 // solutionDocument is a solution file as it is laid out.
 type solutionDocument struct {
-	Version int `json:"version"`
-	Summary
-	// BoundRows is how many entries at the end of Node, Dual and Farkas are rows that became bounds, not nodes.
-	BoundRows int            `json:"bound_rows"`
-	Node      []string       `json:"node"`
-	Arcs      int            `json:"arcs"`
-	Arc       []int          `json:"arc"`
-	Flow      []float64      `json:"flow"`
-	Ray       []float64      `json:"ray"`
-	Dual      []float64      `json:"dual"`
-	Farkas    []float64      `json:"farkas"`
-	Basis     *basisDocument `json:"basis"`
+	jsonHead
+	Node   []string       `json:"node"`
+	Arcs   int            `json:"arcs"`
+	Arc    []int          `json:"arc"`
+	Flow   []float64      `json:"flow"`
+	Ray    []float64      `json:"ray"`
+	Dual   []float64      `json:"dual"`
+	Farkas []float64      `json:"farkas"`
+	Basis  *basisDocument `json:"basis"`
 }
+
+func (doc *solutionDocument) nodeNames() []string { return doc.Node[:len(doc.Node)-doc.BoundRows] }
+
+func (doc *solutionDocument) numRows() int         { return len(doc.Node) }
+func (doc *solutionDocument) rowName(i int) string { return doc.Node[i] }
+func (doc *solutionDocument) dual(i int) float64   { return doc.Dual[i] }
+func (doc *solutionDocument) farkas(i int) float64 { return doc.Farkas[i] }
 
 type basisDocument struct {
 	Node  []string        `json:"node"`
@@ -122,10 +134,10 @@ func (doc *solutionDocument) solution() (*StoredSolution, error) {
 	if err := doc.validate(); err != nil {
 		return nil, err
 	}
-	nodes := len(doc.Node) - doc.BoundRows
-	doc.Node, doc.Dual, doc.Farkas = doc.Node[:nodes], doc.Dual[:min(nodes, len(doc.Dual))], doc.Farkas[:min(nodes, len(doc.Farkas))]
+	nodes := doc.nodeNames()
 	sol := &network.Solution{
-		Status: doc.Status, Flow: doc.Flow, Ray: doc.Ray, Dual: doc.Dual, Farkas: doc.Farkas,
+		Status: doc.Status, Flow: doc.Flow, Ray: doc.Ray,
+		Dual: doc.Dual[:min(len(nodes), len(doc.Dual))], Farkas: doc.Farkas[:min(len(nodes), len(doc.Farkas))],
 		Explanation: doc.Explanation, Relaxation: doc.Relaxation, Stats: doc.Stats,
 	}
 	if doc.Objective != nil {
@@ -135,9 +147,9 @@ func (doc *solutionDocument) solution() (*StoredSolution, error) {
 		sol.Support = &network.Support{Arcs: doc.Arc, NumArcs: doc.Arcs}
 	}
 	if doc.Basis != nil {
-		sol.Basis = doc.Basis.basis(doc.Node)
+		sol.Basis = doc.Basis.basis(nodes)
 	}
-	return &StoredSolution{Solution: sol, NodeNames: doc.Node}, nil
+	return &StoredSolution{Solution: sol, NodeNames: nodes, doc: doc}, nil
 }
 
 func (doc *solutionDocument) validate() error {
@@ -151,7 +163,7 @@ func (doc *solutionDocument) validate() error {
 		return errors.New("the solution is optimal but has no objective")
 	case doc.BoundRows < 0 || doc.BoundRows > len(doc.Node):
 		return fmt.Errorf("bound_rows is %d, but node has %d entries", doc.BoundRows, len(doc.Node))
-	case doc.Dual != nil && len(doc.Dual) != len(doc.Node), doc.Farkas != nil && len(doc.Farkas) != len(doc.Node):
+	case (doc.Dual != nil || doc.Status == network.Optimal) && len(doc.Dual) != len(doc.Node), doc.Farkas != nil && len(doc.Farkas) != len(doc.Node):
 		return errors.New("dual and farkas must have one entry for each entry of node")
 	case doc.Ray != nil && len(doc.Ray) != len(doc.Flow), doc.Arc != nil && len(doc.Arc) != len(doc.Flow):
 		return errors.New("arc, flow and ray differ in length")

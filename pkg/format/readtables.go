@@ -54,6 +54,9 @@ func (r *reading) readTables(parts []*part, in *text.Input) (*Model, error) {
 	} else {
 		m.Network, err = table.Read(t.sheets, &r.log)
 	}
+	if err == nil && isNumbered(m.NodeNames) {
+		m.NodeNames = nil
+	}
 	return m, err
 }
 

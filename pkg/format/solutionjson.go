@@ -14,31 +14,47 @@ import (
 // solutionVersion rises when a reader of the previous version would misread a solution file.
 const solutionVersion = 1
 
+// jsonHead is what a solution file holds before its arrays.
+type jsonHead struct {
+	Version int `json:"version"`
+	Summary
+	Warnings []string `json:"warnings,omitempty"`
+	// BoundRows is how many entries at the end of node, dual and farkas are rows that became bounds, not nodes.
+	BoundRows int `json:"bound_rows,omitempty"`
+}
+
+// rowValues gives the entries of node, dual and farkas.
+type rowValues interface {
+	numRows() int
+	rowName(i int) string
+	dual(i int) float64
+	farkas(i int) float64
+}
+
 func (r result) writeJSON(w io.Writer) error {
-	sol := r.sol
-	head, err := json.Marshal(struct {
-		Version int `json:"version"`
-		Summary
-		Warnings  []string `json:"warnings,omitempty"`
-		BoundRows int      `json:"bound_rows,omitempty"`
-	}{solutionVersion, Summarize(sol), r.Warnings, len(r.boundRows)})
+	head := jsonHead{solutionVersion, Summarize(r.sol), r.Warnings, len(r.boundRows)}
+	return writeJSON(w, head, r, r.sol, r.NodeNames, r.nonzeroOnly)
+}
+
+func writeJSON(w io.Writer, head jsonHead, rows rowValues, sol *network.Solution, nodeNames []string, nonzeroOnly bool) error {
+	start, err := json.Marshal(head)
 	if err != nil {
 		return err
 	}
 	out := jsonArrays{text.NewWriter(w)}
-	out.Text(string(head[:len(head)-1]))
-	out.array("node", r.numRows(), func(i int) { out.JSONString(r.rowName(i)) })
+	out.Text(string(start[:len(start)-1]))
+	out.array("node", rows.numRows(), func(i int) { out.JSONString(rows.rowName(i)) })
 	if sol.Status != network.Limit {
-		out.arcValues(sol, r.nonzeroOnly)
+		out.arcValues(sol, nonzeroOnly)
 	}
 	if sol.Dual != nil || sol.Status == network.Optimal {
-		out.array("dual", r.numRows(), func(i int) { out.finite("dual", r.dual(i)) })
+		out.array("dual", rows.numRows(), func(i int) { out.finite("dual", rows.dual(i)) })
 	}
 	if sol.Farkas != nil {
-		out.array("farkas", r.numRows(), func(i int) { out.finite("farkas", r.farkas(i)) })
+		out.array("farkas", rows.numRows(), func(i int) { out.finite("farkas", rows.farkas(i)) })
 	}
 	if sol.Basis != nil {
-		out.basis(sol.Basis, r.NodeNames)
+		out.basis(sol.Basis, nodeNames)
 	}
 	return out.Text("\n}\n").Flush()
 }
@@ -86,7 +102,7 @@ func (out jsonArrays) arcValues(sol *network.Solution, nonzeroOnly bool) {
 func (out jsonArrays) basis(b *network.Basis, nodeNames []string) {
 	n, e := len(b.Entries), b.Entries
 	out.Text(",\n\"basis\":{\"entries\":").Int(n)
-	if !slices.Equal(b.NodeNames, nodeNames) {
+	if !slices.Equal(b.NodeNames, nodeNames) && (b.NodeNames != nil || !isNumbered(nodeNames)) {
 		out.array("node", len(b.NodeNames), func(v int) { out.JSONString(b.NodeNames[v]) })
 	}
 	out.array("arc", n, func(i int) { out.Int(e[i].Arc) })

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/gainflow/gainflow/pkg/format/internal/build"
 	"github.com/gainflow/gainflow/pkg/format/internal/number"
@@ -95,6 +96,8 @@ func (p *parser) parseLine(line []byte) error {
 		return nil
 	case err != nil || len(row) == 0:
 		return err
+	case strings.EqualFold(row[0], "total") && len(row) > 1 && row[1] == "": // a spreadsheet's sums
+		return nil
 	case len(row) > p.width || len(row) <= slices.Max(p.column[:]):
 		return fmt.Errorf("the link has %d fields, but needs %d", len(row), p.width)
 	case slices.Equal(row, p.header): // files joined end to end

@@ -6,6 +6,7 @@ package calvin
 import (
 	"errors"
 	"slices"
+	"strings"
 
 	"github.com/gainflow/gainflow/internal/mem"
 	"github.com/gainflow/gainflow/pkg/format/internal/build"
@@ -83,8 +84,30 @@ func Read(in *text.Input, decimalMark byte, spill build.Spill) (*network.Network
 	net := &network.Network{Arcs: r.columns.Arcs}
 	net.NodeNames = r.names.Strings(in.Log)
 	net.SupplyLower, net.SupplyUpper = mem.Make[float64](r.names.Len()), mem.Make[float64](r.names.Len())
+	warnOfMisspelling(net, in.Log)
 	links := r.Links // a copy, so that the table of names can be freed
 	return net, &links, nil
+}
+
+// warnOfMisspelling points out nodes that cannot pass flow on, since a misspelt name makes one.
+func warnOfMisspelling(net *network.Network, log *text.Log) {
+	links := make([]uint8, net.NumNodes()+1) // 0, 1, or 3 for more
+	for j, tail := range net.Tail {
+		head := net.Head[j]
+		links[tail+1] = links[tail+1]<<1&2 | 1
+		links[head+1] = links[head+1]<<1&2 | 1
+	}
+	var deadEnds text.Tally
+	for v, name := range net.NodeNames {
+		if len(name) <= len(source) && (strings.EqualFold(name, source) || strings.EqualFold(name, sink)) {
+			log.Warnf("%s is an ordinary node that must balance: only SOURCE and SINK, in capitals, need not", text.Quote(name))
+		} else if links[v+1] == 1 {
+			deadEnds.Add(name)
+		}
+	}
+	if deadEnds.Count > 0 {
+		log.Warnf("these nodes have only one link, which can therefore carry nothing: %s", &deadEnds)
+	}
 }
 
 // capacity guesses the number of links from the length of those so far, generously: spare room is never touched.

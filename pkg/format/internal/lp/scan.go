@@ -74,6 +74,8 @@ func (s *scanner) next() token {
 		t.kind, n = symbol, 2
 	case c == '+' || c == '-':
 		t.kind, t.value = sign, float64(',')-float64(c) // the comma lies between the two in ASCII
+	case strings.HasPrefix(s.rest, "−") || strings.HasPrefix(s.rest, "–"): // pasted from a document
+		t.kind, t.value, n = sign, -1, len("−")
 	case c == '<' || c == '=' || c == '>':
 		t.kind = relation
 		t.value, n = scanRelation(s.rest)

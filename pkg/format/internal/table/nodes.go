@@ -8,6 +8,8 @@ import (
 	"slices"
 	"strings"
 
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/gainflow/gainflow/pkg/format/internal/build"
 	"github.com/gainflow/gainflow/pkg/format/internal/cells"
 	"github.com/gainflow/gainflow/pkg/format/internal/text"
@@ -72,13 +74,23 @@ func (t *table) findRelation() {
 	}
 }
 
+// listedNode is a row of the table of nodes.
+type listedNode struct {
+	label     string
+	low, high float64
+}
+
 func (r *reader) readNodes(t *table) error {
 	t.findRelation()
 	for len(t.headings) <= t.column[relation] {
 		t.headings = append(t.headings, "")
 	}
 	return t.eachRow(func(row cells.Row) error {
-		label := t.cell(row, name)
+		if last := r.total; last != nil {
+			r.addNode(last.label, last.low, last.high)
+			r.total = nil
+		}
+		label := norm.NFC.String(t.cell(row, name))
 		_, repeated := r.nodes[label]
 		switch {
 		case label == "":
@@ -92,7 +104,11 @@ func (r *reader) readNodes(t *table) error {
 		if err != nil {
 			return err
 		}
-		r.addNode(label, low, high)
+		if isTotal(row) && !t.exact {
+			r.total = &listedNode{label, low, high}
+		} else {
+			r.addNode(label, low, high)
+		}
 		return build.CheckBounds(low, high)
 	})
 }
@@ -122,6 +138,8 @@ func (t *table) supplyRange(row cells.Row) (low, high float64, err error) {
 		return min(net, 0), max(net, 0), nil
 	case s == exactly:
 		return net, net, nil
+	case isBlank(t.cell(row, supply)) && isBlank(t.cell(row, demand)):
+		return 0, 0, errors.New(`the node has "at most" or "at least", but no amount: write 0 or inf if that is meant`)
 	case supplied != 0 && demanded != 0:
 		return 0, 0, errors.New(`the node has both a supply and a demand, so "at most" or "at least" could mean either`)
 	case (s == orLess) != ofDemand:

@@ -7,8 +7,9 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strconv"
 	"strings"
+
+	"golang.org/x/text/unicode/norm"
 
 	"github.com/gainflow/gainflow/pkg/format/internal/build"
 	"github.com/gainflow/gainflow/pkg/format/internal/cells"
@@ -29,6 +30,8 @@ type reader struct {
 	listed int
 	// folded finds a node by its name in lower case.
 	folded map[string]network.Node
+	// total is the last row of the nodes if it is named as a sum is. It is a node only if an arc touches it.
+	total *listedNode
 }
 
 // Read finds the tables in the sheets, and returns their network.
@@ -195,6 +198,10 @@ func (r *reader) readArcs(t *table) error {
 		}
 	}
 	return t.eachRow(func(row cells.Row) error {
+		if isTotal(row) && (t.cell(row, from) == "" || t.cell(row, to) == "") {
+			r.log.Notef("ignored the row of totals at %s %d", t.sheet.Place, row.Line)
+			return nil
+		}
 		arc, err := r.parseArc(t, row, price)
 		if err == nil {
 			r.net.AddArc(arc)
@@ -234,6 +241,14 @@ func (r *reader) end(t *table, row cells.Row, f field) (network.Node, error) {
 	if v, known := r.nodes[label]; known {
 		return v, nil
 	}
+	label = norm.NFC.String(label)
+	if v, known := r.nodes[label]; known {
+		return v, nil
+	}
+	if total := r.total; total != nil && total.label == label {
+		r.total = nil
+		return r.addNode(label, total.low, total.high), nil
+	}
 	if label == "" || label == nested || label == cells.Uncalculated {
 		return 0, fmt.Errorf("there is no node under %s (an arc with one end has %s there)", text.Quote(t.headings[t.column[f]]), outside)
 	}
@@ -259,6 +274,9 @@ func (r *reader) remark(arcs, nodes *table) {
 	if ignored := arcs.ignored(); ignored != nil {
 		r.log.Notef("ignored columns of the arcs: %s", strings.Join(ignored, ", "))
 	}
+	if r.net.NumArcs() == 0 {
+		r.log.Warnf("the table of arcs is empty")
+	}
 	if nodes == nil {
 		r.log.Warnf("there is no table of nodes, so every supply is 0: give one with --nodes, or put it in the same file")
 		return
@@ -266,27 +284,47 @@ func (r *reader) remark(arcs, nodes *table) {
 	if ignored := nodes.ignored(); ignored != nil {
 		r.log.Notef("ignored columns of the nodes: %s", strings.Join(ignored, ", "))
 	}
-	touched := make([]bool, r.net.NumNodes()+1)
-	for j, tail := range r.net.Tail {
-		touched[tail+1], touched[r.net.Head[j]+1] = true, true
+	if r.total != nil {
+		r.log.Notef("ignored the last row of the nodes, %s, which no arc touches", text.Quote(r.total.label))
 	}
-	var unlisted, stranded text.Tally
-	numbered := true
+	r.warnOfMisspelling()
+}
+
+// warnOfMisspelling points out the nodes that a misspelt name leaves: one that nothing can reach, and a dead end.
+func (r *reader) warnOfMisspelling() {
+	sends, receives := make([]bool, r.net.NumNodes()+1), make([]bool, r.net.NumNodes()+1)
+	for j, tail := range r.net.Tail {
+		sends[tail+1], receives[r.net.Head[j]+1] = true, true
+	}
+	var unlisted, deadEnds, stranded text.Tally
 	for v, label := range r.net.NodeNames {
-		numbered = numbered && label == strconv.Itoa(v+1)
-		if v >= r.listed {
+		switch out, in := sends[v+1], receives[v+1]; {
+		case v >= r.listed && out && in:
 			unlisted.Add(label)
-		} else if !touched[v+1] && (r.net.SupplyLower[v] > 0 || r.net.SupplyUpper[v] < 0) {
+		case v >= r.listed:
+			deadEnds.Add(label)
+		case !out && !in && (r.net.SupplyLower[v] != 0 || r.net.SupplyUpper[v] != 0):
 			stranded.Add(label)
 		}
 	}
 	if unlisted.Count > 0 {
 		r.log.Notef("nodes that are not in the table of nodes have no supply: %s", &unlisted)
 	}
+	if deadEnds.Count > 0 {
+		r.log.Warnf("these nodes are not in the table of nodes, and only send or only receive: %s", &deadEnds)
+	}
 	if stranded.Count > 0 {
 		r.log.Warnf("no arc touches these nodes, which have a supply or demand: %s", &stranded)
 	}
-	if numbered {
-		r.net.NodeNames = nil
+}
+
+// isTotal reports whether a row begins as a spreadsheet's row of sums does.
+func isTotal(row cells.Row) bool {
+	for _, cell := range row.Cells {
+		if cell != "" {
+			return slices.ContainsFunc([]string{"total", "total:", "totals", "grand total", "sum"},
+				func(word string) bool { return strings.EqualFold(cell, word) })
+		}
 	}
+	return false
 }

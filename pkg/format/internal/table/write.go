@@ -6,6 +6,8 @@ import (
 	"strings"
 	"unicode"
 
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/gainflow/gainflow/pkg/format/internal/build"
 	"github.com/gainflow/gainflow/pkg/format/internal/cells"
 	"github.com/gainflow/gainflow/pkg/format/internal/number"
@@ -31,7 +33,7 @@ func optionalColumns() []optional {
 // nodeLabels returns a function that names the nodes as they can be read back.
 func nodeLabels(src *build.Source, legal func(string) string) func(network.Node) string {
 	renamer := build.Renamer{Legal: func(name string) string {
-		if name = legal(name); name == "" || strings.EqualFold(name, outside) {
+		if name = norm.NFC.String(legal(name)); name == "" || strings.EqualFold(name, outside) {
 			return "_" + name
 		}
 		return name
