@@ -77,7 +77,11 @@ func TestPeersAgreeAndFillTheirPage(t *testing.T) {
 	for _, name := range []string{"surplus", "arbitrage", "decimal-supplies"} {
 		files = append(files, "../pkg/solver/testdata/cases/"+name+".gmin")
 	}
-	files = append(files, "../examples/currency.lp")
+	offset := filepath.Join(t.TempDir(), "offset.lp")
+	if err := os.WriteFile(offset, []byte("max\n gain: 2 x - y + 7\nst\n a: x - y <= 3\n b: x + y <= 9\nend\n"), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	files = append(files, "../examples/currency.lp", offset)
 	page := filledPage(t, b, []string{"race"}, files, []string{"sweep"}, []string{"kernel"})
 	if strings.Contains(page, "| failed |") || !strings.Contains(page, "Against LEMON, the geometric mean of 2 ratios") {
 		t.Error(page)

@@ -1,10 +1,8 @@
 package main
 
 import (
-	"bufio"
 	"context"
 	"fmt"
-	"os"
 	"os/exec"
 	"path/filepath"
 	"regexp"
@@ -25,6 +23,8 @@ type program struct {
 	reads string
 	// mostBytes, if set, spares the wait on a larger file.
 	mostBytes int64
+	// addsConstant is set if it takes a right-hand side on the objective row as the offset, and not minus it.
+	addsConstant bool
 
 	optimal, infeasible, unbounded string
 }
@@ -44,7 +44,7 @@ var peers = []program{
 		optimal: `Min flow cost: (\S+)`, infeasible: `Feasible flow: not found`,
 	},
 	{
-		name: "GLPK", command: "glpsol", args: "--freemps FILE", reads: mpsFile, mostBytes: 6 << 20,
+		name: "GLPK", command: "glpsol", args: "--freemps FILE", reads: mpsFile, mostBytes: 6 << 20, addsConstant: true,
 		optimal:    `obj = +(\S+)[^\n]*\n(?:[^\n]*perturbation[^\n]*\n)?OPTIMAL`,
 		infeasible: `NO PRIMAL FEASIBLE`, unbounded: `UNBOUNDED`,
 	},
@@ -83,56 +83,11 @@ func command(ctx context.Context, name string, args ...string) error {
 	return nil
 }
 
-// solveFile times the programs on one problem, converted to what each of them reads.
-func (b *bench) solveFile(ctx context.Context, programs []program, path string) ([]sample, error) {
-	files := map[string]string{"": path}
-	contestants := make([]contestant, len(programs))
-	for i, p := range programs {
-		file, converted := files[p.reads]
-		if !converted {
-			file = filepath.Join(b.scratch, "converted"+p.reads)
-			err := command(ctx, b.gainflow, "convert", path, file)
-			if p.reads == pureFile && (err != nil || !isPure(file)) {
-				continue
-			} else if err != nil {
-				return nil, err
-			}
-			files[p.reads] = file
-		}
-		if info, err := os.Stat(file); err != nil {
-			return nil, err
-		} else if p.mostBytes == 0 || info.Size() <= p.mostBytes {
-			contestants[i] = contestant{p.name, func(ctx context.Context) (sample, error) { return p.solve(ctx, file, b.limit) }}
-		}
-	}
-	samples, err := b.compare(ctx, contestants)
-	if err == nil && samples[0].status == failed {
-		return nil, command(ctx, b.gainflow, "solve", path) // for its message
-	}
-	return samples, err
-}
-
-// isPure reports whether a DIMACS file has only whole numbers and no gains.
-func isPure(path string) bool {
-	file, err := os.Open(path)
-	if err != nil {
-		return false
-	}
-	defer file.Close()
-	lines := bufio.NewScanner(file)
-	for lines.Scan() {
-		if line := lines.Text(); !strings.HasPrefix(line, "c") && !strings.HasPrefix(line, "p min") && strings.ContainsAny(line, ".eip") {
-			return false
-		}
-	}
-	return lines.Err() == nil
-}
-
 // solve times a whole process, from its start to its end.
-func (p program) solve(ctx context.Context, file string, limit time.Duration) (sample, error) {
+func (p program) solve(ctx context.Context, file input, limit time.Duration) (sample, error) {
 	args := strings.Fields(p.args)
 	for i := range args {
-		args[i] = strings.Replace(args[i], "FILE", file, 1)
+		args[i] = strings.Replace(args[i], "FILE", file.path, 1)
 	}
 	ctx, cancel := context.WithTimeout(ctx, limit)
 	defer cancel()
@@ -143,6 +98,12 @@ func (p program) solve(ctx context.Context, file string, limit time.Duration) (s
 		return sample{}, err
 	}
 	s := p.answer(out)
+	if s.status == network.Optimal && p.addsConstant {
+		s.objective -= 2 * file.constant
+	}
+	if file.negated {
+		s.objective = -s.objective
+	}
 	if s.seconds, s.bytes = seconds, peakMemory(cmd.ProcessState); s.status == failed && seconds >= limit.Seconds() {
 		s.status = network.Limit
 	}
