@@ -155,7 +155,7 @@ func (c *coordinator) serveHTTP(context.Context) error {
 		Limits:  api.Limits{UploadBytes: c.MaxUpload, DecompressedBytes: c.MaxDecompressed, Queued: c.MaxQueued},
 		Cluster: func() string { return *c.cluster.Load() }, Ready: c.ready,
 	})
-	addPage(c.api)
+	c.addPage()
 	server := &http.Server{
 		Handler: c.api, ReadHeaderTimeout: 10 * time.Second, IdleTimeout: time.Minute, MaxHeaderBytes: maxHeaderBytes,
 		BaseContext: func(net.Listener) context.Context { return c.life },

@@ -2,13 +2,17 @@ package cli
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
+	"github.com/gainflow/gainflow/internal/atomicfile"
+	"github.com/gainflow/gainflow/internal/web"
 	"github.com/gainflow/gainflow/pkg/format"
 	"github.com/gainflow/gainflow/pkg/network"
 )
@@ -18,12 +22,14 @@ type outputFlags struct {
 	paths   []string
 	nonzero bool
 	months  string
+	// title heads a report.
+	title string
 }
 
 func (f *outputFlags) register(cmd *cobra.Command) {
 	flags := cmd.Flags()
 	flags.StringArrayVarP(&f.paths, "output", "o", nil,
-		"write the solution to this `PATH`: .json, .csv, .tsv, .xlsx or .sol; - is JSON on standard output (repeatable)")
+		"write the solution to this `PATH`: .json, .csv, .tsv, .xlsx, .sol or .html; - is JSON on standard output (repeatable)")
 	flags.BoolVar(&f.nonzero, "nonzero", false, "leave arcs that carry nothing out of the output")
 	flags.StringVar(&f.months, "months", "", "write CALVIN's tables of months to this `DIR`")
 }
@@ -37,7 +43,7 @@ func (f *outputFlags) validate(inputs ...string) error {
 		if path == stdio {
 			continue
 		}
-		files, err := format.SolutionFiles(path)
+		files, err := outputFiles(path)
 		if err != nil {
 			return usageError{err}
 		}
@@ -48,6 +54,20 @@ func (f *outputFlags) validate(inputs ...string) error {
 		}
 	}
 	return nil
+}
+
+func isReport(path string) bool { return strings.EqualFold(filepath.Ext(path), ".html") }
+
+// outputFiles returns the files that --output path stands for.
+func outputFiles(path string) ([]string, error) {
+	if isReport(path) {
+		return []string{path}, nil
+	}
+	files, err := format.SolutionFiles(path)
+	if err != nil {
+		return nil, fmt.Errorf("%w, or .html for a report", err)
+	}
+	return files, nil
 }
 
 func checkOutput(path string, inputs ...string) error {
@@ -92,6 +112,11 @@ func (f *outputFlags) write(cmd *cobra.Command, m *format.Model, sol *network.So
 func (f *outputFlags) writeOne(cmd *cobra.Command, path string, m *format.Model, sol *network.Solution) error {
 	if path == stdio {
 		return format.WriteSolution(cmd.OutOrStdout(), m, sol, format.SolutionOptions{Format: format.JSON, NonzeroOnly: f.nonzero})
+	}
+	if isReport(path) {
+		report := web.Report{Title: f.title, NonzeroOnly: f.nonzero}
+		// An interrupted solve is still reported.
+		return atomicfile.Write(path, func(w *os.File) error { return report.Write(context.WithoutCancel(cmd.Context()), w, m, sol) })
 	}
 	return format.WriteSolutionFile(path, m, sol, format.SolutionOptions{NonzeroOnly: f.nonzero})
 }

@@ -49,7 +49,7 @@ func (f *resultFlags) prepare(many bool, inputs ...string) error {
 		return f.validate(inputs...)
 	}
 	f.extension = "." + strings.TrimPrefix(f.extension, ".")
-	if _, err := format.SolutionFiles("solution" + f.extension); err != nil && !isReport(f.extension) {
+	if _, err := outputFiles("solution" + f.extension); err != nil {
 		return usageError{err}
 	}
 	for _, folder := range f.paths {
@@ -62,8 +62,6 @@ func (f *resultFlags) prepare(many bool, inputs ...string) error {
 	}
 	return nil
 }
-
-func isReport(path string) bool { return strings.EqualFold(filepath.Ext(path), ".html") }
 
 func isFolder(path string) bool {
 	info, err := os.Stat(path)

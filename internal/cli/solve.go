@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"path/filepath"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -97,6 +98,9 @@ func (r *solveRun) run(cmd *cobra.Command, path string) error {
 func (r *solveRun) prepare(cmd *cobra.Command, path string) error {
 	if err := r.validate(); err != nil {
 		return err
+	}
+	if r.output.title = filepath.Base(path); path == stdio {
+		r.output.title = "standard input"
 	}
 	if err := r.output.validate(path, r.nodes); err != nil || r.warmStart == "" {
 		return err

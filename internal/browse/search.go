@@ -1,0 +1,61 @@
+package browse
+
+import (
+	"strings"
+
+	"github.com/gainflow/gainflow/pkg/format"
+	"github.com/gainflow/gainflow/pkg/network"
+)
+
+// maxWords is how many words of a search count: one bit each.
+const maxWords = 16
+
+// search matches each node's name once, so that an arc costs two look-ups. The report's script has its twin.
+type search struct {
+	model *format.Model
+	words []string
+	exact bool
+	// found has, for each node, a bit for each word in its name. A row matches when its names together have all.
+	found []uint16
+	all   uint16
+}
+
+// newSearch returns nil for a search that finds everything.
+func (r *Result) newSearch(text string) *search {
+	text = strings.ToLower(strings.TrimSpace(text))
+	s := &search{model: r.model, words: strings.Fields(text), exact: len(text) > 2 && text[0] == '"' && text[len(text)-1] == '"'}
+	switch {
+	case text == "":
+		return nil
+	case s.exact:
+		s.words = []string{text[1 : len(text)-1]}
+	}
+	s.words = s.words[:min(len(s.words), maxWords)]
+	s.all = uint16(1<<len(s.words) - 1)
+	s.found = make([]uint16, len(r.nodes))
+	for i := range r.nodes {
+		s.found[i] = s.wordsIn(r.nodes[i].Name)
+	}
+	return s
+}
+
+func (s *search) wordsIn(name string) (bits uint16) {
+	name = strings.ToLower(name)
+	for i, word := range s.words {
+		if name == word || (!s.exact && strings.Contains(name, word)) {
+			bits |= 1 << i
+		}
+	}
+	return bits
+}
+
+func (s *search) findsNode(i int) bool { return s.found[i] == s.all }
+
+func (s *search) findsArc(a *format.ArcResult) bool {
+	if a.Tail == network.Outside || a.Head == network.Outside || s.model.Format == format.CALVIN {
+		from, to, name := s.model.ArcLabels(a)
+		return s.wordsIn(from)|s.wordsIn(to)|s.wordsIn(name) == s.all
+	}
+	bits := s.found[a.Tail] | s.found[a.Head]
+	return bits == s.all || (a.Name != "" && bits|s.wordsIn(a.Name) == s.all)
+}

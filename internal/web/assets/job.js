@@ -1,0 +1,111 @@
+// The view of one job, with its result once it has one.
+import { act, actionButton, isFinished, stateBadge } from "./actions.js";
+import { call, jobPath, poll, queryString } from "./api.js";
+import { h, patch } from "./dom.js";
+import { attemptsCard, pricingCard, progressCard } from "./history.js";
+import { empty, figures, notice } from "./parts.js";
+import { resultView } from "./result.js";
+import { ago, bytes, capitalized, clock, counted, duration, number } from "./text.js";
+
+function downloads(job, overview) {
+  const item = (label, kind, path) => h("a", { href: `v1/${jobPath(job.id)}/${path}`, download: true }, label, h("span", { class: "faint" }, kind));
+  const result = (label, kind, format, table) => item(label, kind, `result${queryString({ format, table })}`);
+  return h("details", { class: "menu" }, h("summary", { class: job.state === "done" ? "button primary" : "button" }, "Download"), h("div", null,
+    job.state === "done" && [
+      result("Report", ".html", "html"),
+      result("Workbook", ".xlsx", "xlsx"),
+      result("Flows", ".csv", "csv"),
+      result("Duals", ".csv", "csv", "nodes"),
+      result("Solution and proof", ".json", "json"),
+      overview?.format === "dimacs" && result("DIMACS solution", ".sol", "dimacs"),
+      overview?.format === "calvin" && job.status === "optimal" && result("Tables of months", ".zip", "calvin"),
+    ],
+    item("The problem", bytes(job.problem.bytes), "problem")));
+}
+
+// A menu closes on a click anywhere else, and on Escape.
+addEventListener("click", (event) => event.target.closest?.(".menu summary") || document.querySelector(".menu")?.removeAttribute("open"));
+addEventListener("keydown", (event) => {
+  const menu = document.querySelector(".menu[open]");
+  if (event.key !== "Escape" || !menu) return;
+  menu.removeAttribute("open");
+  menu.firstChild.focus();
+});
+
+function deleteButton(job) {
+  const onclick = async () => {
+    if (confirm(`Delete job ${job.id} and its files?`) && await act(jobPath(job.id), "DELETE", `Job ${job.id} is deleted.`)) location.hash = "#/jobs";
+  };
+  return h("button", { class: "button", key: "delete", onclick }, "Delete");
+}
+
+function heading(job, overview, refresh) {
+  return h("header", { class: "heading" },
+    h("div", null,
+      h("p", { class: "above" },
+        h("span", null, h("a", { href: "#/jobs" }, "Jobs"), ` / ${job.id}`),
+        job.batch && h("a", { class: "tag", href: `#/jobs${queryString({ batch: job.batch })}` }, job.batch),
+        h("time", { title: clock(job.submitted_at) }, `submitted ${ago(job.submitted_at)}`),
+        job.priority !== 0 && h("span", null, `priority ${job.priority}`)),
+      h("h1", null, h("span", null, job.name), stateBadge(job))),
+    h("div", { class: "actions" }, isFinished(job) && deleteButton(job), actionButton(job, refresh), downloads(job, overview)));
+}
+
+// standing is what is shown of a job that has no result.
+function standing({ error, problem, progress, coordinator, state, attempt }) {
+  return [
+    error && notice("bad", "The job failed", capitalized(error)),
+    figures(
+      ["Network", counted(problem.arcs, "arc"), counted(problem.nodes, "node")],
+      progress && ["Pivots", number(progress.pivots), `in ${duration(progress.seconds)}, by ${progress.engine}`],
+      state === "running" && ["Running on", coordinator, `attempt ${attempt}`],
+      ["Memory", bytes(problem.memory_bytes), state === "queued" ? "it waits for a free slot with this much" : "set aside while it runs"]),
+    problem.warnings && notice("warn", "The reader's warnings", ...problem.warnings),
+  ];
+}
+
+export function showJob(root, signal, id) {
+  const [top, result, past] = [0, 1, 2].map(() => h("div", { class: "stack" }));
+  const read = (part, query, current) => call(`page/${jobPath(id)}/${part}${queryString(query)}`, { signal: current });
+  let job, overview, cursor, points = [], resultAsked = false;
+  root.append(top, result, past);
+
+  const refresh = poll(signal, () => (job && isFinished(job) ? 5000 : 700), async (current) => {
+    try {
+      const latest = await call(jobPath(id), { signal: current });
+      const settled = job && isFinished(job) && job.finished_at === latest.finished_at;
+      // A job is worth showing even when the coordinator that has its progress is gone.
+      if (!settled) points = await call(`${jobPath(id)}/progress`, { signal: current }).then((reply) => reply.progress, () => points);
+      if (current.aborted) return;
+      job = latest;
+    } catch (error) {
+      if (error.status !== 404) throw error;
+      [job, document.title] = [null, "No such job · gainflow"];
+      return root.replaceChildren(empty(`There is no job ${id}`, "It may have been deleted. ", h("a", { href: "#/jobs" }, "Show all jobs")));
+    }
+    render();
+    if (job.state === "done" && !resultAsked) showResult();
+  });
+
+  async function showResult() {
+    resultAsked = true;
+    result.replaceChildren(h("div", { class: "card" }, empty("Reading the result…")));
+    try {
+      overview = await read("overview", {}, signal);
+    } catch (error) {
+      const again = h("button", { class: "link", onclick: showResult }, "Try again");
+      return result.replaceChildren(notice("bad", "The result could not be read", capitalized(error.message), again));
+    }
+    result.replaceChildren(...resultView(overview, read));
+    render();
+  }
+
+  function render() {
+    if (!job || signal.aborted) return;
+    document.title = `${job.name} · gainflow`;
+    patch(top, heading(job, overview, refresh), job.state !== "done" && standing(job));
+    const moveCursor = (to) => { cursor = to; render(); };
+    patch(past, progressCard(job, points, top.clientWidth, cursor, moveCursor), attemptsCard(job), pricingCard(job));
+  }
+  addEventListener("resize", render, { signal });
+}

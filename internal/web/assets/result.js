@@ -1,0 +1,51 @@
+// The view of a result, in the page and in a report.
+import { drawingCard } from "./drawing.js";
+import { badge, figures, notice } from "./parts.js";
+import { Tables } from "./tables.js";
+import { counted, duration, number } from "./text.js";
+
+// outcomeBadge never lets a relaxed solution pass for an optimum.
+export function outcomeBadge(status, relaxed) {
+  if (relaxed) return badge("relaxed", status === "optimal" ? "Relaxed" : `Relaxed, ${status}`);
+  return status === "limit" ? badge(status, "Stopped") : badge(status);
+}
+
+function verdict({ status, explanation, relaxed_by: relaxedBy, counts }) {
+  if (relaxedBy != null) {
+    const broken = counted(counts.marked + counts.marked_nodes, "constraint");
+    const what = status === "optimal" ? `This is the best of the flows that break it least: ${broken}, by ${number(relaxedBy)} in all.`
+      : `The flows that break it least, by ${number(relaxedBy)} in all, have no best one.`;
+    return notice("warn", "The network as given is infeasible", what, explanation);
+  }
+  switch (status) {
+    case "infeasible":
+      return notice("bad", "No flow meets every bound and balance", explanation, "Solve with --relax to find the flow that breaks them least.");
+    case "unbounded":
+      return notice("warn", "The objective can improve for ever", explanation);
+    case "limit":
+      return notice("warn", "The solve stopped before there was an answer", "It reached its time limit, or was interrupted.");
+  }
+  return null;
+}
+
+function resultFigures({ objective, maximize, relaxed_by: relaxedBy, counts, has, stats }) {
+  const sense = `${maximize ? "maximum" : "minimum"}${relaxedBy != null ? " of the relaxed network" : ", with its proof checked"}`;
+  return figures(
+    objective != null && ["Objective", number(objective, 13), sense],
+    ["Network", counted(counts.arcs, "arc"), counted(counts.nodes, "node")],
+    has.flows && ["With flow", counted(counts.flowing, "arc"), `${number(counts.saturated)} saturated`],
+    stats.engine && ["Solve", duration(stats.solve_seconds), `${counted(stats.pivots, "pivot")}, ${stats.engine} on ${counted(stats.threads, "thread")}`]);
+}
+
+// resultView returns the elements that show an overview, and the tables that read(part, query, signal) gives.
+export function resultView(overview, read) {
+  const markedTitle = overview.status === "unbounded" ? "On the ray" : overview.relaxed_by != null ? "Relaxed" : "In conflict";
+  const tables = new Tables(overview, markedTitle, read);
+  return [
+    verdict(overview),
+    resultFigures(overview),
+    overview.warnings && notice("warn", "The reader's warnings", ...overview.warnings),
+    overview.drawing && drawingCard(overview, markedTitle, (name) => tables.pick(name)),
+    tables.element,
+  ].filter(Boolean);
+}
