@@ -46,7 +46,7 @@ func filledPage(t *testing.T, b *bench, commands ...[]string) string {
 	if bytes.Contains(page, []byte("-->\n<!-- /bench")) {
 		t.Errorf("a block is empty:\n%s", page)
 	}
-	for _, link := range regexp.MustCompile(`img/.*\.svg`).FindAll(page, -1) {
+	for _, link := range regexp.MustCompile(`images/.*\.svg`).FindAll(page, -1) {
 		image, err := os.ReadFile(filepath.Join(b.docs, string(link)))
 		if err == nil {
 			err = xml.Unmarshal(image, new(struct{}))

@@ -99,7 +99,7 @@ func (b *bench) runRace(ctx context.Context, block, commandLine string, entries 
 func verdict(peers []program, ratios [][]float64, behind []string) string {
 	var lines []string
 	for i, p := range peers {
-		if r := ratios[i]; len(r) > 0 {
+		if r := ratios[i]; len(r) > 1 {
 			lines = append(lines, fmt.Sprintf("- Against %s, the geometric mean of %d ratios is **%s**, and the least is %s.",
 				p.name, len(r), figure(geometricMean(r)), figure(slices.Min(r))))
 		}
@@ -107,7 +107,7 @@ func verdict(peers []program, ratios [][]float64, behind []string) string {
 	switch {
 	case len(behind) > 0:
 		lines = append(lines, "- gainflow is **not ahead** of "+strings.Join(behind, ", ")+".")
-	case len(lines) > 0:
+	case len(slices.Concat(ratios...)) > 0:
 		lines = append(lines, "- No other solver is ahead on any of these.")
 	default:
 		return "No other solver gave an answer to compare."

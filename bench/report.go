@@ -40,12 +40,12 @@ func (r *report) publish(name string, paragraphs ...string) error {
 	return os.WriteFile(path, []byte(before+opening+text+"\n"+rest[end:]), 0o666)
 }
 
-// draw writes plots side by side as img/NAME.svg in the manual.
+// draw writes plots side by side as images/NAME.svg in the manual.
 func (r *report) draw(name string, plots ...plot) error {
 	if r.docs == "" {
 		return nil
 	}
-	dir := filepath.Join(r.docs, "img")
+	dir := filepath.Join(r.docs, "images")
 	if err := os.MkdirAll(dir, 0o777); err != nil {
 		return err
 	}
