@@ -17,7 +17,7 @@ func best() kernel {
 	return plain
 }
 
-func (a *Arcs) eligible(k kernel, from, to int, dual []float64, weight, limit float64, arcs []int32, slopes []float64) int {
+func (a *Arcs) eligible(k kernel, from, to, ahead int, dual []float64, weight, limit float64, arcs []int32, slopes []float64) int {
 	end := to - (to-from)%lanes
 	if k == plain || end <= from {
 		return a.eligiblePlain(from, to, dual, weight, limit, arcs, slopes)
@@ -30,9 +30,9 @@ func (a *Arcs) eligible(k kernel, from, to int, dual []float64, weight, limit fl
 	}
 	var found int
 	if k == avx512 {
-		found = eligibleAVX512(a, from, end, &dual[0], weight, limit, &arcs[0], &slopes[0])
+		found = eligibleAVX512(a, from, end, ahead, &dual[0], weight, limit, &arcs[0], &slopes[0])
 	} else {
-		found = eligibleAVX2(a, from, end, &dual[0], weight, limit, &arcs[0], &slopes[0])
+		found = eligibleAVX2(a, from, end, ahead, &dual[0], weight, limit, &arcs[0], &slopes[0])
 	}
 	if end < to {
 		found += a.eligiblePlain(end, to, dual, weight, limit, arcs[found:], slopes[found:])
@@ -43,7 +43,7 @@ func (a *Arcs) eligible(k kernel, from, to int, dual []float64, weight, limit fl
 // Both kernels are eligiblePlain for a positive multiple of lanes.
 
 //go:noescape
-func eligibleAVX2(a *Arcs, from, to int, dual *float64, weight, limit float64, arcs *int32, slopes *float64) int
+func eligibleAVX2(a *Arcs, from, to, ahead int, dual *float64, weight, limit float64, arcs *int32, slopes *float64) int
 
 //go:noescape
-func eligibleAVX512(a *Arcs, from, to int, dual *float64, weight, limit float64, arcs *int32, slopes *float64) int
+func eligibleAVX512(a *Arcs, from, to, ahead int, dual *float64, weight, limit float64, arcs *int32, slopes *float64) int

@@ -11,6 +11,7 @@
 //	}
 //
 // SI tail, DI head, R8 cost, R9 gain (0 if none), R10 sign, R11 dual, R12 arcs, R13 slopes, CX j, AX found.
+// R14 is the gain to prefetch: the cost again if there is none, since a miss on address 0 is slow.
 
 #define COLUMNS \
 	MOVQ Arcs_Tail(AX), SI; \
@@ -18,7 +19,19 @@
 	MOVQ Arcs_Cost(AX), R8; \
 	MOVQ Arcs_Gain(AX), R9; \
 	MOVQ Arcs_Sign(AX), R10; \
+	MOVQ R9, R14; \
+	TESTQ R9, R9; \
+	CMOVQEQ R8, R14; \
 	XORQ AX, AX
+
+// PREFETCH asks for the arcs that are ahead of these by R15. It cannot fault.
+#define PREFETCH \
+	LEAQ       (CX)(R15*1), BX; \
+	PREFETCHT0 (SI)(BX*4); \
+	PREFETCHT0 (DI)(BX*4); \
+	PREFETCHT0 (R8)(BX*8); \
+	PREFETCHT0 (R14)(BX*8); \
+	PREFETCHT0 (R10)(BX*1)
 
 // PAIR loads the duals of two consecutive ends. Plain loads are no slower than the gather
 // instructions on Zen 5, and do not depend on how a processor's microcode treats those.
@@ -42,18 +55,20 @@
 	SHRL  $1, BX; \
 	ADCQ  $0, AX
 
-// func eligibleAVX2(a *Arcs, from, to int, dual *float64, weight, limit float64, arcs *int32, slopes *float64) int
-TEXT ·eligibleAVX2(SB), NOSPLIT, $0-72
+// func eligibleAVX2(a *Arcs, from, to, ahead int, dual *float64, weight, limit float64, arcs *int32, slopes *float64) int
+TEXT ·eligibleAVX2(SB), NOSPLIT, $0-80
 	MOVQ a+0(FP), AX
 	COLUMNS
 	MOVQ from+8(FP), CX
-	MOVQ dual+24(FP), R11
-	MOVQ arcs+48(FP), R12
-	MOVQ slopes+56(FP), R13
-	VBROADCASTSD weight+32(FP), Y8
-	VBROADCASTSD limit+40(FP), Y9
+	MOVQ ahead+24(FP), R15
+	MOVQ dual+32(FP), R11
+	MOVQ arcs+56(FP), R12
+	MOVQ slopes+64(FP), R13
+	VBROADCASTSD weight+40(FP), Y8
+	VBROADCASTSD limit+48(FP), Y9
 
 loop:
+	PREFETCH
 	QUAD(SI, 0, X0, Y0)
 	QUAD(DI, 0, X1, Y1)
 	TESTQ  R9, R9
@@ -82,22 +97,23 @@ next:
 	CMPQ CX, to+16(FP)
 	JLT  loop
 	VZEROUPPER
-	MOVQ AX, ret+64(FP)
+	MOVQ AX, ret+72(FP)
 	RET
 
 DATA laneNumbers<>+0(SB)/8, $0x0706050403020100
 GLOBL laneNumbers<>(SB), RODATA|NOPTR, $8
 
-// func eligibleAVX512(a *Arcs, from, to int, dual *float64, weight, limit float64, arcs *int32, slopes *float64) int
-TEXT ·eligibleAVX512(SB), NOSPLIT, $0-72
+// func eligibleAVX512(a *Arcs, from, to, ahead int, dual *float64, weight, limit float64, arcs *int32, slopes *float64) int
+TEXT ·eligibleAVX512(SB), NOSPLIT, $0-80
 	MOVQ a+0(FP), AX
 	COLUMNS
 	MOVQ from+8(FP), CX
-	MOVQ dual+24(FP), R11
-	MOVQ arcs+48(FP), R12
-	MOVQ slopes+56(FP), R13
-	VBROADCASTSD weight+32(FP), Z8
-	VBROADCASTSD limit+40(FP), Z9
+	MOVQ ahead+24(FP), R15
+	MOVQ dual+32(FP), R11
+	MOVQ arcs+56(FP), R12
+	MOVQ slopes+64(FP), R13
+	VBROADCASTSD weight+40(FP), Z8
+	VBROADCASTSD limit+48(FP), Z9
 	VPMOVZXBD    laneNumbers<>(SB), Y10
 	VPBROADCASTD CX, Y11
 	VPADDD       Y11, Y10, Y10 // the eight arcs' indices
@@ -105,6 +121,7 @@ TEXT ·eligibleAVX512(SB), NOSPLIT, $0-72
 	VPBROADCASTD BX, Y11
 
 loop:
+	PREFETCH
 	QUAD(SI, 0, X0, Y0)
 	QUAD(SI, 16, X2, Y2)
 	VINSERTF64X4 $1, Y2, Z0, Z0
@@ -138,5 +155,5 @@ gained:
 	CMPQ   CX, to+16(FP)
 	JLT    loop
 	VZEROUPPER
-	MOVQ AX, ret+64(FP)
+	MOVQ AX, ret+72(FP)
 	RET

@@ -36,8 +36,16 @@ const Slack = 16
 // Eligible finds the arcs in [from, to) whose Slope is below limit. It writes them in order to arcs, and their
 // slopes to slopes, and returns how many there are. Both need room for to − from + Slack entries.
 func (a *Arcs) Eligible(from, to int, dual []float64, weight, limit float64, arcs []int32, slopes []float64) int {
-	return a.eligible(best(), from, to, dual, weight, limit, arcs, slopes)
+	return a.eligible(best(), from, to, lookAhead, dual, weight, limit, arcs, slopes)
 }
+
+// EligibleBefore is Eligible for a caller that jumps about: meanwhile it fetches as many arcs from next on.
+func (a *Arcs) EligibleBefore(from, to, next int, dual []float64, weight, limit float64, arcs []int32, slopes []float64) int {
+	return a.eligible(best(), from, to, next-from, dual, weight, limit, arcs, slopes)
+}
+
+// lookAhead is how many arcs a kernel prices while one is on its way from memory.
+const lookAhead = 256
 
 // eligiblePlain is the twin of the vector kernels, and prices what they leave over.
 func (a *Arcs) eligiblePlain(from, to int, dual []float64, weight, limit float64, arcs []int32, slopes []float64) int {

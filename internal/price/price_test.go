@@ -37,7 +37,7 @@ func TestKernelsMatchTheirTwinAtEveryAlignment(t *testing.T) {
 					wantArcs, wantSlopes := make([]int32, room), make([]float64, room)
 					want := a.eligiblePlain(from, to, dual, weight, limit, wantArcs, wantSlopes)
 					arcs, slopes := slices.Repeat([]int32{guard}, room+1), slices.Repeat([]float64{guard}, room+1)
-					got := a.eligible(k, from, to, dual, weight, limit, arcs[:room], slopes[:room])
+					got := a.eligible(k, from, to, lookAhead, dual, weight, limit, arcs[:room], slopes[:room])
 					if !slices.Equal(arcs[:got], wantArcs[:want]) || !slices.Equal(slopes[:got], wantSlopes[:want]) {
 						t.Fatalf("%v on [%d, %d): got %v %v, want %v %v", k, from, to,
 							arcs[:got], slopes[:got], wantArcs[:want], wantSlopes[:want])
@@ -60,7 +60,7 @@ func BenchmarkEligible(b *testing.B) {
 			b.Run(fmt.Sprintf("%v/%d", k, size[1]), func(b *testing.B) {
 				for b.Loop() {
 					for from := 0; from < size[1]; from += block {
-						a.eligible(k, from, from+block, dual, 1, -400, arcs, slopes)
+						a.eligible(k, from, from+block, lookAhead, dual, 1, -400, arcs, slopes)
 					}
 				}
 				b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N*size[1]), "ns/arc")

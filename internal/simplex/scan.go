@@ -92,7 +92,7 @@ func (s *scanner) scanChunk() {
 	if 2*len(s.list) > kList {
 		limit = s.list[s.worst].slope
 	}
-	found := s.b.Eligible(from, to, s.b.Dual, s.b.Weight, limit, s.columns[:], s.slopes[:])
+	found := s.b.EligibleBefore(from, to, s.from+s.at*s.chunk, s.b.Dual, s.b.Weight, limit, s.columns[:], s.slopes[:])
 	for k, slope := range s.slopes[:found] {
 		s.offer(candidate{s.columns[k], slope})
 	}

@@ -75,7 +75,7 @@ type Start struct {
 // New begins a solve of a valid network.
 func New(net *network.Network, start Start) *Simplex {
 	s := newSimplex(net)
-	s.scale = costScale(s.b.Cost)
+	s.scale = knob("SCALE", costScale(s.b.Cost))
 	s.begin(start)
 	return s
 }
@@ -89,6 +89,8 @@ func newSimplex(net *network.Network) *Simplex {
 func (s *Simplex) begin(start Start) {
 	if start.Entries != nil {
 		s.b.Load(start.Entries, start.Anchors)
+	} else if knob("FILL", 1) > 0 {
+		s.b.FillGainful()
 	}
 	s.b.Refresh(basis.Rounding)
 	s.fresh, s.firstInfeasibility = true, s.b.Infeasibility()
@@ -291,6 +293,7 @@ func (s *Simplex) Progress() (objective, infeasibility float64, quasiTrees int) 
 func (s *Simplex) Solution() *network.Solution {
 	sol := &network.Solution{Status: s.status}
 	sol.Stats.Pivots = s.Pivots()
+	sol.Stats.Phases = &network.Phases{ArcsPriced: s.scan.priced, PathArcs: s.pivot.Work.PathArcs, DualsUpdated: s.pivot.Work.Duals}
 	sol.Stats.QuasiTrees, _ = s.b.QuasiTrees()
 	switch s.status {
 	case network.Optimal:

@@ -13,7 +13,7 @@ func knob(name string, usual float64) float64 {
 }
 
 var (
-	kChunk    = int(knob("CHUNK", 64))
+	kChunk    = int(knob("CHUNK", 128))
 	kStride   = knob("STRIDE", 0.618)
 	kBlock    = knob("BLOCK", 64)
 	kBalance  = knob("BAL", 1)

@@ -37,6 +37,7 @@ func solve(ctx context.Context, net *network.Network, opts Options) (*network.So
 	}
 	sol := s.Solution()
 	r.stats.Pivots, r.stats.QuasiTrees = r.stats.Pivots+sol.Stats.Pivots, sol.Stats.QuasiTrees
+	r.stats.Phases = sol.Stats.Phases
 	sol.Stats = r.stats
 	if sol.Status == network.Limit {
 		return sol, nil
