@@ -37,9 +37,9 @@ func (c *columns) original(j int) network.Arc {
 	return network.NewArc(network.Outside, v, 0).WithBounds(c.net.SupplyLower[v], c.net.SupplyUpper[v])
 }
 
-// Normal returns the arc in normal form, and its scale: the normal flow per unit of the arc's own.
+// Normalise puts the arc in normal form, and returns its scale: the normal flow per unit of the arc's own.
 // Head is Outside unless the column has two entries, and Tail too if it has none.
-func Normal(a network.Arc) (normal network.Arc, scale float64) {
+func Normalise(a *network.Arc) (scale float64) {
 	if a.Tail == a.Head {
 		a.Take, a.Head = a.Take-a.Gain, network.Outside
 	}
@@ -62,7 +62,7 @@ func Normal(a network.Arc) (normal network.Arc, scale float64) {
 		a.Gain = 1
 	}
 	a.Take = 1
-	return a, scale
+	return scale
 }
 
 // restingSign is the Sign of a column at its lower bound or, if it has none, at its upper.
@@ -136,7 +136,8 @@ func (c *columns) convert(place []int32) {
 		return v
 	}
 	for j := len(c.Sign); j < len(c.ranged)+c.net.NumArcs(); j++ {
-		a, scale := Normal(c.original(j))
+		a := c.original(j)
+		scale := Normalise(&a)
 		if c.net.Maximize {
 			a.Cost = -a.Cost
 		}

@@ -13,8 +13,8 @@ func (c *columns) scale(j int) float64 {
 	if c.asGiven {
 		return 1
 	}
-	_, scale := Normal(c.original(j))
-	return scale
+	a := c.original(j)
+	return Normalise(&a)
 }
 
 // slackOf returns the column of a node's slack, or artificial if its row is an equality.

@@ -319,3 +319,11 @@ func (s *Simplex) duals(negated bool) []float64 {
 	}
 	return duals
 }
+
+// Current returns the flows and duals of the basis, whatever the status. The duals are those of a minimisation.
+func (s *Simplex) Current() (flow, dual []float64) { return s.b.Flows(), s.duals(false) }
+
+// Hopeless reports whether the penalty has passed the given one, or stopped mattering, without ending in a feasible flow.
+func (s *Simplex) Hopeless(penalty float64) bool {
+	return s.phase == feasibility || s.ray != nil || (s.phase != optimality && s.penalty > penalty)
+}

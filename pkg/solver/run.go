@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"os"
+	"github.com/gainflow/gainflow/internal/presolve"
 	"time"
 
 	"github.com/gainflow/gainflow/internal/proof"
@@ -31,13 +33,31 @@ func solve(ctx context.Context, net *network.Network, opts Options) (*network.So
 	now := time.Now()
 	r := &run{net: net, opts: opts, began: now, reported: now, checkpointed: now}
 	r.stats.Engine, r.stats.Threads = string(cmp.Or(opts.Engine, Serial)), max(1, opts.Threads)
-	s := simplex.New(net, r.start())
+	start := r.start()
+	var ph network.Phases
+	if start.Entries == nil && !opts.NoPresolve {
+		if red := presolve.Reduce(net, func() bool { return ctx.Err() != nil }); red != nil {
+			if os.Getenv("K_LOG") != "" { fmt.Println("presolved", time.Since(now), red.Dormant, red.Dbg()) }
+			s := simplex.New(red.Net, start)
+			r.drive(ctx, s)
+			r.stats.Pivots += s.Pivots()
+			ph = *s.Solution().Stats.Phases
+			flow, dual := s.Current()
+			start.Entries, start.Anchors = red.Expand(s.Entries(), flow, dual)
+			if os.Getenv("K_LOG") != "" { fmt.Println("expanded", time.Since(now)) }
+			start.Penalty = s.Penalty()
+		}
+	}
+	s := simplex.New(net, start)
 	if err := r.drive(ctx, s); err != nil {
 		return nil, err
 	}
 	sol := s.Solution()
 	r.stats.Pivots, r.stats.QuasiTrees = r.stats.Pivots+sol.Stats.Pivots, sol.Stats.QuasiTrees
 	r.stats.Phases = sol.Stats.Phases
+	r.stats.Phases.ArcsPriced += ph.ArcsPriced
+	r.stats.Phases.PathArcs += ph.PathArcs
+	r.stats.Phases.DualsUpdated += ph.DualsUpdated
 	sol.Stats = r.stats
 	if sol.Status == network.Limit {
 		return sol, nil
