@@ -8,12 +8,8 @@ import "math"
 // makeArtificial gives v an artificial arc that carries flow, and anchors the dual of v where it is.
 func (b *Basis) makeArtificial(v int32, flow float64) {
 	a := &b.arc[v]
-	a.flow, a.lower, a.upper, a.column = flow, 0, 0, artificial
-	if flow > 0 {
-		a.upper = infinity
-	} else if flow < 0 {
-		a.lower = -infinity
-	}
+	a.flow, a.column = flow, artificial
+	a.seal()
 	b.pass[v] = pass{}
 	if math.Abs(b.Dual[v]) <= math.MaxFloat64 {
 		b.pass[v].cost = b.Dual[v]
@@ -36,28 +32,29 @@ func (b *Basis) Infeasibility() (total float64) {
 	return total
 }
 
-// Penalise seals the artificial arcs that are empty, and makes each unit on the others cost more.
-func (b *Basis) Penalise(more float64) {
-	b.eachArtificial(func(v int32, a *basicArc) {
-		if a.flow == 0 {
-			a.lower, a.upper = 0, 0
-			return
+// Penalise seals the artificial arcs that are empty, and makes each unit on the others cost more. It does so for
+// the roots in [from, to), and calls for ranges that do not overlap may run at the same time.
+func (b *Basis) Penalise(more float64, from, to int) {
+	for v := from; v < to; v++ {
+		if b.link[v].parent >= 0 || b.arc[v].column != artificial {
+			continue
 		}
-		b.makeArtificial(v, a.flow)
-		b.pass[v].cost += math.Copysign(more, a.flow)
-		b.RepriceSubtree(v)
-	})
+		a := &b.arc[v]
+		if a.seal(); a.flow != 0 {
+			b.pass[v].cost += math.Copysign(more, a.flow)
+			b.RepriceSubtree(int32(v))
+		}
+	}
 }
 
-// OpenEmpty lets the empty artificial arcs take a surplus, at a cost.
-func (b *Basis) OpenEmpty(cost float64) {
-	b.eachArtificial(func(v int32, a *basicArc) {
-		if a.flow == 0 {
-			a.upper = infinity
-			b.pass[v].cost = cost
-			b.RepriceSubtree(v)
-		}
-	})
+// seal lets an artificial arc carry flow only in the direction in which it does now.
+func (a *basicArc) seal() {
+	a.lower, a.upper = 0, 0
+	if a.flow > 0 {
+		a.upper = infinity
+	} else if a.flow < 0 {
+		a.lower = -infinity
+	}
 }
 
 // Reweigh makes the columns' costs count weight times. Every artificial arc then costs 1 a unit or, if it is
@@ -68,7 +65,7 @@ func (b *Basis) Reweigh(weight float64) {
 	clear(b.Dual)
 	b.eachArtificial(func(v int32, a *basicArc) { b.makeArtificial(v, a.flow) })
 	b.repriceAll()
-	b.Penalise(1)
+	b.Penalise(1, 0, len(b.link))
 }
 
 // reload takes the basic arcs' gains, costs and bounds from their columns again, undoing the rounding of reverse.

@@ -1,5 +1,7 @@
 package basis
 
+import "math"
+
 // ShareSize is the size from which a subtree's dual update is worth sharing among threads.
 const ShareSize = 4096
 
@@ -76,11 +78,22 @@ func (b *Basis) RepriceOffering(top int32, offer func(top int32) bool) {
 	}
 }
 
-// repriceAll recomputes every dual.
+// repriceAll recomputes every dual. One that is 0 but for rounding becomes 0, because a sign can matter to a proof.
 func (b *Basis) repriceAll() {
-	for v, l := range b.link {
-		if l.parent < 0 {
-			b.RepriceSubtree(int32(v))
+	const rounding = 1e-14
+	for root, l := range b.link {
+		if l.parent >= 0 {
+			continue
+		}
+		v := int32(root)
+		b.Dual[v] = b.dualOf(v)
+		for range l.size - 1 {
+			v = b.next[v]
+			dual := b.pass[v].cost + b.pass[v].gain*b.Dual[b.link[v].parent]
+			if b.Gain != nil && math.Abs(dual) < rounding*math.Abs(b.pass[v].cost) {
+				dual = 0
+			}
+			b.Dual[v] = dual
 		}
 	}
 }

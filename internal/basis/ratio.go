@@ -48,10 +48,17 @@ type Pivot struct {
 	// The leaving arc is legs[leg][index], and theta is how far the entering arc moves.
 	leg, index int
 	theta      float64
+	held       held
+	_          [64]byte // keeps two threads' pivots off one cache line
 }
 
 // Work counts what pivots have cost.
 type Work struct{ Pivots, PathArcs, Duals int64 }
+
+// Add moves the counts of other to w.
+func (w *Work) Add(other *Work) {
+	*w, *other = Work{w.Pivots + other.Pivots, w.PathArcs + other.PathArcs, w.Duals + other.Duals}, Work{}
+}
 
 // NewPivot returns a Pivot on b.
 func (b *Basis) NewPivot() *Pivot { return &Pivot{b: b} }

@@ -74,6 +74,7 @@ func (r *Reduction) groundHub(v int32, t traffic) bool {
 	r.normal(int(t.single), &c)
 	if n := &r.nodes[v]; n.supply-t.most >= c.lower && n.supply-t.least <= c.upper {
 		r.hubs, n.dual, n.gone = append(r.hubs, hub{node: v, column: t.single}), c.cost, true
+		r.offset += n.supply * n.dual
 	}
 	return r.nodes[v].gone
 }

@@ -25,7 +25,7 @@ const (
 
 // Reduction is a smaller network, and the way back from it.
 type Reduction struct {
-	// Net is a minimisation with equality rows.
+	// Net is a minimisation with equality rows. Its objective is the given network's, negated if that maximises.
 	Net *network.Network
 	// Dormant is the lowest cost among the penalty arcs that were left out, or +Inf if none were.
 	Dormant float64
@@ -35,6 +35,8 @@ type Reduction struct {
 	ranged []network.Node
 	nodes  []node
 	hubs   []hub
+	// offset is the cost of the flows that are settled.
+	offset float64
 	// limit is the size from which a bound is guessed never to bind.
 	limit float64
 
@@ -185,7 +187,9 @@ func (r *Reduction) takeColumns() {
 		case c.lower == c.upper:
 			r.settle(&c, c.lower)
 		case c.end[0] == outside:
-			r.leaveOut(j, c.cost*scale < 0)
+			if r.leaveOut(j, c.cost*scale < 0); c.cost < 0 && c.upper < math.Inf(1) {
+				r.settle(&c, c.upper)
+			}
 		case c.end[1] == outside && c.costOfUse() >= r.Dormant:
 			r.leaveOut(j, (c.upper == 0) == (scale > 0))
 		default:
@@ -203,6 +207,7 @@ func (r *Reduction) leaveOut(j int, atUpper bool) {
 
 // settle takes a column's flow out of its ends' supplies.
 func (r *Reduction) settle(c *column, flow float64) {
+	r.offset += c.cost * flow
 	if c.end[0] != outside {
 		r.nodes[c.end[0]].supply = cancel(r.nodes[c.end[0]].supply, -flow)
 	}
@@ -234,33 +239,4 @@ func (r *Reduction) add(c column) {
 		}
 	}
 	r.columns = append(r.columns, c)
-}
-
-// build makes Net of what is left.
-func (r *Reduction) build() {
-	net, place := &network.Network{}, make([]int32, len(r.nodes)+1)
-	place[0] = outside
-	for v, n := range r.nodes {
-		if !n.gone {
-			place[v+1] = int32(len(r.keptNodes))
-			r.keptNodes, net.SupplyLower = append(r.keptNodes, int32(v)), append(net.SupplyLower, n.supply)
-		}
-	}
-	net.SupplyUpper = net.SupplyLower
-	for j := range r.columns {
-		if !r.columns[j].isMerged() {
-			r.keptColumns = append(r.keptColumns, int32(j))
-		}
-	}
-	m := len(r.keptColumns)
-	net.Arcs = network.Arcs{
-		Tail: mem.Make[int32](m), Head: mem.Make[int32](m), Cost: mem.Make[float64](m),
-		Gain: mem.Make[float64](m), Lower: mem.Make[float64](m), Upper: mem.Make[float64](m),
-	}
-	for k, j := range r.keptColumns {
-		c := &r.columns[j]
-		net.Tail[k], net.Head[k] = place[c.end[0]+1], place[c.end[1]+1]
-		net.Cost[k], net.Gain[k], net.Lower[k], net.Upper[k] = c.cost, c.gain, c.lower, c.upper
-	}
-	r.Net = net
 }

@@ -20,15 +20,17 @@ const (
 // guard makes every solve end. It counts the ways in which rounding or degeneracy can keep the simplex in one
 // place. At first it answers with random ties, then with looser tolerances, and last by giving up.
 type guard struct {
-	// looseness multiplies the tolerances.
-	looseness       float64
-	stalls, repairs int
+	// rounding and slopes multiply the tolerances on flows and on reduced costs.
+	rounding, slopes float64
+	stalls, repairs  int
 	// best is the lowest value of the current objective at a check, and checked the pivot count at the last.
 	best    float64
 	checked int64
 }
 
-func newGuard() guard { return guard{looseness: 1, best: math.Inf(1)} }
+func newGuard(rounding, slopes float64) guard {
+	return guard{rounding: rounding, slopes: slopes, best: math.Inf(1)}
+}
 
 // reset is called when the objective changes.
 func (g *guard) reset() { g.best = math.Inf(1) }
@@ -51,7 +53,7 @@ func (g *guard) check(objective float64) (stalled bool) {
 
 func (g *guard) loosen(rounds int) {
 	if rounds > patientRounds {
-		g.looseness = min(2*g.looseness, loosest)
+		g.rounding, g.slopes = min(2*g.rounding, loosest), min(2*g.slopes, loosest)
 	}
 }
 

@@ -39,7 +39,8 @@ func (m *Master) Append(arcs *network.Arcs) {
 }
 
 func (m *Master) resized() {
-	m.scan.cover(0, m.b.NumColumns())
+	m.scan.cover(newSegment(0, m.b.NumColumns()))
+	m.scan.size = 0
 	m.states = nil
 }
 

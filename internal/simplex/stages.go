@@ -56,32 +56,27 @@ func costScale(costs []float64) float64 {
 	return sizes[top]
 }
 
-// stride returns a step that visits all of n places and keeps successive ones far apart.
-func stride(n int) int {
-	step := max(1, int(kStride*float64(n)))
-	for gcd(step, n) != 1 {
-		step++
-	}
-	return step
-}
-
-func gcd(a, b int) int {
-	for b != 0 {
-		a, b = b, a%b
-	}
-	return a
-}
-
 // raisePenalty raises the artificial arcs' cost to about the given one. It keeps few bits of that, so that the
 // duals of a network with whole costs stay exact.
 func (s *Simplex) raisePenalty(to float64) {
 	fraction, exponent := math.Frexp(to)
 	to = math.Ldexp(math.Ceil(fraction*256), exponent-8)
-	s.b.Penalise(to - s.penalty)
+	s.penalise(to - s.penalty)
 	s.penalty = to
 	if s.phase = gradual; to > kTop*s.scale {
 		s.phase = steep
 	}
+}
+
+// penalise is the penalty step, in which all threads recompute duals.
+func (s *Simplex) penalise(more float64) {
+	const stretch = 4096
+	s.team.each(s.b.NumNodes(), stretch, func(from, to int) { s.b.Penalise(more, from, to) })
+}
+
+// Stuck reports whether the solve is still not feasible under a penalty above the given one, or has found a ray.
+func (s *Simplex) Stuck(penalty float64) bool {
+	return s.ray != nil || s.phase == feasibility || (s.phase != optimality && s.penalty > penalty)
 }
 
 // Gradual reports whether a rough solution will do before the next Advance.
@@ -106,7 +101,7 @@ func (s *Simplex) Advance() bool {
 		if s.phase == feasibility {
 			s.b.Reweigh(1)
 		}
-		s.b.Penalise(0)
+		s.penalise(0)
 		s.phase = optimality
 	case s.phase == feasibility:
 		s.status = network.Infeasible
@@ -125,7 +120,7 @@ func (s *Simplex) Advance() bool {
 // current objective's cost, and it returns false.
 func (s *Simplex) refresh() bool {
 	s.fresh = true
-	if s.b.Refresh(basis.Rounding*s.guard.looseness) == 0 {
+	if s.b.Refresh(basis.Rounding*s.guard.rounding) == 0 {
 		return true
 	}
 	s.guard.repaired()

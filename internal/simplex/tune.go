@@ -1,8 +1,10 @@
 package simplex
 
 import (
+	"fmt"
 	"os"
 	"strconv"
+	"time"
 )
 
 func knob(name string, usual float64) float64 {
@@ -29,3 +31,17 @@ var (
 	kPath     = knob("PATH", 4)
 	kDense    = knob("DENSE", 1)
 )
+
+var (
+	kPost  = int(knob("POST", 2))
+	kClaim = int(knob("CLAIM", 32))
+	t0     = time.Now()
+)
+
+func (s *Simplex) log(what string) {
+	if kLog {
+		w := s.pivot.Work
+		c, l := s.b.QuasiTrees()
+		fmt.Fprintf(os.Stderr, "%s %s n %d m %d phase %d pen %9.4g pivots %8d priced %10d path %10d duals %10d block %5d infeas %9.3g trees %d/%d t %.3f\n", what, s.engine, s.b.NumNodes(), s.b.NumColumns(), s.phase, s.penalty, w.Pivots, s.priced(), w.PathArcs, w.Duals, s.view.block, s.b.Infeasibility(), c, l, time.Since(t0).Seconds())
+	}
+}

@@ -19,10 +19,16 @@ type Checkpoint struct {
 	Penalty      float64
 	Pivots       int64
 	RemotePivots int64
+
+	// reduced is the same basis in terms of the presolved network, whose fingerprint is presolved, or 0 if there
+	// is none. A release that presolves differently does without it.
+	reduced   []network.BasisEntry
+	presolved uint64
 }
 
-// The encoding is the magic, a version byte, the penalty, then varints (pivots, remote pivots, the number of
-// entries, and for each its arc less the one before, tail, head and state), and last a CRC-32 of it all.
+// The encoding is the magic, a version byte, the penalty, then varints, and last a CRC-32 of it all. The varints are
+// the pivots, the remote pivots, the basis, the fingerprint and the reduced basis. A basis is the number of its
+// entries, then for each its arc, tail and head, each less that of the entry before, and its state.
 const (
 	checkpointMagic   = "GFCK"
 	checkpointVersion = 1
@@ -34,19 +40,24 @@ var errDamagedCheckpoint = errors.New("the checkpoint is damaged")
 
 // MarshalBinary encodes the checkpoint in a form that every later release reads.
 func (c *Checkpoint) MarshalBinary() ([]byte, error) {
-	out := append(make([]byte, 0, 64+8*len(c.Basis.Entries)), checkpointMagic...)
+	out := append(make([]byte, 0, 64+8*(len(c.Basis.Entries)+len(c.reduced))), checkpointMagic...)
 	out = binary.LittleEndian.AppendUint64(append(out, checkpointVersion), math.Float64bits(c.Penalty))
-	for _, x := range [...]int64{c.Pivots, c.RemotePivots, int64(len(c.Basis.Entries))} {
-		out = binary.AppendVarint(out, x)
-	}
-	previous := 0
-	for _, e := range c.Basis.Entries {
-		for _, x := range [varintsPerEntry]int64{int64(e.Arc - previous), int64(e.Tail), int64(e.Head), int64(e.State)} {
+	out = binary.AppendVarint(binary.AppendVarint(out, c.Pivots), c.RemotePivots)
+	out = appendEntries(out, c.Basis.Entries)
+	out = appendEntries(binary.AppendVarint(out, int64(c.presolved)), c.reduced)
+	return binary.LittleEndian.AppendUint32(out, crc32.ChecksumIEEE(out)), nil
+}
+
+func appendEntries(out []byte, entries []network.BasisEntry) []byte {
+	out = binary.AppendVarint(out, int64(len(entries)))
+	var last network.BasisEntry
+	for _, e := range entries {
+		for _, x := range [varintsPerEntry]int64{int64(e.Arc - last.Arc), int64(e.Tail - last.Tail), int64(e.Head - last.Head), int64(e.State)} {
 			out = binary.AppendVarint(out, x)
 		}
-		previous = e.Arc
+		last = e
 	}
-	return binary.LittleEndian.AppendUint32(out, crc32.ChecksumIEEE(out)), nil
+	return out
 }
 
 // UnmarshalBinary decodes what MarshalBinary wrote. On an error the checkpoint is left as it was.
@@ -64,18 +75,9 @@ func (c *Checkpoint) UnmarshalBinary(data []byte) error {
 	in := varints{rest: body[checkpointHead:]}
 	read := Checkpoint{Penalty: math.Float64frombits(binary.LittleEndian.Uint64(body[checkpointHead-8:]))}
 	read.Pivots, read.RemotePivots = in.next(), in.next()
-	count := in.next()
-	if count < 0 || count > int64(len(in.rest)/varintsPerEntry) {
-		return errDamagedCheckpoint
-	}
-	read.Basis.Entries = make([]network.BasisEntry, count)
-	arc := 0
-	for i := range read.Basis.Entries {
-		arc += int(in.next())
-		read.Basis.Entries[i] = network.BasisEntry{
-			Arc: arc, Tail: network.Node(in.next()), Head: network.Node(in.next()), State: network.State(in.next()),
-		}
-	}
+	read.Basis.Entries = in.entries()
+	read.presolved = uint64(in.next())
+	read.reduced = in.entries()
 	if in.failed || len(in.rest) > 0 {
 		return errDamagedCheckpoint
 	}
@@ -97,4 +99,21 @@ func (v *varints) next() int64 {
 	}
 	v.rest = v.rest[size:]
 	return x
+}
+
+func (v *varints) entries() []network.BasisEntry {
+	count := v.next()
+	if v.failed = v.failed || count < 0 || count > int64(len(v.rest)/varintsPerEntry); v.failed || count == 0 {
+		return nil
+	}
+	entries := make([]network.BasisEntry, count)
+	var e network.BasisEntry
+	for i := range entries {
+		e.Arc += int(v.next())
+		e.Tail += network.Node(v.next())
+		e.Head += network.Node(v.next())
+		e.State = network.State(v.next())
+		entries[i] = e
+	}
+	return entries
 }

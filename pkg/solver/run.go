@@ -3,9 +3,11 @@ package solver
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
-	"os"
-	"github.com/gainflow/gainflow/internal/presolve"
+	"runtime"
+	"slices"
+	"strings"
 	"time"
 
 	"github.com/gainflow/gainflow/internal/proof"
@@ -13,17 +15,15 @@ import (
 	"github.com/gainflow/gainflow/pkg/network"
 )
 
-const (
-	progressEvery          = 200 * time.Millisecond
-	defaultCheckpointEvery = 10 * time.Second
-)
-
-// run is one solve of a valid network.
+// run is one solve of a valid network: presolve, the simplex, and the check of its proof.
 type run struct {
-	net  *network.Network
-	opts Options
-	// stats holds the work that is not the current simplex's own.
-	stats network.Stats
+	net    *network.Network
+	opts   Options
+	config simplex.Config
+	// These hold the work of the simplexes that are over.
+	stats   network.Stats
+	phases  network.Phases
+	engines []string
 
 	began, reported, checkpointed time.Time
 }
@@ -31,89 +31,107 @@ type run struct {
 // solve returns a checked solution, with no explanation and no relaxing.
 func solve(ctx context.Context, net *network.Network, opts Options) (*network.Solution, error) {
 	now := time.Now()
-	r := &run{net: net, opts: opts, began: now, reported: now, checkpointed: now}
-	r.stats.Engine, r.stats.Threads = string(cmp.Or(opts.Engine, Serial)), max(1, opts.Threads)
-	start := r.start()
-	var ph network.Phases
-	if start.Entries == nil && !opts.NoPresolve {
-		if red := presolve.Reduce(net, func() bool { return ctx.Err() != nil }); red != nil {
-			if os.Getenv("K_LOG") != "" { fmt.Println("presolved", time.Since(now), red.Dormant, red.Dbg()) }
-			s := simplex.New(red.Net, start)
-			r.drive(ctx, s)
-			r.stats.Pivots += s.Pivots()
-			ph = *s.Solution().Stats.Phases
-			flow, dual := s.Current()
-			start.Entries, start.Anchors = red.Expand(s.Entries(), flow, dual)
-			if os.Getenv("K_LOG") != "" { fmt.Println("expanded", time.Since(now)) }
-			start.Penalty = s.Penalty()
+	r := &run{net: net, opts: opts, began: now, reported: now, checkpointed: now, config: simplex.Config{
+		Engine:   simplex.Engine(cmp.Or(opts.Engine, Auto)),
+		Threads:  cmp.Or(opts.Threads, runtime.GOMAXPROCS(0)),
+		NodeScan: opts.Scan == NodeScan,
+		Timed:    opts.TimePhases,
+	}}
+	if c := opts.Resume; c != nil {
+		r.stats.Pivots, r.stats.ResumedAtPivot, r.stats.RemotePivots = c.Pivots, c.Pivots, c.RemotePivots
+	}
+	sol := &network.Solution{Status: network.Limit}
+	if start, ok := r.start(ctx); ok {
+		var err error
+		if sol, err = r.prove(ctx, start); err != nil {
+			return nil, err
 		}
 	}
-	s := simplex.New(net, start)
-	if err := r.drive(ctx, s); err != nil {
-		return nil, err
-	}
-	sol := s.Solution()
-	r.stats.Pivots, r.stats.QuasiTrees = r.stats.Pivots+sol.Stats.Pivots, sol.Stats.QuasiTrees
-	r.stats.Phases = sol.Stats.Phases
-	r.stats.Phases.ArcsPriced += ph.ArcsPriced
-	r.stats.Phases.PathArcs += ph.PathArcs
-	r.stats.Phases.DualsUpdated += ph.DualsUpdated
-	sol.Stats = r.stats
-	if sol.Status == network.Limit {
-		return sol, nil
-	}
-	if sol.Status == network.Optimal {
-		sol.Objective = proof.Objective(net.Cost, sol.Flow, net.Offset)
-	}
-	if err := proof.Check(net, sol); err != nil {
-		return nil, fmt.Errorf("%w (the proof of %s failed: %w)", simplex.ErrNumerical, sol.Status, err)
-	}
-	sol.Basis = &network.Basis{Entries: s.Entries(), NodeNames: net.NodeNames}
+	sol.Stats = r.summary(sol.Stats.QuasiTrees)
 	return sol, nil
 }
 
-func (r *run) start() simplex.Start {
-	start := simplex.Start{BigPenalty: r.opts.Penalty == BigPenalty}
-	if c := r.opts.Resume; c != nil {
-		r.stats.Pivots, r.stats.ResumedAtPivot, r.stats.RemotePivots = c.Pivots, c.Pivots, c.RemotePivots
-		start.Entries = simplex.Match(r.net, &network.Basis{Entries: c.Basis.Entries, NodeNames: r.net.NodeNames})
-		start.Penalty = c.Penalty
-	} else if r.opts.WarmStart != nil {
-		start.Entries = simplex.Match(r.net, r.opts.WarmStart)
-	}
-	return start
+// retry is a way to go on after a proof has failed its check.
+type retry struct {
+	// rounding and slopes multiply the tolerances on flows and on reduced costs.
+	rounding, slopes float64
+	// cold starts afresh, instead of from the basis that failed.
+	cold bool
 }
 
-// drive steps a simplex until it is over or the context is, with progress and checkpoints on the way.
-func (r *run) drive(ctx context.Context, s *simplex.Simplex) error {
-	for ctx.Err() == nil {
-		if more, err := s.Step(); !more {
-			return err
+// retries are for models on the edge of what 64-bit numbers can tell: a stricter tolerance finds a saving that was
+// taken for rounding, and a looser one accepts a balance that holds on paper only.
+var retries = [...]retry{
+	{rounding: 1.0 / 128, slopes: 1.0 / 128},
+	{rounding: 16, slopes: 1},
+	{rounding: 1, slopes: 1, cold: true},
+	{rounding: 512, slopes: 1.0 / 16},
+	{rounding: 1.0 / 2048, slopes: 1, cold: true},
+	{rounding: 4096, slopes: 512, cold: true},
+}
+
+// prove runs the simplex on the network as given until it has a proof that holds.
+func (r *run) prove(ctx context.Context, start simplex.Start) (*network.Solution, error) {
+	var first error
+	for attempt := 0; ; attempt++ {
+		s := simplex.New(r.net, r.config, start)
+		err := r.drive(ctx, stage{Simplex: s})
+		sol := s.Solution()
+		if err == nil && sol.Status == network.Limit {
+			return sol, nil
 		}
-		if r.opts.OnProgress != nil && time.Since(r.reported) >= progressEvery {
-			r.report(s)
+		sol.Basis = &network.Basis{Entries: s.Entries(), NodeNames: r.net.NodeNames}
+		if err == nil {
+			if err = r.check(sol); err == nil {
+				return sol, nil
+			}
 		}
-		if r.opts.OnCheckpoint != nil && time.Since(r.checkpointed) >= cmp.Or(r.opts.CheckpointEvery, defaultCheckpointEvery) {
-			r.checkpoint(s)
+		if first = cmp.Or(first, err); attempt == len(retries) {
+			return nil, first
+		}
+		next := retries[attempt]
+		if start = (simplex.Start{Rounding: next.rounding, Slopes: next.slopes}); !next.cold {
+			start.Entries, start.Penalty = sol.Basis.Entries, s.Penalty()
 		}
 	}
-	if r.opts.OnCheckpoint != nil {
-		r.checkpoint(s)
+}
+
+func (r *run) check(sol *network.Solution) error {
+	began := time.Now()
+	defer func() { r.phases.Verify += time.Since(began).Seconds() }()
+	if sol.Status == network.Optimal {
+		sol.Objective = proof.Objective(r.net.Cost, sol.Flow, r.net.Offset)
+	}
+	if err := proof.Check(r.net, sol); err != nil {
+		return errors.Join(simplex.ErrNumerical, fmt.Errorf("the proof of the status %s does not hold: %w", sol.Status, err))
 	}
 	return nil
 }
 
-func (r *run) report(s *simplex.Simplex) {
-	p := Progress{Engine: Serial, Seconds: time.Since(r.began).Seconds(), Pivots: r.stats.Pivots + s.Pivots()}
-	p.Objective, p.Infeasibility, p.QuasiTrees = s.Progress()
-	r.opts.OnProgress(p)
-	r.reported = time.Now()
+// finish counts the work of a simplex that is over.
+func (r *run) finish(s *simplex.Simplex) {
+	s.Close()
+	s.AddPhases(&r.phases)
+	r.stats.Pivots += s.Pivots()
+	for _, engine := range s.Engines() {
+		if !slices.Contains(r.engines, string(engine)) {
+			r.engines = append(r.engines, string(engine))
+		}
+	}
 }
 
-func (r *run) checkpoint(s *simplex.Simplex) {
-	r.opts.OnCheckpoint(&Checkpoint{
-		Basis: network.Basis{Entries: s.Entries()}, Penalty: s.Penalty(),
-		Pivots: r.stats.Pivots + s.Pivots(), RemotePivots: r.stats.RemotePivots,
-	})
-	r.checkpointed = time.Now()
+func (r *run) summary(quasiTrees int) network.Stats {
+	stats := r.stats
+	stats.Engine, stats.Threads, stats.QuasiTrees = strings.Join(r.engines, "+"), r.config.Threads, quasiTrees
+	if stats.Engine == "" && r.config.Engine != simplex.Auto {
+		stats.Engine = string(r.config.Engine)
+	}
+	if stats.Engine == "" || stats.Engine == string(Serial) {
+		stats.Engine, stats.Threads = string(Serial), 1
+	}
+	if p := r.phases; r.opts.TimePhases {
+		p.Setup = max(0, time.Since(r.began).Seconds()-p.Price-p.Ratio-p.Update-p.Duals-p.Verify)
+		stats.Phases = &p
+	}
+	return stats
 }

@@ -1,0 +1,89 @@
+package simplex
+
+import "slices"
+
+// Engine says who prices and who pivots. The names are those of package solver.
+type Engine string
+
+// The engines.
+const (
+	Auto    Engine = "auto"
+	Serial  Engine = "serial"
+	TPGRNET Engine = "tpgrnet"
+	PGRNET  Engine = "pgrnet"
+)
+
+// Config says how a solve is carried out. The zero value is the serial engine.
+type Config struct {
+	Engine  Engine
+	Threads int
+	// NodeScan gives the serial engine GENFLO's pricing.
+	NodeScan bool
+	// Timed makes Phases report times.
+	Timed bool
+}
+
+// batch is how many pivots a thread makes between looks at the whole.
+const batch = 512
+
+// pivots makes a batch of pivots, at most limit on each thread, with the engine that suits.
+func (s *Simplex) pivots(limit int) stop {
+	engine := s.config.Engine
+	if engine == Auto {
+		engine = s.pick()
+	}
+	if engine == "" {
+		engine = Serial
+	}
+	if !slices.Contains(s.used, engine) {
+		s.used = append(s.used, engine)
+	}
+	if s.engine = engine; engine != Serial && s.team == nil {
+		s.team = newTeam(max(1, s.config.Threads))
+	}
+	switch engine {
+	case TPGRNET:
+		if s.tpgrnet == nil {
+			s.tpgrnet = newTpgrnet(s)
+		}
+		return s.tpgrnet.run(limit)
+	case PGRNET:
+		if s.pgrnet == nil {
+			s.pgrnet = newPgrnet(s)
+		}
+		return s.pgrnet.run(limit)
+	default:
+		return s.serial(limit)
+	}
+}
+
+// Engine returns the engine that ran last.
+func (s *Simplex) Engine() Engine { return s.engine }
+
+// Engines returns the engines that have run, in the order in which they first did.
+func (s *Simplex) Engines() []Engine { return s.used }
+
+// Close ends the solve's goroutines.
+func (s *Simplex) Close() {
+	if s.team != nil {
+		s.team.dismiss()
+		s.team, s.tpgrnet, s.pgrnet, s.scan.priced = nil, nil, nil, s.priced()
+	}
+}
+
+// priced counts the columns that were priced.
+func (s *Simplex) priced() int64 {
+	total := s.scan.priced
+	if s.nodeScan != nil {
+		total += s.nodeScan.priced
+	}
+	if s.tpgrnet != nil {
+		total += s.tpgrnet.priced()
+	}
+	if s.pgrnet != nil {
+		total += s.pgrnet.priced()
+	}
+	return total
+}
+
+func (s *Simplex) pick() Engine { return Serial }

@@ -1,0 +1,73 @@
+package simplex
+
+import (
+	"math"
+
+	"github.com/gainflow/gainflow/internal/basis"
+)
+
+// pace is what the solve has learnt of its own costs. It counts work, not time, so that it is reproducible.
+type pace struct {
+	// seen is the work at the last look.
+	seen basis.Work
+	// block is how many columns to price for each pivot.
+	block float64
+	// renumbered is how many nodes had been visited when they were last put in order.
+	renumbered int64
+}
+
+// tend comes before each batch of pivots.
+func (s *Simplex) tend() {
+	s.watchForStall()
+	s.keepInOrder()
+	s.b.AimFree()
+	s.view = view{
+		arcs: s.b.Arcs, dual: s.b.Dual, weight: s.b.Weight, block: s.fitBlock(),
+		floor: -clearSlope * s.guard.slopes * s.dualScale(), patience: math.MaxInt32,
+	}
+	if s.phase == gradual {
+		s.view.floor, s.view.patience = -kEps*s.penalty, int(kPatience*float64(s.view.block))
+	}
+}
+
+// dualScale is the size that duals are expected to have under the current objective.
+func (s *Simplex) dualScale() float64 {
+	if s.phase == feasibility {
+		return 1
+	}
+	return max(s.scale, s.penalty)
+}
+
+// fitBlock returns how many columns to price for each pivot. A better choice saves pivots, so the more they
+// have cost of late, the more pricing pays.
+func (s *Simplex) fitBlock() int {
+	p, work := &s.pace, s.pivot.Work
+	least := kBlock + kDense*float64(s.b.NumColumns())/float64(s.b.NumNodes()+1)
+	if pivots := work.Pivots - p.seen.Pivots; pivots >= batch/8 {
+		cost := (kPath*float64(work.PathArcs-p.seen.PathArcs) + float64(work.Duals-p.seen.Duals)) / float64(pivots)
+		p.block, p.seen = (p.block+kBalance*cost)/2, work
+	}
+	return int(least + p.block)
+}
+
+// keepInOrder renumbers the nodes once pivots have visited so many that renumbering is cheap beside them.
+func (s *Simplex) keepInOrder() {
+	const cachedNodes = 2000 // fewer lie in the nearest caches in any order
+	n, visited := s.b.NumNodes(), s.pivot.Work.PathArcs+s.pivot.Work.Duals
+	if n > cachedNodes && float64(visited-s.pace.renumbered) > kRenum*float64(8*n+s.b.NumColumns()) {
+		s.b.Renumber()
+		s.pace.renumbered = visited
+	}
+}
+
+// watchForStall checks, after more pivots than a whole solve mostly takes, that the objective has fallen.
+func (s *Simplex) watchForStall() {
+	if s.Pivots() < s.guard.checked+int64(4*s.b.NumNodes()+s.b.NumColumns()+2*batch) {
+		return
+	}
+	s.guard.checked = s.Pivots()
+	s.refresh()
+	if cost, _, penalty := s.b.Objective(); s.guard.check(s.b.Weight*cost + penalty) {
+		s.pivot.Shuffle |= 1<<63 | 1
+	}
+}

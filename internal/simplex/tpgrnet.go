@@ -1,0 +1,175 @@
+package simplex
+
+import (
+	"runtime"
+	"sync/atomic"
+
+	"github.com/gainflow/gainflow/internal/basis"
+)
+
+// selectorThreads is the number of threads from which one does nothing but select. With fewer, the pivoting
+// task reads the pricing tasks' candidates itself.
+const selectorThreads = 5
+
+// tpgrnet is the task-parallel engine (section 2.4 of the paper). The main goroutine pivots. The others price,
+// and update duals for it; if they are many, one selects among their candidates instead.
+//
+// The pivoting task never waits for a candidate: it prices whatever part of a block the others have not.
+// So that the columns are covered evenly all the same, every task claims its next chunks from one cursor,
+// where the paper gives each a fixed segment.
+type tpgrnet struct {
+	s *Simplex
+	// tasks has the pivoting task first, and then the selecting task if there is one.
+	tasks []*task
+	// sources are the mailboxes that the pivoting task reads, and pricers those that the pricing tasks write.
+	sources, pricers []*mailbox
+	crowded          bool
+
+	_      [cacheLine]byte
+	cursor atomic.Int64 // counts chunks
+	_      [cacheLine]byte
+	queue  dualQueue
+}
+
+// task is one thread's state.
+type task struct {
+	scanner
+	// claimed is how many chunks it may still scan before it must go back to the cursor.
+	claimed int
+	out     mailbox
+	// total is the scanner's count of priced columns, for other threads to read.
+	total atomic.Int64
+}
+
+func newTpgrnet(s *Simplex) *tpgrnet {
+	e := &tpgrnet{s: s, crowded: s.team.crowded()}
+	for id := range s.team.size {
+		t := &task{}
+		if e.tasks = append(e.tasks, t); id > 1 || (id == 1 && s.team.size < selectorThreads) {
+			e.pricers = append(e.pricers, &t.out)
+		}
+	}
+	if e.sources = e.pricers; s.team.size >= selectorThreads {
+		e.sources = []*mailbox{&e.tasks[1].out}
+	}
+	return e
+}
+
+// run is stage 1, for up to limit pivots. The other tasks only read, so it does not wait for them to stop.
+func (e *tpgrnet) run(limit int) stop {
+	v, all := e.s.view, e.s.scan.segment
+	r := e.s.team.open(func(r *round, id int) {
+		t := e.tasks[id]
+		t.cover(all)
+		for !r.over.Load() {
+			if id == 1 && len(e.tasks) >= selectorThreads {
+				e.selectOnce(t, &v)
+			} else {
+				e.priceOnce(t, &v)
+			}
+			if e.crowded {
+				runtime.Gosched()
+			}
+		}
+		t.total.Store(t.priced)
+	})
+	defer r.over.Store(true)
+	e.tasks[0].cover(all)
+	e.s.pivot.Share = e.shareDuals
+	defer func() { e.s.pivot.Share = nil }()
+	return e.s.pivotOn(e, limit)
+}
+
+// priceOnce is a pricing task's loop: update duals if asked, price a share of a block, and post the best column.
+func (e *tpgrnet) priceOnce(t *task, v *view) {
+	t.review(v)
+	chunks := max(1, v.block/kChunk/kPost)
+	for range chunks {
+		e.queue.drain(e.s.b)
+		e.scanChunk(t, v)
+	}
+	t.out.post(t.take(), chunks)
+}
+
+// selectOnce is the selecting task's loop: gather the pricing tasks' candidates, and post the best.
+func (e *tpgrnet) selectOnce(t *task, v *view) {
+	e.queue.drain(e.s.b)
+	t.review(v)
+	if t.claimed += t.collect(e.pricers, v); t.claimed*kChunk*kPost >= v.block {
+		t.out.post(t.take(), t.claimed)
+		t.claimed = 0
+	}
+}
+
+// next is the pivoting task's PRICE.
+func (e *tpgrnet) next(v *view) int {
+	t := e.tasks[0]
+	t.review(v)
+	// The others' chunks count towards the block. Towards giving up they count only from the second look,
+	// since what they posted before may have been priced before the last pivot.
+	chunks, fresh := t.collect(e.sources, v), 0
+	block, patience := min(v.block/kChunk, t.chunks), min(v.patience/kChunk, t.chunks)
+	for own := 1; chunks < block || (t.size == 0 && fresh <= patience); own++ {
+		e.scanChunk(t, v)
+		more := 1
+		if own%4 == 0 {
+			more += t.collect(e.sources, v)
+		}
+		chunks, fresh = chunks+more, fresh+more
+	}
+	return t.take()
+}
+
+func (e *tpgrnet) scanChunk(t *task, v *view) {
+	if t.claimed == 0 {
+		t.claimed = min(kClaim, t.chunks)
+		first := e.cursor.Add(int64(t.claimed)) % int64(t.chunks)
+		t.at = int(first * int64(t.apart) % int64(t.chunks))
+	}
+	t.claimed--
+	t.scanChunk(v)
+}
+
+// priced counts the columns that all tasks have priced.
+func (e *tpgrnet) priced() int64 {
+	total := e.tasks[0].priced
+	for _, t := range e.tasks[1:] {
+		total += t.total.Load()
+	}
+	return total
+}
+
+// shareDuals updates the duals of a large subtree, with the help of any task that is free.
+func (e *tpgrnet) shareDuals(top int32) {
+	q := &e.queue
+	e.s.b.RepriceOffering(top, func(top int32) bool { return q.offer(top, 2*len(e.tasks)) })
+	q.drain(e.s.b)
+	await(func() bool { return q.finished.Load() == q.offered.Load() })
+}
+
+// dualQueue holds the tops of subtrees whose duals are out of date. Only the pivoting task adds to it.
+type dualQueue struct {
+	offered, claimed, finished atomic.Int64
+	tops                       [64]atomic.Int32
+}
+
+// offer adds a subtree, unless so many are waiting that the pivoting task had better do it itself.
+func (q *dualQueue) offer(top int32, most int) bool {
+	offered := q.offered.Load()
+	if offered-q.claimed.Load() >= int64(min(most, len(q.tops))) {
+		return false
+	}
+	q.tops[offered%int64(len(q.tops))].Store(top)
+	q.offered.Store(offered + 1)
+	return true
+}
+
+// drain updates subtrees until none is waiting.
+func (q *dualQueue) drain(b *basis.Basis) {
+	for claimed := q.claimed.Load(); claimed < q.offered.Load(); claimed = q.claimed.Load() {
+		if top := q.tops[claimed%int64(len(q.tops))].Load(); q.claimed.CompareAndSwap(claimed, claimed+1) {
+			b.RepriceSubtree(top)
+			q.finished.Add(1)
+		}
+	}
+}
