@@ -149,7 +149,7 @@ func decode[T part | Message](data []byte, into *T) error {
 // walk skips one value. The decoder reads straight from in, with no buffer between.
 func walk(d *msgpack.Decoder, in *bytes.Reader, depth int) error {
 	code, err := d.PeekCode()
-	values := 0
+	var values int
 	switch {
 	case err != nil || depth == 0 || msgpcode.IsExt(code):
 		return errMalformed

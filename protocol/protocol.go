@@ -22,11 +22,13 @@ const (
 	up   = "gainflow.pricing.up."
 	down = "gainflow.pricing.down."
 
-	// AllCoordinators and AllWorkers reach every node of a kind.
+	everyone = "all"
+)
+
+// The subjects that reach every node of a kind.
+const (
 	AllCoordinators = up + everyone
 	AllWorkers      = down + everyone
-
-	everyone = "all"
 )
 
 // ToCoordinator returns the subject of the coordinator with this valid id.

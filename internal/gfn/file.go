@@ -204,7 +204,8 @@ func (f *File) Lookup(indices []int) ([]network.Arc, error) {
 	const worthReadingOver = 2048 // bytes between two records that take as long to copy as another read
 	arcs := make([]network.Arc, len(indices))
 	var data []byte
-	for from, to := 0, 0; from < len(indices); from = to {
+	var to int
+	for from := 0; from < len(indices); from = to {
 		first := indices[from]
 		if first < 0 || first >= f.NumArcs {
 			return nil, fmt.Errorf("there is no arc %d", first+1)

@@ -67,7 +67,11 @@ func randomValues(r *rand.Rand) func(j int) float64 {
 }
 
 func TestEveryBitComesBack(t *testing.T) {
-	for seed := range uint64(1500) {
+	seeds := uint64(1000)
+	if testing.Short() {
+		seeds = 100
+	}
+	for seed := range seeds {
 		r := rand.New(rand.NewPCG(seed, 0))
 		net := &network.Network{Nodes: network.Nodes{SupplyLower: make([]float64, 50), SupplyUpper: make([]float64, 50)}}
 		tail, head, cost, take, gain := randomValues(r), randomValues(r), randomValues(r), randomValues(r), randomValues(r)

@@ -4,11 +4,13 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"log/slog"
 	"slices"
 	"strings"
 	"time"
 
 	"github.com/gainflow/gainflow/internal/pool"
+	"github.com/gainflow/gainflow/internal/sweep"
 	"github.com/gainflow/gainflow/pkg/client"
 	"github.com/gainflow/gainflow/pkg/network"
 	"github.com/gainflow/gainflow/pkg/solver"
@@ -74,17 +76,17 @@ func (s *Service) solve(ctx context.Context, job Job, result *Result) error {
 	if !shared {
 		result.Report = client.PricingReport{Mode: client.LocalPricing, Reason: reason}
 		job.OnReport(result.Report)
-		return result.solveHere(ctx, job.Options)
+		return s.solveHere(ctx, job, result)
 	}
 	if err := s.solveShared(ctx, job, result, reason); err != nil || !job.Options.Relax || result.Solution.Status != network.Infeasible {
 		return err
 	}
 	result.Report.Reason += "; the relaxed network was solved by the coordinator alone"
-	opts := job.Options
+	opts := &job.Options
 	if opts.Resume = nil; opts.TimeLimit > 0 {
 		opts.TimeLimit = max(1, opts.TimeLimit-time.Duration(result.Solution.Stats.SolveSeconds*float64(time.Second)))
 	}
-	return result.solveHere(ctx, opts)
+	return s.solveHere(ctx, job, result)
 }
 
 // choose says whether a job's segments are offered to workers, and why.
@@ -129,9 +131,30 @@ func (s *Service) awaitWorker(ctx context.Context) bool {
 	return true
 }
 
-func (result *Result) solveHere(ctx context.Context, opts solver.Options) (err error) {
-	if result.file != nil && pool.Suits(result.file, opts) {
-		result.Solution, err = pool.Solve(ctx, result.file, result.Model.Network, opts, nil)
+// logSweep logs the start of a sweep, and returns the function that logs its end.
+func logSweep(log *slog.Logger, prices *sweep.Prices) func() {
+	log.Debug("sweep began", "sweep", prices.Epoch, "per_node", prices.PerNode, "full_arcs", len(prices.Saturated))
+	return func() { log.Debug("sweep ended", "sweep", prices.Epoch) }
+}
+
+// alone is the pool.Source of a dense job that uses no workers.
+type alone struct {
+	*pool.Local
+	log    *slog.Logger
+	sweeps *int64
+}
+
+// Sweep implements pool.Source.
+func (a alone) Sweep(ctx context.Context, prices *sweep.Prices) ([]pool.Candidate, error) {
+	defer logSweep(a.log, prices)()
+	*a.sweeps++
+	return a.Local.Sweep(ctx, prices)
+}
+
+func (s *Service) solveHere(ctx context.Context, job Job, result *Result) (err error) {
+	if opts := job.Options; result.file != nil && pool.Suits(result.file, opts) {
+		source := alone{pool.NewLocal(result.file, pool.Threads(opts)), s.log.With("job", job.ID, "attempt", job.Attempt), &result.Report.Sweeps}
+		result.Solution, err = pool.Solve(ctx, result.file, result.Model.Network, opts, source)
 	} else if err = result.load(); err == nil {
 		result.Solution, err = solver.Solve(ctx, result.Model.Network, opts)
 	}

@@ -42,6 +42,7 @@ func (r *remote) Sweep(ctx context.Context, prices *sweep.Prices) ([]pool.Candid
 		r.awaitSegments(ctx)
 		r.loadTime = 0
 	}
+	defer logSweep(r.log, prices)()
 	for {
 		found, honest, err := r.sweepOnce(ctx, *prices)
 		if honest || err != nil {
