@@ -93,10 +93,7 @@ func (s *Server) writeResult(ctx context.Context, out io.Writer, job *state.Job,
 	if err != nil {
 		return err
 	}
-	// JSON needs only the names of the nodes, which spares reading the problem.
-	supplies := make([]float64, len(stored.NodeNames))
-	nodes := network.Nodes{SupplyLower: supplies, SupplyUpper: supplies, NodeNames: stored.NodeNames}
-	return write(&format.Model{Network: &network.Network{Nodes: nodes}}, stored.Solution)
+	return stored.WriteJSON(out)
 }
 
 // withRecord calls use on the solution in a job's stored result.
