@@ -7,7 +7,6 @@ import (
 	"io"
 	"os"
 	"slices"
-	"sort"
 	"sync/atomic"
 
 	"github.com/gainflow/gainflow/pkg/network"
@@ -190,65 +189,4 @@ func (f *File) ReadSegment(i int, b *Buffer) (*network.Arcs, error) {
 		return nil, damaged("segment", i, err)
 	}
 	return arcs, nil
-}
-
-// SegmentOf returns the segment that holds arc j.
-func (f *File) SegmentOf(j int) int {
-	return sort.Search(len(f.Segments), func(i int) bool { return f.Segments[i].First > j }) - 1
-}
-
-// Lookup returns the arcs with these indices, without their names. It is fastest when the indices ascend.
-// The arcs are valid, but too little is read to test a checksum: whatever rests on them must be checked
-// against ReadSegment.
-func (f *File) Lookup(indices []int) ([]network.Arc, error) {
-	const worthReadingOver = 2048 // bytes between two records that take as long to copy as another read
-	arcs := make([]network.Arc, len(indices))
-	var data []byte
-	var to int
-	for from := 0; from < len(indices); from = to {
-		first := indices[from]
-		if first < 0 || first >= f.NumArcs {
-			return nil, fmt.Errorf("there is no arc %d", first+1)
-		}
-		i := f.SegmentOf(first)
-		s := &f.Segments[i]
-		l, err := f.layoutOf(i)
-		if err != nil {
-			return nil, err
-		}
-		for to = from + 1; to < len(indices) && indices[to] < s.First+s.Arcs; to++ {
-			if indices[to] < indices[to-1] || (indices[to]-indices[to-1])*l.stride > worthReadingOver {
-				break
-			}
-		}
-		size := (indices[to-1]-first+1)*l.stride + padding
-		data = slices.Grow(data[:0], size)[:size]
-		if err := f.readAt(data, s.offset+int64(l.recordsAt()+(first-s.First)*l.stride)); err != nil {
-			return nil, err
-		}
-		for k := from; k < to; k++ {
-			arcs[k] = l.arc(indices[k]-s.First, data[(indices[k]-first)*l.stride:])
-			if err := checkArc(&arcs[k], f.NumNodes); err != nil {
-				return nil, damaged("segment", i, err)
-			}
-		}
-	}
-	return arcs, nil
-}
-
-func (f *File) layoutOf(i int) (*layout, error) {
-	if l := f.layouts[i].Load(); l != nil {
-		return l, nil
-	}
-	s := &f.Segments[i]
-	data := make([]byte, min(s.Size, layoutSize(arcColumns)))
-	if err := f.readAt(data, s.offset); err != nil {
-		return nil, err
-	}
-	l, err := parseArcLayout(data, s.Size)
-	if err != nil || l.rows != s.Arcs {
-		return nil, damaged("segment", i, errShape)
-	}
-	f.layouts[i].Store(l)
-	return l, nil
 }

@@ -86,17 +86,34 @@ func (p *pool) wants(index int, arc network.Arc) bool {
 
 // admit adds the candidates that are eligible now, which may be later than their sweep, and returns how many.
 func (p *pool) admit(candidates []Candidate) int {
-	var added network.Arcs
+	old, a := len(p.members), &p.arcs
+	p.members, a.Tail, a.Head = reserve(p.members, len(candidates)), reserve(a.Tail, len(candidates)), reserve(a.Head, len(candidates))
+	for _, column := range [...]*[]float64{&a.Cost, &a.Take, &a.Gain, &a.Lower, &a.Upper} {
+		if *column != nil {
+			*column = reserve(*column, len(candidates))
+		}
+	}
 	for _, c := range candidates {
 		if p.wants(c.Index, c.Arc) {
 			p.enrol(c)
-			added.AddArc(c.Arc)
 		}
 	}
-	if added.NumArcs() > 0 {
-		p.master.Append(&added)
+	since := func(column []float64) []float64 { return column[min(old, len(column)):] } // nil stays nil
+	if len(p.members) > old {
+		p.master.Append(&network.Arcs{
+			Tail: a.Tail[old:], Head: a.Head[old:], Cost: since(a.Cost),
+			Take: since(a.Take), Gain: since(a.Gain), Lower: since(a.Lower), Upper: since(a.Upper),
+		})
 	}
-	return added.NumArcs()
+	return len(p.members) - old
+}
+
+// reserve makes room for this batch and another like it at once: append would copy a large column many times.
+func reserve[T any](column []T, batch int) []T {
+	if cap(column)-len(column) >= batch {
+		return column
+	}
+	return slices.Grow(column, 2*batch)
 }
 
 // saturated returns in order the file's indices of the members at their upper bounds, but for the lifted ones,

@@ -2,6 +2,7 @@ package pool
 
 import (
 	"context"
+	"slices"
 	"sync/atomic"
 
 	"github.com/gainflow/gainflow/internal/gfn"
@@ -11,8 +12,8 @@ import (
 
 // Source finds candidates: it is the seam between the task that pivots and those that price, near or far.
 type Source interface {
-	// Sweep prices every arc, and returns the best few at each node. Calls do not overlap. A Source that
-	// overlooks arcs can slow a solve down, but not change its answer.
+	// Sweep prices every arc, and returns the best few at each node. Calls do not overlap, and each may
+	// overwrite what the last returned. A Source that overlooks arcs can slow a solve, but not change its answer.
 	Sweep(ctx context.Context, prices *sweep.Prices) ([]Candidate, error)
 }
 
@@ -31,6 +32,9 @@ type Local struct {
 	all   []int
 	best  sweep.Best
 	rooms []room
+
+	indices []int
+	found   []Candidate
 }
 
 type room struct {
@@ -53,7 +57,7 @@ func (l *Local) Sweep(ctx context.Context, prices *sweep.Prices) ([]Candidate, e
 	if err := l.Price(ctx, l.all, &l.best); err != nil {
 		return nil, err
 	}
-	return Lookup(l.file, l.best.Take(prices.PerNode, prices.PerNode))
+	return l.Lookup(l.best.Take(prices.PerNode, prices.PerNode))
 }
 
 // Price offers the eligible arcs of some segments to best.
@@ -74,19 +78,14 @@ func (l *Local) Each(ctx context.Context, segments []int, visit func(i int, s *s
 	})
 }
 
-// Lookup reads from the file the arcs that a sweep has picked.
-func Lookup(file *gfn.File, picked []sweep.Candidate) ([]Candidate, error) {
-	indices := make([]int, len(picked))
-	for i, c := range picked {
-		indices[i] = c.Arc
+// Lookup reads from the file the arcs that a sweep has picked. The next call overwrites what it returns.
+func (l *Local) Lookup(picked []sweep.Candidate) ([]Candidate, error) {
+	l.indices, l.found = slices.Grow(l.indices[:0], len(picked)), slices.Grow(l.found[:0], len(picked))[:len(picked)]
+	for _, c := range picked {
+		l.indices = append(l.indices, c.Arc)
 	}
-	arcs, err := file.Lookup(indices)
-	if err != nil {
+	if err := l.file.LookupEach(l.indices, func(k int, arc network.Arc) { l.found[k] = Candidate{Index: l.indices[k], Arc: arc} }); err != nil {
 		return nil, err
 	}
-	found := make([]Candidate, len(arcs))
-	for i, arc := range arcs {
-		found[i] = Candidate{Index: indices[i], Arc: arc}
-	}
-	return found, nil
+	return l.found, nil
 }

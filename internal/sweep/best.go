@@ -22,6 +22,7 @@ type Best struct {
 	bars  []atomic.Uint64
 	nodes []shortlist
 	kept  []Candidate // PerNode at each node: a heap with the worst on top
+	taken []Candidate
 }
 
 type shortlist struct {
@@ -149,8 +150,9 @@ func (s *Segment) Steepest(p *Prices, first int) (best Candidate) {
 
 // Take ends the sweep, and returns its candidates in the order of their arcs. Of the best at a node, one that
 // leaves it is taken only from the first perTail, and one that enters it only from the first perHead.
+// The next call overwrites what it returns.
 func (b *Best) Take(perTail, perHead int) []Candidate {
-	var taken []Candidate
+	taken := b.taken[:0]
 	for v := range int32(len(b.nodes)) {
 		heap := b.heap(v)
 		if len(heap) > min(perTail, perHead) {
@@ -163,6 +165,7 @@ func (b *Best) Take(perTail, perHead int) []Candidate {
 		}
 	}
 	slices.SortFunc(taken, func(a, b Candidate) int { return cmp.Compare(a.Arc, b.Arc) })
+	b.taken = taken
 	return slices.CompactFunc(taken, func(a, b Candidate) bool { return a.Arc == b.Arc })
 }
 

@@ -108,7 +108,7 @@ func (r *remote) sweepOnce(ctx context.Context, prices sweep.Prices) (found []po
 		}
 	}
 	picked := r.best.Take(prices.PerNode, prices.PerNode)
-	if found, err = pool.Lookup(r.file, picked); err != nil {
+	if found, err = r.local.Lookup(picked); err != nil {
 		return nil, false, err
 	}
 	r.mu.Lock()
