@@ -3,6 +3,7 @@ package cli
 import (
 	"errors"
 	"os"
+	"runtime"
 	"runtime/debug"
 
 	"github.com/spf13/cobra"
@@ -40,6 +41,7 @@ It waits for a coordinator that is not up yet. Each flag can be set in the envir
 			}
 			if os.Getenv("GOGC") == "" {
 				debug.SetGCPercent(workerGCPercent)
+				defer runtime.KeepAlive(make([]byte, workerBallast))
 			}
 			return worker.Join(cmd.Context(), cluster, cfg)
 		},
@@ -54,5 +56,9 @@ It waits for a coordinator that is not up yet. Each flag can be set in the envir
 	return cmd
 }
 
-// workerGCPercent keeps a worker close to its memory budget. Segments hold no pointers, so collecting is cheap.
-const workerGCPercent = 10
+const (
+	// workerGCPercent keeps a worker close to its memory budget. Segments hold no pointers, so collecting is cheap.
+	workerGCPercent = 10
+	// workerBallast is never touched, and so never resident. Without it a small heap is collected at every message.
+	workerBallast = 256 << 20
+)

@@ -9,9 +9,6 @@ import (
 	"github.com/gainflow/gainflow/pkg/network"
 )
 
-// searchableArcs is the most arcs of a dense network that are loaded to search for a small conflict.
-const searchableArcs = 2_000_000
-
 // explain says why a checked solution is infeasible or unbounded.
 func (r *run) explain(sol *network.Solution) (*network.Explanation, error) {
 	if sol.Status == network.Unbounded {
@@ -20,7 +17,7 @@ func (r *run) explain(sol *network.Solution) (*network.Explanation, error) {
 	if sol.Status != network.Infeasible {
 		return explain.Solution(r.net, sol), nil
 	}
-	if r.file.NumArcs > searchableArcs && Dense(r.file.NumNodes, r.file.NumArcs) {
+	if !loadable(r.file) {
 		return r.listConflict(sol.Farkas), nil
 	}
 	whole, err := r.file.Network()

@@ -77,6 +77,9 @@ func (p *pool) reopen(more []Candidate) {
 func (p *pool) pivots() int64 { return p.earlierPivots + p.master.Pivots() }
 
 func (p *pool) wants(index int, arc network.Arc) bool {
+	if arc.Tail == arc.Head { // a loop's reduced cost is judged by its one entry, which may be far smaller than either part
+		arc.Head, arc.Take = network.Outside, arc.Take-arc.Gain
+	}
 	if !p.master.Wants(arc) || arc.Lower != 0 {
 		return false
 	}

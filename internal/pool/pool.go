@@ -66,7 +66,7 @@ func Threads(opts solver.Options) int {
 	return cmp.Or(opts.Threads, runtime.GOMAXPROCS(0))
 }
 
-// Solve is solver.Solve for a file, whose Outline is net. The solution is sparse. With a nil source, the arcs
+// Solve is solver.Solve for a file, whose Outline is net. The solution may be sparse. With a nil source, the arcs
 // are priced here. Of the options that Honours refuses, it ignores all but the serial engine's one thread.
 func Solve(ctx context.Context, file *gfn.File, net *network.Network, opts solver.Options, source Source) (*network.Solution, error) {
 	if err := opts.Validate(); err != nil {
@@ -79,6 +79,9 @@ func Solve(ctx context.Context, file *gfn.File, net *network.Network, opts solve
 	}
 	r := newRun(file, net, opts, source)
 	sol, err := r.solve(ctx)
+	if errors.Is(err, simplex.ErrNumerical) {
+		return r.solveWhole(ctx, err)
+	}
 	if err != nil && errors.Is(err, ctx.Err()) {
 		r.checkpoint()
 		sol, err = &network.Solution{Status: network.Limit}, nil
@@ -121,6 +124,33 @@ func (r *run) solve(ctx context.Context) (*network.Solution, error) {
 		r.source = NewLocal(r.file, r.threads)
 		r.pool.reopen(overlooked)
 	}
+}
+
+// loadable reports whether all arcs may be held after all. A sparse network's take little more than its pool.
+func loadable(file *gfn.File) bool {
+	const fewArcs = 2_000_000
+	return file.NumArcs <= fewArcs || !Dense(file.NumNodes, file.NumArcs)
+}
+
+// solveWhole hands a network that rounding has defeated to the solver that sees all its arcs, and has more remedies.
+func (r *run) solveWhole(ctx context.Context, defeat error) (*network.Solution, error) {
+	if !loadable(r.file) {
+		return nil, fmt.Errorf("%w; the serial engine, which holds all arcs in memory, may do better", defeat)
+	}
+	whole, err := r.file.Network()
+	if err != nil {
+		return nil, err
+	}
+	opts, before := r.opts, r.stats()
+	opts.Resume, opts.Relax = nil, false
+	sol, err := solver.Solve(ctx, whole, opts)
+	if err != nil {
+		return nil, err
+	}
+	stats := &sol.Stats
+	stats.Engine, stats.SolveSeconds = before.Engine+"+"+stats.Engine, time.Since(r.began).Seconds()
+	stats.Pivots, stats.RemotePivots, stats.ResumedAtPivot = stats.Pivots+before.Pivots, before.RemotePivots, before.ResumedAtPivot
+	return sol, nil
 }
 
 // overlooked returns arcs that the simplex wants and does not have. Unlike a sweep it has no tolerance of its

@@ -120,6 +120,21 @@ func TestRandomNetworks(t *testing.T) {
 	}
 }
 
+// Where the solver finds a proof for an ill-conditioned network, so must the pool, though perhaps of another status.
+func TestDelicateNetworks(t *testing.T) {
+	for _, family := range randnet.Families() {
+		for seed := uint64(0); seed < 100 && family.Precision == randnet.Delicate && family.MaxNodes <= 100; seed++ {
+			net := family.Case(seed).Net
+			if _, err := solver.Solve(t.Context(), net, solver.Options{}); err != nil {
+				continue
+			}
+			if err := verify.Solution(net, solve(t.Context(), t, net, solver.Options{}, nil)); err != nil {
+				t.Errorf("%s/%d: %v", family.Name, seed, err)
+			}
+		}
+	}
+}
+
 func TestDenseNetworksTakeFewSweeps(t *testing.T) {
 	changes := map[string]func(*network.Network){
 		"plain": func(*network.Network) {},
