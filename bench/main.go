@@ -33,6 +33,8 @@ type bench struct {
 	shrink  int
 	runs    int
 	limit   time.Duration
+	// beganBusy is set if other work was running at the start.
+	beganBusy bool
 }
 
 func main() {
@@ -68,7 +70,7 @@ func (b *bench) run(ctx context.Context, args []string) (err error) {
 		return err
 	}
 	defer os.RemoveAll(b.scratch)
-	b.page = "performance.md"
+	b.page, b.beganBusy = "performance.md", isBusy()
 	switch args[0] {
 	case "race":
 		return b.race(ctx)

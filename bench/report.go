@@ -6,11 +6,9 @@ import (
 	"math"
 	"os"
 	"path/filepath"
-	"runtime"
 	"strconv"
 	"strings"
 
-	"github.com/gainflow/gainflow/internal/price"
 	"github.com/gainflow/gainflow/pkg/network"
 )
 
@@ -107,22 +105,4 @@ func (s sample) speedUp(slower sample) float64 {
 		return math.NaN()
 	}
 	return slower.seconds / s.seconds
-}
-
-// measuredBy is the caption that says how to repeat a table, and on what it was measured.
-func (b *bench) measuredBy(command string) string {
-	processor := runtime.GOARCH
-	if info, err := os.ReadFile("/proc/cpuinfo"); err == nil {
-		if _, rest, ok := strings.Cut(string(info), "model name\t: "); ok {
-			processor, _, _ = strings.Cut(rest, "\n")
-		}
-	}
-	if b.shrink > 1 {
-		command = fmt.Sprintf("-shrink %d %s", b.shrink, command)
-	}
-	if b.seed != 1 {
-		command = fmt.Sprintf("-seed %d %s", b.seed, command)
-	}
-	return fmt.Sprintf("Measured by `go run ./bench %s` on %d cores (%s), %s, %s, the %s kernel.",
-		command, runtime.GOMAXPROCS(0), strings.TrimSpace(processor), runtime.GOOS, runtime.Version(), price.Kernel())
 }
