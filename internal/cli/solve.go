@@ -61,7 +61,7 @@ func (r *solveRun) run(cmd *cobra.Command, path string) error {
 		return err
 	}
 	defer stopProfile()
-	deferCollection()
+	tuneMemory()
 
 	progress := newProgressLine(cmd.ErrOrStderr())
 	defer progress.clear()

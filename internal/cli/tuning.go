@@ -5,6 +5,8 @@ import (
 	"runtime"
 	"runtime/debug"
 	"runtime/pprof"
+
+	"github.com/gainflow/gainflow/internal/mem"
 )
 
 const (
@@ -14,12 +16,14 @@ const (
 	laterGCPercent = 20
 )
 
-// deferCollection spares a small solve the garbage collector, and keeps a large one's memory tight. GOGC overrides it.
-func deferCollection() {
+// tuneMemory spares a small solve page faults and the garbage collector, and keeps a large one's memory tight.
+// Setting GOGC turns it off.
+func tuneMemory() {
 	if os.Getenv("GOGC") != "" {
 		return
 	}
 	debug.SetGCPercent(firstGCPercent)
+	mem.Prepare()
 	runtime.AddCleanup(new([64]byte), func(percent int) { debug.SetGCPercent(percent) }, laterGCPercent)
 }
 

@@ -18,6 +18,9 @@ var powersOfTen = [maxDigits + 1]uint64{
 	1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18, 1e19,
 }
 
+// wordAt gives the capacity too, which spares the compiler the arithmetic that guards an empty slice.
+func wordAt(b []byte, i int) uint64 { return binary.LittleEndian.Uint64(b[i : i+8 : i+8]) }
+
 // leadingDigits returns the value and count of the digits that begin eight bytes of text.
 // It has no branch, since the lengths of a file's numbers are too irregular to predict.
 func leadingDigits(word uint64) (value uint64, n int) {
@@ -31,14 +34,14 @@ func leadingDigits(word uint64) (value uint64, n int) {
 // ScanIndex reads up to eight digits at b[i], and returns their value and where they end.
 // If there are none, end is i and the value means nothing.
 func ScanIndex(b []byte, i int) (value uint64, end int) {
-	value, n := leadingDigits(binary.LittleEndian.Uint64(b[i:]))
+	value, n := leadingDigits(wordAt(b, i))
 	return value, i + n
 }
 
 // Scan reads the decimal or "inf" at b[i], correctly rounded, and returns where it ends.
 // If there is none, or it is out of range, end is i.
 func Scan(b []byte, i int) (x float64, end int) {
-	whole, n := leadingDigits(binary.LittleEndian.Uint64(b[i:]))
+	whole, n := leadingDigits(wordAt(b, i))
 	end = i + n
 	if n&7 == 0 {
 		return scanAny(b, i)
@@ -49,7 +52,7 @@ func Scan(b []byte, i int) (x float64, end int) {
 		}
 		return float64(int64(whole)), end
 	}
-	fraction, n := leadingDigits(binary.LittleEndian.Uint64(b[end+1:]))
+	fraction, n := leadingDigits(wordAt(b, end+1))
 	end += 1 + n
 	if n&7 == 0 || b[end]|0x20 == 'e' {
 		return scanAny(b, i)
@@ -96,7 +99,7 @@ func scanAny(b []byte, start int) (x float64, end int) {
 // appendDigits extends value by the digits at b[i]. Past maxDigits the value wraps.
 func appendDigits(value uint64, b []byte, i int) (extended uint64, end int) {
 	for {
-		run, n := leadingDigits(binary.LittleEndian.Uint64(b[i:]))
+		run, n := leadingDigits(wordAt(b, i))
 		if n == 0 {
 			return value, i
 		}

@@ -80,15 +80,20 @@ type listedNode struct {
 	low, high float64
 }
 
+// admitTotal makes a node of the row that looked like a sum.
+func (r *reader) admitTotal() {
+	r.addNode(r.total.label, r.total.low, r.total.high)
+	r.total = nil
+}
+
 func (r *reader) readNodes(t *table) error {
 	t.findRelation()
 	for len(t.headings) <= t.column[relation] {
 		t.headings = append(t.headings, "")
 	}
 	return t.eachRow(func(row cells.Row) error {
-		if last := r.total; last != nil {
-			r.addNode(last.label, last.low, last.high)
-			r.total = nil
+		if r.total != nil {
+			r.admitTotal()
 		}
 		label := norm.NFC.String(t.cell(row, name))
 		_, repeated := r.nodes[label]

@@ -97,12 +97,24 @@ func assemble(tables []*table, log *text.Log) (*network.Network, error) {
 			return nil, err
 		}
 	}
+	if r.total != nil && arcs.touches(r.total.label) {
+		r.admitTotal()
+	}
 	r.listed = r.net.NumNodes()
 	if err := r.readArcs(arcs); err != nil {
 		return nil, err
 	}
 	r.remark(arcs, nodes)
 	return r.net, r.net.Validate()
+}
+
+func (t *table) touches(label string) bool {
+	for row := range t.rows() {
+		if tail, head := t.cell(row, from), t.cell(row, to); tail != "" && head != "" && (tail == label || head == label) {
+			return true
+		}
+	}
+	return false
 }
 
 // observeNumbers learns the decimal mark before any number is read.
@@ -244,10 +256,6 @@ func (r *reader) end(t *table, row cells.Row, f field) (network.Node, error) {
 	label = norm.NFC.String(label)
 	if v, known := r.nodes[label]; known {
 		return v, nil
-	}
-	if total := r.total; total != nil && total.label == label {
-		r.total = nil
-		return r.addNode(label, total.low, total.high), nil
 	}
 	if label == "" || label == nested || label == cells.Uncalculated {
 		return 0, fmt.Errorf("there is no node under %s (an arc with one end has %s there)", text.Quote(t.headings[t.column[f]]), outside)
