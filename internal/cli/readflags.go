@@ -53,14 +53,15 @@ func withInput(cmd *cobra.Command, path string, use func(r io.Reader, name strin
 
 // read reads the model at path. It returns as soon as the command is cancelled, even if a pipe has stalled.
 func (f *readFlags) read(cmd *cobra.Command, path string) (*format.Model, error) {
-	var m *format.Model
+	var m *format.Model // not to be touched once the command is cancelled
 	read := func() error {
 		return withInput(cmd, path, func(r io.Reader, name string) (err error) {
 			m, err = format.Read(cmd.Context(), r, name, f.readOptions())
 			return err
 		})
 	}
-	if isRegularFile(path) {
+	// A small file is read before anyone could cancel, and starting a thread would slow its solve.
+	if info, err := os.Stat(path); path != stdio && err == nil && info.Mode().IsRegular() && info.Size() < 16<<20 {
 		err := read()
 		return m, err
 	}

@@ -190,6 +190,8 @@ func (r *reading) choose(head []byte, name string) (Format, error) {
 		return CALVIN, nil
 	case r.Format != "":
 		return r.Format, nil
+	case (ByName(name) == LP || head[0] == '\\') && lp.Recognize(head): // a comment or x(a,i,j,b) could pass for a header
+		return LP, nil
 	}
 	switch f := cmp.Or(recognize(head), ByName(name)); f {
 	case "":

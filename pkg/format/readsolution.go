@@ -1,6 +1,7 @@
 package format
 
 import (
+	"bytes"
 	"context"
 	"encoding/json"
 	"errors"
@@ -10,6 +11,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/gainflow/gainflow/pkg/format/internal/number"
 	"github.com/gainflow/gainflow/pkg/format/internal/text"
 	"github.com/gainflow/gainflow/pkg/network"
 )
@@ -108,10 +110,10 @@ type solutionDocument struct {
 	Node   []string       `json:"node"`
 	Arcs   int            `json:"arcs"`
 	Arc    []int          `json:"arc"`
-	Flow   []float64      `json:"flow"`
-	Ray    []float64      `json:"ray"`
-	Dual   []float64      `json:"dual"`
-	Farkas []float64      `json:"farkas"`
+	Flow   floats         `json:"flow"`
+	Ray    floats         `json:"ray"`
+	Dual   floats         `json:"dual"`
+	Farkas floats         `json:"farkas"`
 	Basis  *basisDocument `json:"basis"`
 }
 
@@ -121,6 +123,35 @@ func (doc *solutionDocument) numRows() int         { return len(doc.Node) }
 func (doc *solutionDocument) rowName(i int) string { return doc.Node[i] }
 func (doc *solutionDocument) dual(i int) float64   { return doc.Dual[i] }
 func (doc *solutionDocument) farkas(i int) float64 { return doc.Farkas[i] }
+
+// floats decodes faster than a plain slice, refuses null for a number, and leaves the pages of its zeros untouched.
+type floats []float64
+
+func (f *floats) UnmarshalJSON(array []byte) error {
+	if string(array) == "null" {
+		return nil
+	}
+	if array[0] != '[' {
+		return fmt.Errorf("%s is not an array", text.Quote(array))
+	}
+	entries := bytes.TrimSpace(array[1 : len(array)-1])
+	if *f = (floats{}); len(entries) == 0 {
+		return nil
+	}
+	values, i := make([]float64, 1+bytes.Count(entries, []byte(","))), 0
+	for entry := range bytes.SplitSeq(entries, []byte(",")) {
+		if string(entry) != "0" {
+			x, ok := number.Parse(bytes.TrimSpace(entry))
+			if !ok {
+				return fmt.Errorf("%s is not a number", text.Quote(entry))
+			}
+			values[i] = x
+		}
+		i++
+	}
+	*f = values
+	return nil
+}
 
 type basisDocument struct {
 	Node  []string        `json:"node"`
@@ -163,7 +194,8 @@ func (doc *solutionDocument) validate() error {
 		return errors.New("the solution is optimal but has no objective")
 	case doc.BoundRows < 0 || doc.BoundRows > len(doc.Node):
 		return fmt.Errorf("bound_rows is %d, but node has %d entries", doc.BoundRows, len(doc.Node))
-	case (doc.Dual != nil || doc.Status == network.Optimal) && len(doc.Dual) != len(doc.Node), doc.Farkas != nil && len(doc.Farkas) != len(doc.Node):
+	case (doc.Dual != nil || doc.Status == network.Optimal) && len(doc.Dual) != len(doc.Node),
+		doc.Farkas != nil && len(doc.Farkas) != len(doc.Node):
 		return errors.New("dual and farkas must have one entry for each entry of node")
 	case doc.Ray != nil && len(doc.Ray) != len(doc.Flow), doc.Arc != nil && len(doc.Arc) != len(doc.Flow):
 		return errors.New("arc, flow and ray differ in length")

@@ -3,9 +3,12 @@ package format
 import (
 	"archive/zip"
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
+	"slices"
+	"strings"
 
 	"github.com/gainflow/gainflow/pkg/format/internal/calvin"
 	"github.com/gainflow/gainflow/pkg/format/internal/cells"
@@ -47,6 +50,9 @@ func (r *reading) readTables(parts []*part, in *text.Input) (*Model, error) {
 			sheet.Place, sheet.Required = p.name+": "+sheet.Place, p.workbook == nil
 		}
 	}
+	if i := slices.IndexFunc(t.sheets, holdsLinks); i >= 0 && len(parts) == 1 {
+		return t.readLinks(t.sheets[i])
+	}
 	m := &Model{Format: t.format}
 	var err error
 	if t.json != "" {
@@ -81,18 +87,67 @@ func (t *tableInput) add(p *part, in *text.Input) (err error) {
 }
 
 func (t *tableInput) addWorkbook(archive *zip.Reader) error {
-	budget := &guarded{ctx: t.ctx, limit: t.MaxBytes}
-	if t.MaxBytes == 0 {
-		budget.limit = maxWorkbookBytes
-	}
-	sheets, err := xlsx.Read(archive, func(member *zip.File) (io.Reader, error) {
-		var err error
-		budget.in, err = t.openMember(member)
-		budget.err = nil // the count goes on from member to member
-		return budget, err
-	}, t.style(0), &t.log)
+	source := &workbookSource{t.reading, guarded{ctx: t.ctx, limit: cmp.Or(t.MaxBytes, maxWorkbookBytes)}}
+	sheets, err := xlsx.Read(archive, source, t.style(0), &t.log)
 	t.sheets = append(t.sheets, sheets...)
 	return err
+}
+
+// workbookSource holds all of a workbook's members to one limit.
+type workbookSource struct {
+	reading *reading
+	budget  guarded
+}
+
+func (s *workbookSource) Open(member *zip.File) (r io.Reader, err error) {
+	s.budget.err = nil
+	s.budget.in, err = s.reading.openMember(member)
+	return &s.budget, err
+}
+
+func (s *workbookSource) Charge(bytes int) error {
+	if s.budget.count += int64(bytes); s.budget.count > s.budget.limit {
+		return tooLarge(s.budget.limit)
+	}
+	return nil
+}
+
+// readLinks reads a worksheet of CALVIN links, by way of CSV with a line for each row.
+func (t *tableInput) readLinks(sheet *cells.Sheet) (*Model, error) {
+	var links bytes.Buffer
+	out, line := text.NewWriter(&links), 1
+	for row, err := range sheet.Rows {
+		out.Fail(err)
+		for ; line < row.Line; line++ {
+			out.Text("\n")
+		}
+		for _, cell := range row.Cells {
+			out.Text(`"`).Text(strings.ReplaceAll(cell, `"`, `""`)).Text(`",`)
+		}
+	}
+	flushErr := out.Flush()
+	in, err := text.NewInput(&links, int64(links.Len()), "", &t.log)
+	if err := cmp.Or(flushErr, err); err != nil {
+		return nil, err
+	}
+	m := &Model{Format: CALVIN}
+	if m.Network, m.links, err = calvin.Read(in, '.', nil); err != nil {
+		return nil, fmt.Errorf("%s: %w", sheet.Name, err)
+	}
+	t.log.Notef("read %s as CALVIN links, and no other sheet", sheet.Name)
+	return m, nil
+}
+
+func holdsLinks(sheet *cells.Sheet) bool {
+	for row, err := range sheet.Rows {
+		if err != nil || row.Line > calvin.MaxTitleLines {
+			break
+		}
+		if calvin.IsHeader(row.Cells) {
+			return true
+		}
+	}
+	return false
 }
 
 func (t *tableInput) addText(p *part, in *text.Input) (f Format, err error) {

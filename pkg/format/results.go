@@ -49,7 +49,7 @@ func (m *Model) EachArc(sol *network.Solution, visit func(*ArcResult) bool) (err
 func (m *Model) ArcLabels(a *ArcResult) (from, to, name string) {
 	from, to = m.endNames(a.Index, a.Arc)
 	if m.links != nil {
-		return from, to, "k=" + strconv.Itoa(int(m.links.Piece(a.Index)))
+		return from, to, "k=" + strconv.Itoa(m.links.Piece(a.Index))
 	}
 	return from, to, a.Name
 }

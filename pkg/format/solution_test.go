@@ -65,6 +65,7 @@ func TestBadSolutions(t *testing.T) {
 		`{"status": "infeasible", "node": ["a"], "farkas": [1, 2]}`:         "one entry for each",
 		`{"status": "unbounded", "arcs": 2, "arc": [1, 1], "flow": [1, 2]}`: "must ascend",
 		`{"status": "limit", "basis": {"arc": [1]}}`:                        "differ in length",
+		`{"status": "unbounded", "flow": [1, null]}`:                        "is not a number",
 		`{"status": "limit", "bound_rows": 1}`:                              "bound_rows",
 	} {
 		if _, err := format.ReadSolution(strings.NewReader(content), "x"); err == nil || !strings.Contains(err.Error(), fault) {

@@ -172,6 +172,8 @@ func TestWorkbooks(t *testing.T) {
 	}
 	checkReads(t, []readCase{
 		{"per cent", workbook(t, sheets, styled("E4", 9)), "A & <b> = 2.5; 7 = -2.375; A & <b>>7 cost 1.125 gain 0.95", `ignored sheet "Notes"`},
+		{"CALVIN", workbook(t, map[string][][]any{"Links": {{"i", "j", "k", "c", "a", "l", "u"}, {"SOURCE", "SINK", 0, -1.125, 0.5, 0, 1e12}}},
+			func(*excelize.File) error { return nil }), "> cost -1.125 take 2 [0, 1e+12]", "as CALVIN links"},
 	})
 	checkRefusals(t, "bad.xlsx", [][2]string{
 		{workbook(t, sheets, styled("D4", 14)), `sheet "Routes", row 4: the cell under "Cost" is a date`},

@@ -87,6 +87,24 @@ func Extend[T any](column, more []T, capacity int) []T {
 	return append(column, more...)
 }
 
+// Append is append that doubles, since growing by a quarter touches five times the memory.
+func Append[T any](column []T, value T) []T { return Extend(column, []T{value}, 2*len(column)) }
+
+// Reserve gives the columns that are in use room for n arcs.
+func Reserve(arcs *network.Arcs, n int) {
+	arcs.Tail, arcs.Head, arcs.ArcNames = reserve(arcs.Tail, n), reserve(arcs.Head, n), reserve(arcs.ArcNames, n)
+	for _, column := range [...]*[]float64{&arcs.Cost, &arcs.Take, &arcs.Gain, &arcs.Lower, &arcs.Upper} {
+		*column = reserve(*column, n)
+	}
+}
+
+func reserve[T any](column []T, n int) []T {
+	if column == nil || cap(column) >= n {
+		return column
+	}
+	return append(mem.Make[T](n)[:0], column...)
+}
+
 func extendOptional(column, more []float64, usual float64, have, capacity int) []float64 {
 	if column == nil {
 		if allEqual(more, usual) {

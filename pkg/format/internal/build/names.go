@@ -70,7 +70,7 @@ func (t *Names) AddHashed(name []byte, hash uint32) int32 {
 		return index
 	}
 	t.text = Extend(t.text, name, 2*len(t.text))
-	t.ends = Extend(t.ends, []int{len(t.text)}, 2*len(t.ends))
+	t.ends = Append(t.ends, len(t.text))
 	t.slots[free] = uint64(hash)<<32 | uint64(t.Len())
 	if 2*t.Len() > len(t.slots) {
 		t.grow()

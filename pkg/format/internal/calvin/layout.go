@@ -22,8 +22,8 @@ const (
 	numFields
 )
 
-// maxTitleLines is how far down a header is looked for.
-const maxTitleLines = 50
+// MaxTitleLines is how far down a header is looked for.
+const MaxTitleLines = 50
 
 // layout is how one file arranges its links.
 type layout struct {
@@ -66,11 +66,17 @@ func findLayout(head []byte) (layout, bool) {
 		}
 		// A wide row that is no link is the header of some other table.
 		headless = headless && (widest < 3 || line[0] == '#')
-		if n++; n == maxTitleLines {
+		if n++; n == MaxTitleLines {
 			break
 		}
 	}
 	return layout{}, false
+}
+
+// IsHeader reports whether a row holds the headings of links.
+func IsHeader(row []string) bool {
+	_, ok := fromHeader(row)
+	return ok
 }
 
 func fromHeader(row []string) (layout, bool) {

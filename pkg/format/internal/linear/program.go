@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/gainflow/gainflow/internal/mem"
 	"github.com/gainflow/gainflow/pkg/format/internal/build"
 	"github.com/gainflow/gainflow/pkg/format/internal/number"
 	"github.com/gainflow/gainflow/pkg/format/internal/text"
@@ -48,6 +49,7 @@ type Program struct {
 	Maximize bool
 
 	names   *build.Names
+	recent  int // the column that was last named
 	entries []entry
 	log     *text.Log
 }
@@ -57,9 +59,17 @@ func NewProgram(log *text.Log) *Program { return &Program{names: build.NewNames(
 
 // Column returns the index of the named column, which it adds if it is new.
 func (p *Program) Column(name []byte, line int) int {
+	// Files mostly name a column again straight away, or name the one after it.
+	for j := p.recent; j < min(p.recent+2, len(p.Columns)); j++ {
+		if string(p.names.Bytes(int32(j))) == string(name) {
+			p.recent = j
+			return j
+		}
+	}
 	j := int(p.names.Add(name))
+	p.recent = j
 	if j == len(p.Columns) {
-		p.Columns = append(p.Columns, Column{Upper: math.Inf(1), Line: line})
+		p.Columns = build.Append(p.Columns, Column{Upper: math.Inf(1), Line: line})
 	}
 	return j
 }
@@ -72,7 +82,7 @@ func (p *Program) ColumnName(j int) string { return p.log.Decode(p.names.Bytes(i
 
 // AddEntry adds value to a coefficient.
 func (p *Program) AddEntry(row, column int, value float64, line int) {
-	p.entries = append(p.entries, entry{int32(row), int32(column), int32(line), value})
+	p.entries = build.Append(p.entries, entry{int32(row), int32(column), int32(line), value})
 }
 
 // Bound returns x, or an infinity if x stands for one.
@@ -102,9 +112,10 @@ func (p *Program) Network() (*network.Network, []BoundRow, error) {
 	net := &network.Network{Offset: p.Offset, Maximize: p.Maximize}
 	nodes := p.addNodes(net, folded)
 	f := folder{net: net}
+	var ends []build.Entry
+	var bounds []entry
 	for j, name := range p.names.Strings(p.log) {
-		var ends []build.Entry
-		var bounds []entry
+		ends, bounds = ends[:0], bounds[:0]
 		for _, e := range columns.of(j) {
 			if folded[e.row] {
 				bounds = append(bounds, e)
@@ -116,6 +127,7 @@ func (p *Program) Network() (*network.Network, []BoundRow, error) {
 		arc := arcOf(ends).WithBounds(c.Lower, c.Upper)
 		arc.Cost, arc.Name = c.Cost, name
 		f.addArc(arc, bounds, p.Rows)
+		build.Reserve(&net.Arcs, len(p.Columns))
 	}
 	f.finish()
 	if len(f.rows) > 0 {
@@ -159,14 +171,31 @@ type matrix struct {
 
 func (m matrix) of(j int) []entry { return m.entries[m.start[j]:m.start[j+1]] }
 
+// sortEntries orders the entries by column, and then by row.
+func (p *Program) sortEntries() {
+	next := make([]int, len(p.Columns)+1)
+	for _, e := range p.entries {
+		next[e.column+1]++
+	}
+	for j := range p.Columns {
+		next[j+1] += next[j]
+	}
+	sorted := mem.Make[entry](len(p.entries))
+	for _, e := range p.entries {
+		sorted[next[e.column]] = e
+		next[e.column]++
+	}
+	start := 0
+	for _, end := range next[:len(p.Columns)] {
+		slices.SortStableFunc(sorted[start:end], func(a, b entry) int { return int(a.row - b.row) })
+		start = end
+	}
+	p.entries = sorted
+}
+
 // byColumn sorts the entries, sums those of one row and column, and drops zeros and free rows.
 func (p *Program) byColumn() (matrix, error) {
-	slices.SortStableFunc(p.entries, func(a, b entry) int {
-		if a.column != b.column {
-			return int(a.column - b.column)
-		}
-		return int(a.row - b.row)
-	})
+	p.sortEntries()
 	m := matrix{entries: p.entries[:0], start: make([]int, len(p.Columns)+1)}
 	for i := 0; i < len(p.entries); {
 		e := p.entries[i]

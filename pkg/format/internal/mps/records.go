@@ -86,7 +86,7 @@ func (r *reader) parse(rec *record, fields [][]byte) error {
 		return fmt.Errorf("%s is neither a section nor a whole line of %s", text.Quote(bytes.Join(fields, nil)), r.heading)
 	case r.section == rowsSection:
 		rec.kind, rec.name = strings.ToUpper(string(fields[0])), fields[1]
-		if n != 2 || len(rec.kind) != 1 || !strings.Contains("NLGE", rec.kind) {
+		if n != 2 || len(rec.kind) != 1 || !strings.ContainsAny(rec.kind, "NLGE") {
 			return errors.New("a line of ROWS must be N, L, G or E, and a name")
 		}
 		return nil
@@ -247,10 +247,11 @@ func (r *reader) addBound(rec *record) error {
 	if !r.inFirstSet(rec.owner) {
 		return nil
 	}
-	if !r.HasColumn(rec.name) {
+	known := len(r.Columns)
+	j := r.Column(rec.name, r.in.Line)
+	if j == known {
 		r.strays.Add(string(rec.name))
 	}
-	j := r.Column(rec.name, r.in.Line)
 	c, x := &r.Columns[j], r.Bound(rec.values[0])
 	c.Line, c.Bounded = r.in.Line, true
 	c.Integer = c.Integer || rec.kind == "LI" || rec.kind == "UI" || rec.kind == "BV"

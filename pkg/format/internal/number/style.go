@@ -57,7 +57,7 @@ func (s Style) Parse(cell string) (float64, error) {
 
 const (
 	currencies = "$€£¥₹ \u00a0\u202f"
-	groupers   = " '’\u00a0\u202f\u2009"
+	groupers   = "., '’\u00a0\u202f\u2009"
 )
 
 func parseSpelled(cell string, mark byte) (float64, bool) {
@@ -103,7 +103,7 @@ func ungroup(whole string) (string, bool) {
 		return whole, true
 	}
 	separator := string([]rune(rest)[0])
-	if !strings.Contains(groupers+".,", separator) || whole[0] == '0' {
+	if !strings.ContainsAny(separator, groupers) || whole[0] == '0' {
 		return "", false
 	}
 	groups := strings.Split(whole, separator)

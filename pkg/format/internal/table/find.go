@@ -18,6 +18,9 @@ const (
 	maxTitleRows = 100
 	// maxTables bounds the passes over a sheet.
 	maxTables = 16
+	// maxHeadings and maxGaps bound the work of finding that a row is no header.
+	maxHeadings = 1024
+	maxGaps     = 3
 )
 
 // table is a header, and the part of a sheet that it governs.
@@ -70,13 +73,14 @@ func hasNumber(row []string) bool {
 
 // headersIn returns the tables that a row heads: none, one, or two side by side.
 func headersIn(row cells.Row) []*table {
-	if len(row.Cells) < 2 || hasNumber(row.Cells) {
+	if len(row.Cells) < 2 || len(row.Cells) > maxHeadings || hasNumber(row.Cells) {
 		return nil
 	}
-	for gap := 1; gap < min(len(row.Cells), maxTitleRows); gap++ {
+	for gap, tried := 1, 0; gap < len(row.Cells) && tried < maxGaps; gap++ {
 		if row.Cells[gap] != "" || row.Cells[gap-1] == "" {
 			continue
 		}
+		tried++
 		left, right := parseHeader(row.Cells[:gap]), parseHeader(row.Cells[gap:])
 		if left != nil && right != nil {
 			return []*table{{header: left, hi: gap}, {header: right, lo: gap, hi: math.MaxInt}}
@@ -139,11 +143,11 @@ func Delimiter(head string) (delimiter byte, found bool) {
 		if !found && strings.Count(head, string(rune(d))) > strings.Count(head, string(rune(delimiter))) {
 			delimiter = d
 		}
-		for row := range cells.Rows(head, d) {
+		for row, err := range cells.Rows(head, d) {
 			if row.Line > min(maxTitleRows, line-1) {
 				break
 			}
-			if headersIn(row) != nil {
+			if err == nil && headersIn(row) != nil {
 				delimiter, line, found = d, row.Line, true
 			}
 		}
@@ -158,8 +162,8 @@ func noArcs(sheets []*cells.Sheet, tables []*table) error {
 		if hasTable(sheet, tables) {
 			continue
 		}
-		for row := range sheet.Rows {
-			if len(row.Cells) > 0 && !isTitle(row) {
+		for row, err := range sheet.Rows {
+			if err == nil && len(row.Cells) > 0 && !isTitle(row) {
 				return sheet.At(row.Line, fmt.Errorf("%s, but found %s", want, text.Quote(strings.Join(row.Cells, ", "))))
 			}
 		}

@@ -136,10 +136,11 @@ func (h *header) isWeak(f field, keys []string) bool {
 func (h *header) match(s synonyms, keys []string) {
 	best := -1
 	for c, key := range keys {
+		if h.headings[c] == "" || slices.Contains(h.column[:], c) {
+			continue
+		}
 		rank := strings.Index(s.weak, key) + 1
 		switch {
-		case slices.Contains(h.column[:], c):
-			continue
 		case strings.Contains(s.strong, key):
 			rank = 0
 		case rank == 0:

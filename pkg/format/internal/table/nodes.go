@@ -59,8 +59,8 @@ func parseSense(cell string) (sense, bool) {
 
 // findRelation gives the field relation to the first spare column that says "at most" or "at least", whatever its heading.
 func (t *table) findRelation() {
-	for row := range t.rows() {
-		if t.has(relation) {
+	for row, err := range t.rows() {
+		if err != nil || t.has(relation) {
 			return
 		}
 		for c, cell := range row.Cells {

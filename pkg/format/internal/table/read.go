@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"math/bits"
 	"slices"
 	"strings"
 
@@ -109,8 +110,8 @@ func assemble(tables []*table, log *text.Log) (*network.Network, error) {
 }
 
 func (t *table) touches(label string) bool {
-	for row := range t.rows() {
-		if tail, head := t.cell(row, from), t.cell(row, to); tail != "" && head != "" && (tail == label || head == label) {
+	for row, err := range t.rows() {
+		if tail, head := t.cell(row, from), t.cell(row, to); err == nil && tail != "" && head != "" && (tail == label || head == label) {
 			return true
 		}
 	}
@@ -120,8 +121,8 @@ func (t *table) touches(label string) bool {
 // observeNumbers learns the decimal mark before any number is read.
 func (t *table) observeNumbers() {
 	style := t.sheet.Style
-	for row := range t.rows() {
-		if style.Mark != 0 && !style.Assumed {
+	for row, err := range t.rows() {
+		if err != nil || (style.Mark != 0 && !style.Assumed) {
 			return
 		}
 		for _, c := range t.column[cost:] {
@@ -216,7 +217,8 @@ func (r *reader) readArcs(t *table) error {
 		}
 		arc, err := r.parseArc(t, row, price)
 		if err == nil {
-			r.net.AddArc(arc)
+			arcs := r.net.AddArc(arc) + 1
+			build.Reserve(&r.net.Arcs, 1<<bits.Len(uint(arcs)))
 		}
 		return err
 	})

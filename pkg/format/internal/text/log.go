@@ -26,7 +26,8 @@ func (l *Log) Notef(format string, args ...any) {
 }
 
 func appendNew(list []string, s string) []string {
-	if slices.Contains(list, s) {
+	const most = 100
+	if len(list) == most || slices.Contains(list, s) {
 		return list
 	}
 	return append(list, s)

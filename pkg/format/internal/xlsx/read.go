@@ -21,12 +21,16 @@ import (
 // maxSheets bounds the work, since many sheets may name one member of the archive.
 const maxSheets = 256
 
-// Open opens a member of the archive, under the caller's limits.
-type Open func(*zip.File) (io.Reader, error)
+// Source gives access to the archive under the caller's limits.
+type Source interface {
+	Open(*zip.File) (io.Reader, error)
+	// Charge counts bytes that were not read as such: a shared string's, each time a cell refers to it.
+	Charge(bytes int) error
+}
 
 type workbook struct {
-	files map[string]*zip.File // by name in lower case
-	open  Open
+	files  map[string]*zip.File // by name in lower case
+	source Source
 	// shared holds the strings that cells refer to by number.
 	shared []string
 	// kinds gives the kind of a number under each cell style.
@@ -40,8 +44,8 @@ type relationship struct {
 }
 
 // Read returns the worksheets that are not hidden. Numbers that were typed as text are read in the given style.
-func Read(archive *zip.Reader, open Open, style *number.Style, log *text.Log) ([]*cells.Sheet, error) {
-	w := &workbook{files: map[string]*zip.File{}, open: open}
+func Read(archive *zip.Reader, source Source, style *number.Style, log *text.Log) ([]*cells.Sheet, error) {
+	w := &workbook{files: map[string]*zip.File{}, source: source}
 	for _, file := range archive.File {
 		w.files[strings.ToLower(strings.ReplaceAll(file.Name, `\`, "/"))] = file
 	}
@@ -112,7 +116,7 @@ func (w *workbook) decoder(name string) (*xml.Decoder, error) {
 	if file == nil {
 		return nil, fmt.Errorf("not an xlsx workbook: it has no %s", text.Quote(name))
 	}
-	r, err := w.open(file)
+	r, err := w.source.Open(file)
 	return xml.NewDecoder(r), err
 }
 

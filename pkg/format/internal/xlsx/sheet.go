@@ -130,6 +130,9 @@ func (s *sheetReader) currentCell() (cell, error) {
 			return c, fmt.Errorf("row %d: the workbook is damaged: it has no string %s", s.row, text.Quote(c.text))
 		}
 		c.text = s.shared[i]
+		if err := s.source.Charge(len(c.text)); err != nil {
+			return c, err
+		}
 	case s.cellType == "b":
 		c.text = strconv.FormatBool(c.text == "1")
 	case s.cellType == "d":
