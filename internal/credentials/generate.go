@@ -131,4 +131,6 @@ func issue(certificate *x509.Certificate, signer *identity) (*identity, error) {
 
 func (i *identity) certificatePEM() []byte { return encode("CERTIFICATE", i.certificate.Raw) }
 
-func encode(kind string, der []byte) []byte { return pem.EncodeToMemory(&pem.Block{Type: kind, Bytes: der}) }
+func encode(kind string, der []byte) []byte {
+	return pem.EncodeToMemory(&pem.Block{Type: kind, Bytes: der})
+}
