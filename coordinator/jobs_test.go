@@ -106,7 +106,7 @@ func TestLimits(t *testing.T) {
 		{workload.Source("big", comments), client.SubmitOptions{}, 413, "--max-upload"},
 		{workload.Source("bomb.gz", bomb.Bytes()), client.SubmitOptions{}, 413, "--max-decompressed"},
 		{workload.Source("wide", []byte("p min 100000 0\n")), client.SubmitOptions{}, 413, "--memory"},
-		{workload.Source("bad.min", []byte("p min 2 1\na 1 3 0 1 1\n")), client.SubmitOptions{}, 422, "bad.min:2"},
+		{workload.Source("bad.min", []byte("p min 2 1\na 1 3 0 1 1\n")), client.SubmitOptions{}, 422, "bad.min: line 2"},
 		{workload.Source("empty", nil), client.SubmitOptions{}, 422, "empty"},
 		{good, client.SubmitOptions{WarmStart: &good}, 422, "not a solution"},
 		{good, client.SubmitOptions{Engine: "steam"}, 400, "steam"},

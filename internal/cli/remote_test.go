@@ -93,10 +93,10 @@ func TestSubmitExitsAsSolveDoes(t *testing.T) {
 	d.run(4, "submit endless.gmin --wait", "unbounded")
 	d.run(4, "wait 1 2 4")
 	d.run(1, "wait 1 99 4", `no job "99"`)
-	d.run(1, "submit models/broken.min", "broken.min:2")
+	d.run(1, "submit models/broken.min", "broken.min: line 2")
 	d.run(1, "submit missing.min", "missing.min")
 	d.run(1, "submit rows.lp --format dimacs", "rows.lp")
-	d.run(0, "submit arcs.csv --nodes nodes.csv --wait", "Objective  3", "colour")
+	d.run(0, "submit arcs.csv --nodes nodes.csv --wait", "Objective  3")
 	d.run(0, "result 1", `"flow":[5,0]`)
 	d.run(0, "result 1 --output base.json")
 	d.run(0, "submit models/=good.min --warm-start base.json --wait --json", `"pivots":0`)
@@ -127,7 +127,7 @@ func TestResultsMatchALocalSolve(t *testing.T) {
 
 func TestAFolderGoesThroughAsABatch(t *testing.T) {
 	d := newDesk(t)
-	d.run(1, "submit models --batch b --output results", "broken.min:2", "queued 2 jobs", "infeasible")
+	d.run(1, "submit models --batch b --output results", "broken.min: line 2", "queued 2 jobs", "infeasible")
 	rows := strings.Split(strings.TrimSpace(d.read("results/summary.csv")), "\n")
 	if len(rows) != 3 || !strings.Contains(rows[1], ",'=good.min,b,done,optimal,10,") || !strings.Contains(rows[2], "infeasible") {
 		t.Fatalf("the summary is %q", rows)

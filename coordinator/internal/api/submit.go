@@ -39,15 +39,14 @@ type submission struct {
 	*Server
 	ctx      context.Context
 	key      string
-	fileName string
+	fileName string // of the form's one problem
 	command  state.Submit
 	// release lets go of the warm start.
 	release func()
 }
 
-func (s *Server) parseSubmission(w http.ResponseWriter, r *http.Request) (*submission, error) {
-	q := parseQuery(r)
-	sub := &submission{Server: s, ctx: r.Context(), fileName: q.text("file"), release: func() {}, command: state.Submit{
+func (s *Server) parseSubmission(w http.ResponseWriter, r *http.Request, q *query) (*submission, error) {
+	sub := &submission{Server: s, ctx: r.Context(), release: func() {}, command: state.Submit{
 		Name: q.text("name"), Batch: q.text("batch"), MaxQueued: s.config.Limits.Queued,
 		Priority: q.number("priority", 0, -maxPriority, maxPriority), Retries: q.number("retries", client.DefaultRetries, 0, maxRetries),
 		Options: state.Options{
@@ -89,7 +88,9 @@ func (b uploadBody) Read(p []byte) (int, error) {
 
 // submit takes one problem: the whole body, or the one file of a form besides its warm start.
 func (s *Server) submit(w http.ResponseWriter, r *http.Request) (any, error) {
-	sub, err := s.parseSubmission(w, r)
+	q := parseQuery(r)
+	fileName := q.text("file")
+	sub, err := s.parseSubmission(w, r, q)
 	if err != nil {
 		return nil, err
 	}
@@ -105,7 +106,7 @@ func (s *Server) submit(w http.ResponseWriter, r *http.Request) (any, error) {
 	if err != nil {
 		return nil, err
 	}
-	job, err := sub.accept(draft, cmp.Or(sub.fileName, sub.command.Name, "problem"), sub.key)
+	job, err := sub.accept(draft, cmp.Or(fileName, sub.fileName, sub.command.Name, "problem"), sub.key)
 	if err != nil {
 		return nil, err
 	}
@@ -128,7 +129,7 @@ func (s *submission) receiveForm(form *multipart.Reader) (problem *store.Draft, 
 		case problem != nil:
 			err = badRequest("the form has more than one problem: send those to /v1/batches, and options in the query")
 		default:
-			s.fileName = cmp.Or(s.fileName, cleanName(part.FileName()))
+			s.fileName = cleanName(part.FileName())
 			problem, err = s.receive(part, s.config.Limits.UploadBytes)
 		}
 	}
@@ -156,7 +157,7 @@ type batchEntry struct {
 
 // submitBatch takes each file of a form as a job. One that is refused does not stop the rest.
 func (s *Server) submitBatch(w http.ResponseWriter, r *http.Request) (any, error) {
-	sub, err := s.parseSubmission(w, r)
+	sub, err := s.parseSubmission(w, r, parseQuery(r))
 	if err != nil {
 		return nil, err
 	}

@@ -80,6 +80,9 @@ func Start(disk *Disk, network *peer.Network, log *slog.Logger) (*Node, error) {
 		return nil, err
 	}
 	n.ctx, n.close = context.WithCancel(context.Background())
+	network.RedialWhile(func(a peer.Address) bool {
+		return slices.ContainsFunc(n.Servers(), func(s Server) bool { return s.Address == a })
+	})
 	n.serveLeader()
 	n.serveReads()
 	n.tasks.Go(n.electIfAlone)

@@ -12,6 +12,7 @@ import (
 	"net"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/hashicorp/raft"
@@ -59,6 +60,8 @@ type Network struct {
 	tls      *tls.Config
 	listener net.Listener
 	raft     *inbox
+	// current is set once raft runs.
+	current atomic.Pointer[func(Address) bool]
 	calls
 
 	ctx   context.Context
@@ -193,12 +196,16 @@ func (i *inbox) Accept() (net.Conn, error) {
 // Raft returns the layer that raft's transport runs on. Closing it ends all of the network's connections.
 func (n *Network) Raft() raft.StreamLayer { return n.raft }
 
+// RedialWhile ends raft's patience with an address as soon as current says that no member is there any more.
+func (n *Network) RedialWhile(current func(Address) bool) { n.current.Store(&current) }
+
 func (i *inbox) Dial(to raft.ServerAddress, _ time.Duration) (net.Conn, error) {
 	ctx, cancel := context.WithTimeout(i.network.ctx, raftDialPatience)
 	defer cancel()
 	for {
 		conn, err := i.network.dial(ctx, Address(to), raftService)
-		if err == nil || !pace.Sleep(ctx, redialPause) {
+		current := i.network.current.Load()
+		if err == nil || (current != nil && !(*current)(Address(to))) || !pace.Sleep(ctx, redialPause) {
 			return conn, err
 		}
 	}

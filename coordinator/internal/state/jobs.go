@@ -10,12 +10,12 @@ import (
 )
 
 func (s *State) submit(now time.Time, key string, c *Submit) Reply {
-	if queued := len(s.queue); queued >= c.MaxQueued {
-		return refuse(QueueFull, "the queue is full: %d jobs are waiting (see --max-queued)", queued)
-	}
 	if need := c.Problem.MemoryBytes; !slices.ContainsFunc(s.members, func(m Member) bool { return m.Memory >= need }) {
 		return refuse(TooLarge, "%s needs about %d MiB of memory, more than any coordinator has for jobs (see --memory)",
 			c.Problem.File, need>>20+1)
+	}
+	if queued := len(s.queue); queued >= c.MaxQueued {
+		return refuse(QueueFull, "the queue is full: %d jobs are waiting (see --max-queued)", queued)
 	}
 	s.last++
 	job := &Job{
