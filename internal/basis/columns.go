@@ -2,6 +2,7 @@ package basis
 
 import (
 	"math"
+	"slices"
 
 	"github.com/gainflow/gainflow/internal/mem"
 	"github.com/gainflow/gainflow/internal/price"
@@ -26,43 +27,17 @@ type columns struct {
 	ranged []int32
 	// free lists the columns with no bounds. Off the basis they rest at 0, and may move either way.
 	free []int32
+	// flipped lists the columns whose scale is negative, so that their bounds have changed places.
+	flipped []int32
 }
 
-// original returns column j as the network states it.
-func (c *columns) original(j int) network.Arc {
+// original sets a to column j as the network states it.
+func (c *columns) original(j int, a *network.Arc) {
 	if j >= len(c.ranged) {
-		return c.net.Arc(j - len(c.ranged))
+		ReadArc(&c.net.Arcs, j-len(c.ranged), a)
+	} else {
+		*a = SlackArc(&c.net.Nodes, c.ranged[j])
 	}
-	v := c.ranged[j]
-	return network.NewArc(network.Outside, v, 0).WithBounds(c.net.SupplyLower[v], c.net.SupplyUpper[v])
-}
-
-// Normalise puts the arc in normal form, and returns its scale: the normal flow per unit of the arc's own.
-// Head is Outside unless the column has two entries, and Tail too if it has none.
-func Normalise(a *network.Arc) (scale float64) {
-	if a.Tail == a.Head {
-		a.Take, a.Head = a.Take-a.Gain, network.Outside
-	}
-	if a.Gain == 0 {
-		a.Head = network.Outside
-	}
-	if a.Take == 0 || a.Tail == network.Outside {
-		a.Tail, a.Take, a.Head = a.Head, -a.Gain, network.Outside
-	}
-	if scale = a.Take; a.Tail == network.Outside {
-		scale = 1
-	}
-	if scale != 1 {
-		a.Gain, a.Cost, a.Lower, a.Upper = a.Gain/scale, a.Cost/scale, a.Lower*scale, a.Upper*scale
-	}
-	if scale < 0 {
-		a.Lower, a.Upper = a.Upper, a.Lower
-	}
-	if a.Head == network.Outside {
-		a.Gain = 1
-	}
-	a.Take = 1
-	return scale
 }
 
 // restingSign is the Sign of a column at its lower bound or, if it has none, at its upper.
@@ -90,10 +65,6 @@ func newColumns(net *network.Network) columns {
 		c.borrow()
 		return c
 	}
-	m := len(c.ranged) + net.NumArcs()
-	c.Tail, c.Head, c.Sign = mem.Make[int32](m)[:0], mem.Make[int32](m)[:0], mem.Make[int8](m)[:0]
-	c.Cost, c.Gain = mem.Make[float64](m)[:0], mem.Make[float64](m)[:0]
-	c.lower, c.upper = mem.Make[float64](m)[:0], mem.Make[float64](m)[:0]
 	c.convert(nil)
 	return c
 }
@@ -114,6 +85,18 @@ func (c *columns) borrow() {
 	net := c.net
 	c.Arcs = price.Arcs{Tail: net.Tail, Head: net.Head, Cost: net.Cost, Gain: net.Gain, Sign: mem.Make[int8](net.NumArcs())}
 	c.lower, c.upper, c.asGiven, c.borrowed = net.Lower, net.Upper, true, true
+	if c.lower == nil {
+		c.Sign[0] = 1
+		for filled := 1; filled < len(c.Sign); filled *= 2 {
+			copy(c.Sign[filled:], c.Sign[:filled])
+		}
+		for j, upper := range c.upper {
+			if upper == 0 {
+				c.Sign[j] = 0
+			}
+		}
+		return
+	}
 	for j := range c.Sign {
 		lower, upper := c.bounds(j)
 		c.Sign[j] = restingSign(lower, upper)
@@ -135,23 +118,33 @@ func (c *columns) convert(place []int32) {
 		}
 		return v
 	}
-	for j := len(c.Sign); j < len(c.ranged)+c.net.NumArcs(); j++ {
-		a := c.original(j)
-		scale := Normalise(&a)
+	first, m := len(c.Sign), len(c.ranged)+c.net.NumArcs()
+	c.Tail, c.Head, c.Sign = extend(c.Tail, m), extend(c.Head, m), extend(c.Sign, m)
+	c.Cost, c.Gain, c.lower, c.upper = extend(c.Cost, m), extend(c.Gain, m), extend(c.lower, m), extend(c.upper, m)
+	var a network.Arc
+	for j := first; j < m; j++ {
+		c.original(j, &a)
 		if c.net.Maximize {
 			a.Cost = -a.Cost
 		}
 		sign := restingSign(a.Lower, a.Upper)
-		if scale < 0 {
-			sign = -restingSign(-a.Upper, -a.Lower)
+		if Normalise(&a) < 0 {
+			sign, c.flipped = -sign, append(c.flipped, int32(j))
 		}
-		c.Tail, c.Head, c.Sign = append(c.Tail, end(a.Tail)), append(c.Head, end(a.Head)), append(c.Sign, sign)
-		c.Cost, c.Gain = append(c.Cost, a.Cost), append(c.Gain, a.Gain)
-		c.lower, c.upper = append(c.lower, a.Lower), append(c.upper, a.Upper)
+		c.Tail[j], c.Head[j], c.Sign[j] = end(a.Tail), end(a.Head), sign
+		c.Cost[j], c.Gain[j], c.lower[j], c.upper[j] = a.Cost, a.Gain, a.Lower, a.Upper
 		if a.Lower < -math.MaxFloat64 && a.Upper > math.MaxFloat64 {
 			c.free = append(c.free, int32(j))
 		}
 	}
+}
+
+// extend lengthens a column to n entries.
+func extend[T int8 | int32 | float64](column []T, n int) []T {
+	if column == nil {
+		return mem.Make[T](n)
+	}
+	return slices.Grow(column, n-len(column))[:n]
 }
 
 func (c *columns) bounds(j int) (lower, upper float64) {

@@ -1,6 +1,7 @@
 package basis
 
 import (
+	"bytes"
 	"math"
 	"slices"
 
@@ -13,7 +14,8 @@ func (c *columns) scale(j int) float64 {
 	if c.asGiven {
 		return 1
 	}
-	a := c.original(j)
+	var a network.Arc
+	c.original(j, &a)
 	return Normalise(&a)
 }
 
@@ -27,7 +29,7 @@ func (c *columns) slackOf(v network.Node) int {
 
 // atUpper reports whether column j rests at the upper of its arc's two bounds.
 func (c *columns) atUpper(j int) bool {
-	if c.Sign[j] == 0 || (c.Sign[j] > 0 && c.asGiven) {
+	if c.Sign[j] == 0 {
 		return false
 	}
 	lower, upper := c.bounds(j)
@@ -44,16 +46,18 @@ func (b *Basis) labelOf(v int32) network.Node {
 // Flows returns the flow on each of the network's arcs. An arc at a bound gets exactly that bound.
 func (b *Basis) Flows() []float64 {
 	flows := mem.Make[float64](len(b.Sign))
+	var a network.Arc
 	set := func(j int, x float64) {
-		if !b.asGiven {
-			a, scale := b.original(j), b.scale(j)
-			switch x {
-			case a.Lower * scale:
-				x = a.Lower
-			case a.Upper * scale:
-				x = a.Upper
+		if x != 0 && !b.asGiven {
+			b.original(j, &a)
+			lower, upper := a.Lower, a.Upper
+			switch scale := Normalise(&a); x {
+			case lower * scale:
+				x = lower
+			case upper * scale:
+				x = upper
 			default:
-				x = min(max(x/scale, a.Lower), a.Upper)
+				x = min(max(x/scale, lower), upper)
 			}
 		}
 		flows[j] = x + 0 // never −0
@@ -96,9 +100,14 @@ func (b *Basis) DualAt(v network.Node) float64 {
 
 // States returns the state of every slack and arc, in the order of the columns.
 func (b *Basis) States() []network.State {
-	states := make([]network.State, len(b.Sign))
-	for j, sign := range b.Sign {
-		if (sign < 0 || !b.asGiven) && b.atUpper(j) {
+	states := mem.Make[network.State](len(b.Sign))
+	for j := nextWith(b.Sign, 0, negative); j < len(states); j = nextWith(b.Sign, j+1, negative) {
+		if b.atUpper(j) {
+			states[j] = network.AtUpper
+		}
+	}
+	for _, j := range b.flipped {
+		if b.atUpper(int(j)) {
 			states[j] = network.AtUpper
 		}
 	}
@@ -113,22 +122,17 @@ func (b *Basis) States() []network.State {
 // Entries describes the basis so that Load can restore it. An artificial arc shows as its node's basic slack.
 func (b *Basis) Entries() []network.BasisEntry {
 	states := b.States()
-	count := 0
-	for _, state := range states {
-		count += int(state) >> 1
-	}
-	entries := mem.Make[network.BasisEntry](count + len(b.link))[:0]
+	atUpper := bytes.Count(asBytes(states), []byte{byte(network.AtUpper)})
+	entries := mem.Make[network.BasisEntry](atUpper + len(b.link))[:0]
 	slack := func(v network.Node, state network.State) {
 		entries = append(entries, network.BasisEntry{Arc: network.Slack, Tail: v, Head: network.Outside, State: state})
 	}
 	b.eachArtificial(func(v int32, _ *basicArc) { slack(b.labelOf(v), network.Basic) })
-	for j, state := range states {
-		switch arc := j - len(b.ranged); {
-		case state == network.AtLower:
-		case arc < 0:
-			slack(b.ranged[j], state)
-		default:
-			entries = append(entries, network.BasisEntry{Arc: arc, Tail: b.net.Tail[arc], Head: b.net.Head[arc], State: state})
+	for j := nextWith(states, 0, nonzero); j < len(states); j = nextWith(states, j+1, nonzero) {
+		if arc := j - len(b.ranged); arc < 0 {
+			slack(b.ranged[j], states[j])
+		} else {
+			entries = append(entries, network.BasisEntry{Arc: arc, Tail: b.net.Tail[arc], Head: b.net.Head[arc], State: states[j]})
 		}
 	}
 	return entries

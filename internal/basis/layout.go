@@ -109,13 +109,15 @@ func (b *Basis) renumberEnds(rank []int32) {
 // when the basis was made. Flows are out of date until Refresh if a new arc rests anywhere but at 0.
 func (b *Basis) Extend() { b.convert(b.place) }
 
-// Retain drops the columns that keep does not list, which the network must drop too. They must be arcs that
+// Retain drops the columns that keep does not list, which the network must then drop too. They must be arcs that
 // are not basic and rest at 0. The list is ascending, and starts with all the slacks.
 func (b *Basis) Retain(keep []int) {
 	moved := make([]int32, len(b.Sign))
-	b.free = b.free[:0]
+	b.free, b.flipped = b.free[:0], b.flipped[:0]
 	for k, j := range keep {
-		moved[j] = int32(k)
+		if moved[j] = int32(k); b.scale(j) < 0 {
+			b.flipped = append(b.flipped, int32(k))
+		}
 		if math.IsInf(b.lower[j], -1) && math.IsInf(b.upper[j], 1) {
 			b.free = append(b.free, int32(k))
 		}

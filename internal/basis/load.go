@@ -126,18 +126,3 @@ func (l *loader) orient() {
 		}
 	}
 }
-
-// FillGainful moves every bounded column that gains by it to its other bound, which makes zero duals feasible
-// but for the columns with no such bound. Flows are out of date until Refresh.
-func (b *Basis) FillGainful() {
-	if b.upper == nil {
-		return
-	}
-	for j, cost := range b.Cost {
-		if cost*float64(b.Sign[j]) < 0 {
-			if lower, upper := b.bounds(j); upper-lower <= math.MaxFloat64 {
-				b.Sign[j] = -b.Sign[j]
-			}
-		}
-	}
-}

@@ -1,9 +1,7 @@
 package basis
 
 import (
-	"encoding/binary"
 	"math"
-	"unsafe"
 
 	"github.com/gainflow/gainflow/internal/mem"
 )
@@ -40,7 +38,6 @@ func (r *balance) close() {
 type scratch struct {
 	rows  []balance
 	spare nodes
-	basic []bool
 }
 
 // Refresh recomputes all flows and duals from the network, which undoes any drift. An arc that turns out to be
@@ -81,43 +78,6 @@ func (b *Basis) Refresh(rounding float64) (repairs int) {
 
 // isWhole leaves room for thousands of such numbers to be added exactly.
 func isWhole(x float64) bool { return math.Abs(x) < 1<<41 && x == float64(int64(x)) }
-
-// eachResting visits the columns that are not basic and carry flow.
-func (b *Basis) eachResting(visit func(j int, x float64)) {
-	if b.lower == nil {
-		// Only the columns at their upper bounds count, and they are few: look at eight signs at a time.
-		signs := unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(b.Sign))), len(b.Sign))
-		for j := 0; j < len(signs); j++ {
-			for j+8 < len(signs) && binary.LittleEndian.Uint64(signs[j:])&0x8080808080808080 == 0 {
-				j += 8
-			}
-			if b.Sign[j] < 0 {
-				visit(j, b.rest(j))
-			}
-		}
-		return
-	}
-	basic := b.basicColumns()
-	for j, sign := range b.Sign {
-		if (sign < 0 || b.lower[j] != 0) && !basic[j] {
-			if x := b.rest(j); x != 0 {
-				visit(j, x)
-			}
-		}
-	}
-}
-
-// basicColumns tells the basic columns from the fixed ones, which have a Sign of 0 too.
-func (b *Basis) basicColumns() []bool {
-	basic := append(b.scratch.basic[:0], make([]bool, len(b.Sign))...)
-	for v := range b.arc {
-		if j := b.arc[v].column; j != artificial {
-			basic[j] = true
-		}
-	}
-	b.scratch.basic = basic
-	return basic
-}
 
 // settler solves for the basic flows, from the leaves up.
 type settler struct {

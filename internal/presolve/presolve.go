@@ -153,12 +153,11 @@ func (r *Reduction) numGiven() int { return r.given.NumArcs() + len(r.ranged) }
 func (r *Reduction) normal(j int, c *column) (scale float64) {
 	var a network.Arc
 	if arcs := r.given.NumArcs(); j < arcs {
-		if a = r.given.Arc(j); a.Upper >= r.limit && a.Lower < r.limit/2 && a.Lower > -r.limit {
+		if basis.ReadArc(&r.given.Arcs, j, &a); a.Upper >= r.limit && a.Lower < r.limit/2 && a.Lower > -r.limit {
 			a.Upper = math.Inf(1)
 		}
 	} else {
-		v := r.ranged[j-arcs]
-		a = network.NewArc(outside, v, 0).WithBounds(r.given.SupplyLower[v], r.given.SupplyUpper[v])
+		a = basis.SlackArc(&r.given.Nodes, r.ranged[j-arcs])
 	}
 	if r.given.Maximize {
 		a.Cost = -a.Cost

@@ -23,10 +23,10 @@ func (a *Arcs) eligible(k kernel, from, to, ahead int, dual []float64, weight, l
 		return a.eligiblePlain(from, to, dual, weight, limit, arcs, slopes)
 	}
 	// The assembly checks no bounds.
-	_, _, _, _, _ = a.Tail[from], a.Tail[end-1], a.Head[end-1], a.Cost[end-1], a.Sign[end-1]
-	_, _ = arcs[end-from+lanes-1], slopes[end-from+lanes-1]
+	_, _, _, _, _ = &a.Tail[from], &a.Tail[end-1], &a.Head[end-1], &a.Cost[end-1], &a.Sign[end-1]
+	_, _ = &arcs[end-from+lanes-1], &slopes[end-from+lanes-1]
 	if a.Gain != nil {
-		_ = a.Gain[end-1]
+		_ = &a.Gain[end-1]
 	}
 	var found int
 	if k == avx512 {

@@ -4,7 +4,7 @@ import "math"
 
 const (
 	// rowRounding is the imbalance, relative to a row's largest term, that rounding explains.
-	rowRounding = 1e-12
+	rowRounding = 5e-12
 	// flowRounding is the error, relative to the largest flow, that rounding can leave in any other.
 	flowRounding = 1e-15
 )

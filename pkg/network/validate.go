@@ -1,6 +1,7 @@
 package network
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -19,20 +20,34 @@ func (n *Network) Validate() error {
 			return fmt.Errorf("node %q: no supply lies between %v and %v", n.NodeName(Node(v)), lower, n.SupplyUpper[v])
 		}
 	}
+	m := n.NumArcs()
+	if m < sharedCheck {
+		return n.validateArcs(0, m)
+	}
+	second := make(chan error)
+	go func() { second <- n.validateArcs(m/2, m) }()
+	return cmp.Or(n.validateArcs(0, m/2), <-second)
+}
+
+// sharedCheck is the number of arcs from which a second goroutine pays.
+const sharedCheck = 1 << 17
+
+func (n *Network) validateArcs(from, to int) error {
 	for _, ends := range [][]Node{n.Tail, n.Head} {
-		for j, v := range ends {
-			if v < Outside || int(v) >= len(n.SupplyLower) {
-				return fmt.Errorf("arc %d: there is no node with index %d", j+1, v)
+		nodes := uint32(n.NumNodes())
+		for k, v := range ends[from:to] {
+			if uint32(v-Outside) > nodes {
+				return fmt.Errorf("arc %d: there is no node with index %d", from+k+1, v)
 			}
 		}
 	}
-	if err := errors.Join(finite("cost", n.Cost), finite("take", n.Take), finite("gain", n.Gain)); err != nil {
+	if err := cmp.Or(finite("cost", n.Cost, from, to), finite("take", n.Take, from, to), finite("gain", n.Gain, from, to)); err != nil {
 		return err
 	}
 	if n.Lower == nil && n.Upper == nil {
 		return nil
 	}
-	for j := range n.Tail {
+	for j := from; j < to; j++ {
 		if lower, upper := entry(n.Lower, j, 0), entry(n.Upper, j, math.Inf(1)); !isRange(lower, upper) {
 			return fmt.Errorf("arc %d: no flow lies between the bounds %v and %v", j+1, lower, upper)
 		}
@@ -59,10 +74,13 @@ func (n *Network) validateShape() error {
 	return nil
 }
 
-func finite(name string, column []float64) error {
-	for j, x := range column {
+func finite(name string, column []float64, from, to int) error {
+	if column == nil {
+		return nil
+	}
+	for k, x := range column[from:to] {
 		if !isFinite(x) {
-			return fmt.Errorf("arc %d: the %s is %v", j+1, name, x)
+			return fmt.Errorf("arc %d: the %s is %v", from+k+1, name, x)
 		}
 	}
 	return nil
