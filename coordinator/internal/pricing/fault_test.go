@@ -49,7 +49,7 @@ func TestSlyWorkerCannotChangeTheAnswer(t *testing.T) {
 	r, net := newRig(t, 0), denseNetwork(t, 150)
 	var hidden atomic.Int64
 	r.addFaultyWorker("sly", func(m *protocol.Message) bool {
-		if c := m.Candidates; c != nil && len(c.List) > 0 && len(c.List) < 100 {
+		if c := m.Candidates; c != nil && len(c.List) > 0 && len(c.List) < 200 {
 			hidden.Add(1)
 			c.List = nil
 		}
@@ -61,28 +61,30 @@ func TestSlyWorkerCannotChangeTheAnswer(t *testing.T) {
 }
 
 func TestSilentWorkerIsRested(t *testing.T) {
+	credit, segment := func(p *patience) { p.credit = time.Second }, func(p *patience) { p.segment = time.Second / 2 }
 	faults := map[string]struct {
 		lose   func(*protocol.Message) bool
+		wait   func(*patience)
 		reason string
 	}{
-		"no candidates": {func(m *protocol.Message) bool { return m.Candidates != nil }, "was too slow"},
-		"no segments":   {func(m *protocol.Message) bool { return m.Segment != nil }, "did not get its segments"},
+		"no candidates": {func(m *protocol.Message) bool { return m.Candidates != nil }, credit, "was too slow"},
+		"no segments":   {func(m *protocol.Message) bool { return m.Segment != nil }, segment, "did not get its segments"},
 		"damaged segments": {func(m *protocol.Message) bool {
 			if m.Segment != nil {
 				m.Segment.Data[len(m.Segment.Data)/2]++
 			}
 			return false
-		}, "did not get its segments"},
+		}, segment, "did not get its segments"},
 		"always late": {func(m *protocol.Message) bool {
 			if m.Candidates != nil {
-				time.Sleep(700 * time.Millisecond) // the fault itself
+				time.Sleep(500 * time.Millisecond) // the fault itself
 			}
 			return false
-		}, "was too slow"},
+		}, credit, "was too slow"},
 	}
 	for name, fault := range faults {
 		t.Run(name, func(t *testing.T) {
-			r, net := newRig(t, 0), denseNetwork(t, 150)
+			r, net := newRig(t, 0, fault.wait), denseNetwork(t, 150)
 			r.addFaultyWorker("bad", func(m *protocol.Message) bool { return !fault.lose(m) })
 			result := r.solve(net, r.job(net))
 			if result.share("bad").ArcsPriced > 3*int64(net.NumArcs()) {
@@ -112,7 +114,7 @@ func TestGapInTheDualsIsMended(t *testing.T) {
 }
 
 func TestLostMessages(t *testing.T) {
-	r, net := newRig(t, 0), denseNetwork(t, 150)
+	r, net := newRig(t, 0, func(p *patience) { p.answer, p.segment, p.credit = time.Second/10, time.Second/2, time.Second/4 }), denseNetwork(t, 150)
 	for seed, name := range []string{"lossy1", "lossy2", "lossy3"} {
 		random := rand.New(rand.NewPCG(uint64(seed), 1))
 		r.addFaultyWorker(name, func(m *protocol.Message) bool { return m.Hello != nil || random.IntN(8) > 0 })
@@ -154,7 +156,7 @@ func TestFailoverKeepsTheSegments(t *testing.T) {
 	second := first
 	// The first coordinator is paused in the middle of its attempt, while another runs the next.
 	midway(&first, func(c *solver.Checkpoint) {
-		next := &rig{T: t, Service: r.newService()}
+		next := &rig{T: t, Service: r.newService(r.patience)}
 		for _, name := range []string{"one", "two", "three"} {
 			next.awaitWorker(name)
 		}

@@ -32,15 +32,20 @@ type rig struct {
 	url string
 }
 
-func newRig(t *testing.T, maxPayload int32) *rig {
+// newRig waits for workers almost for ever, unless shorten says otherwise.
+func newRig(t *testing.T, maxPayload int32, shorten ...func(*patience)) *rig {
 	t.Parallel()
-	r := &rig{T: t, url: natstest.Start(t, maxPayload)}
-	r.Service = r.newService()
+	const long = time.Minute
+	r, p := &rig{T: t, url: natstest.Start(t, maxPayload)}, patience{long, long, long, long, long, long}
+	for _, change := range shorten {
+		change(&p)
+	}
+	r.Service = r.newService(p)
 	return r
 }
 
-func (r *rig) newService() *Service {
-	s, err := New(natstest.Connect(r, r.url), Config{Dir: r.TempDir()})
+func (r *rig) newService(p patience) *Service {
+	s, err := New(natstest.Connect(r, r.url), Config{Dir: r.TempDir(), patience: p})
 	if err != nil {
 		r.Fatal(err)
 	}

@@ -17,10 +17,6 @@ import (
 const (
 	// renewEvery is how often leases are repeated, and silent workers noticed.
 	renewEvery = 250 * time.Millisecond
-	// offerPatience is how long the first plan waits for a worker to say what it has, before the offer is repeated.
-	offerPatience = 500 * time.Millisecond
-	// loadPatience is how long a worker may go without getting any of the segments that it lacks.
-	loadPatience = 2 * time.Second
 	// cachedSlack lets the first plan leave segments where they are cached, though the shares are uneven.
 	cachedSlack = 2
 )
@@ -28,11 +24,12 @@ const (
 // remote is the pool.Source of one attempt at a job. It leases the segments to workers, and prices those that no
 // worker has ready.
 type remote struct {
-	service *Service
-	job     protocol.Job
-	file    *gfn.File
-	offer   *protocol.Offer
-	log     *slog.Logger
+	service  *Service
+	patience patience
+	job      protocol.Job
+	file     *gfn.File
+	offer    *protocol.Offer
+	log      *slog.Logger
 	// loadTime is the longest that the first sweep waits for the workers to get their segments.
 	loadTime time.Duration
 
@@ -58,8 +55,9 @@ type remote struct {
 // newRemote starts looking for workers. The caller closes it.
 func (s *Service) newRemote(job protocol.Job, file *gfn.File, threads int, loadTime time.Duration) (*remote, error) {
 	r := &remote{
-		service: s, job: job, file: file, offer: &protocol.Offer{Nodes: int64(file.NumNodes)}, loadTime: loadTime,
-		log: s.log.With("job", job.ID, "attempt", job.Attempt), local: pool.NewLocal(file, threads),
+		service: s, patience: s.patience, job: job, file: file, offer: &protocol.Offer{Nodes: int64(file.NumNodes)},
+		loadTime: loadTime,
+		log:      s.log.With("job", job.ID, "attempt", job.Attempt), local: pool.NewLocal(file, threads),
 		rollChanged: make(chan struct{}, 1), fetched: make(chan struct{}, 1), changed: make(chan struct{}, 1),
 	}
 	for _, segment := range file.Segments {
@@ -138,7 +136,8 @@ func (r *remote) renew() {
 	defer r.mu.Unlock()
 	for id := range roll {
 		if r.find(id) == nil && len(r.shares) < 2*maxWorkers {
-			r.shares = append(r.shares, &share{id: id, credit: firstCredit, rest: firstRest, ready: make([]bool, len(r.file.Segments))})
+			ready := make([]bool, len(r.file.Segments))
+			r.shares = append(r.shares, &share{id: id, credit: r.patience.credit, rest: firstRest, ready: ready})
 		}
 	}
 	for _, s := range r.shares {
@@ -154,12 +153,12 @@ func (r *remote) renew() {
 		switch {
 		case !s.restUntil.IsZero() && time.Now().After(s.restUntil):
 			s.restUntil, s.answered = time.Time{}, false
-		case s.active() && s.lacking > 0 && time.Since(s.loaded) > loadPatience:
+		case s.active() && s.lacking > 0 && time.Since(s.loaded) > r.patience.segment:
 			r.suspend(s, "did not get its segments")
 		}
 		if s.answered {
 			r.send(s, protocol.Message{Lease: &protocol.Lease{Segments: s.lease}})
-		} else if time.Since(s.offered) > 2*offerPatience {
+		} else if time.Since(s.offered) > 2*r.patience.answer {
 			s.offered, s.base = time.Now(), nil
 			r.send(s, protocol.Message{Offer: r.offer})
 		}
@@ -178,7 +177,7 @@ func (r *remote) withdraw(s *share, why string) {
 // suspend rests a worker.
 func (r *remote) suspend(s *share, why string) {
 	r.withdraw(s, why)
-	s.restUntil, s.rest, s.credit = time.Now().Add(s.rest), min(2*s.rest, longestRest), laterCredit
+	s.restUntil, s.rest, s.credit = time.Now().Add(s.rest), min(2*s.rest, longestRest), r.patience.credit/3
 }
 
 // bar ends a worker's part in the job for good.
@@ -229,7 +228,7 @@ func (r *remote) replan() {
 // awaitsAnswers reports whether some worker may yet say that it has segments cached.
 func (r *remote) awaitsAnswers() bool {
 	return time.Since(r.service.started) < rollCallTime ||
-		slices.ContainsFunc(r.shares, func(s *share) bool { return s.live && !s.answered && time.Since(s.offered) < offerPatience })
+		slices.ContainsFunc(r.shares, func(s *share) bool { return s.live && !s.answered && time.Since(s.offered) < r.patience.answer })
 }
 
 func (r *remote) handle(m *protocol.Received) {

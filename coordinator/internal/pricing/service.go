@@ -22,8 +22,6 @@ import (
 )
 
 const (
-	// workerLife is how long after its last heartbeat a worker is taken for gone.
-	workerLife = 2 * time.Second
 	// rollCallTime is how long the workers get to answer the roll call of a new Service.
 	rollCallTime = 100 * time.Millisecond
 	maxWorkers   = 1024
@@ -36,14 +34,17 @@ type Config struct {
 	// Dir is an existing directory for scratch files, which several Services may share. It defaults to the system's.
 	Dir string
 	Log *slog.Logger
+
+	patience patience
 }
 
 // Service is a coordinator's side of remote pricing. It is safe for concurrent use.
 type Service struct {
-	dir     string
-	log     *slog.Logger
-	link    *link.Link
-	started time.Time
+	dir      string
+	log      *slog.Logger
+	link     *link.Link
+	started  time.Time
+	patience patience
 
 	// outbox keeps a blocked connection from blocking a solve. What does not fit is lost, as any message may be.
 	outbox        chan letter
@@ -72,7 +73,8 @@ func New(conn *nats.Conn, cfg Config) (*Service, error) {
 	id := strings.ToLower(rand.Text()[:12])
 	s := &Service{
 		dir: cfg.Dir, log: cmp.Or(cfg.Log, slog.New(slog.DiscardHandler)), started: time.Now(),
-		outbox: make(chan letter, 4*maxWorkers), closing: make(chan struct{}), sent: make(chan struct{}),
+		patience: cmp.Or(cfg.patience, usualPatience()),
+		outbox:   make(chan letter, 4*maxWorkers), closing: make(chan struct{}), sent: make(chan struct{}),
 		workers: map[string]presence{}, jobs: map[protocol.Job]*remote{},
 	}
 	s.link = link.New(conn, id, s.log)
@@ -159,7 +161,7 @@ func (s *Service) greet(id string, hello protocol.Hello) {
 
 func (s *Service) forgetSilent() {
 	for id, p := range s.workers {
-		if time.Since(p.at) > workerLife {
+		if time.Since(p.at) > s.patience.heartbeat {
 			delete(s.workers, id)
 		}
 	}

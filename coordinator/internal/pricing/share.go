@@ -10,17 +10,6 @@ import (
 	"github.com/gainflow/gainflow/protocol"
 )
 
-// A worker's lateness is paid from a credit, so that neither one long silence nor many short ones can hold a job
-// up by more than that. Once it is spent the worker is rested, for twice as long each time.
-const (
-	firstCredit = 1500 * time.Millisecond
-	laterCredit = 500 * time.Millisecond
-	// creditEarned is the share of a timely sweep's allowance that goes back into the credit.
-	creditEarned = 20
-	firstRest    = 5 * time.Second
-	longestRest  = 10 * time.Minute
-)
-
 // share is one worker's part in one job. The job's lock guards all but the atomic counters.
 type share struct {
 	id    string

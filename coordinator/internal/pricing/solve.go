@@ -20,10 +20,6 @@ import (
 const (
 	// worthSharing is the fewest arcs whose sweep takes many times longer than a round trip to the workers.
 	worthSharing = 3_000_000
-	// firstWorkerPatience is how long a job that asks for remote pricing waits for there to be any worker.
-	firstWorkerPatience = 1500 * time.Millisecond
-	// autoLoadTime is how long a job that only may use workers waits for their segments. They join in later.
-	autoLoadTime = 500 * time.Millisecond
 	// slowestLoad is the rate, in bytes a second, below which a job that asks for workers starts without them.
 	slowestLoad = 10 << 20
 	reportEvery = time.Second
@@ -117,7 +113,7 @@ func (s *Service) choose(ctx context.Context, job Job, in *Input) (shared bool, 
 
 // awaitWorker reports whether there is a worker, after giving one that is starting the time to.
 func (s *Service) awaitWorker(ctx context.Context) bool {
-	ctx, cancel := context.WithTimeout(ctx, firstWorkerPatience)
+	ctx, cancel := context.WithTimeout(ctx, s.patience.anyWorker)
 	defer cancel()
 	ticker := time.NewTicker(rollCallTime / 10)
 	defer ticker.Stop()
@@ -165,13 +161,13 @@ func (s *Service) solveShared(ctx context.Context, job Job, result *Result, reas
 	if err := result.segment(); err != nil {
 		return result.named(err)
 	}
-	file, opts, loadTime := result.file, job.Options, autoLoadTime
+	file, opts, loadTime := result.file, job.Options, s.patience.autoLoad
 	if job.Pricing == client.RemotePricing {
 		bytes := 0
 		for _, segment := range file.Segments {
 			bytes += segment.Size
 		}
-		loadTime = loadPatience + time.Duration(1+bytes/slowestLoad)*time.Second
+		loadTime = s.patience.segment + time.Duration(1+bytes/slowestLoad)*time.Second
 	}
 	r, err := s.newRemote(protocol.Job{ID: job.ID, Attempt: int64(job.Attempt)}, file, pool.Threads(opts), loadTime)
 	if err != nil {

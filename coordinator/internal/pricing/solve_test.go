@@ -9,6 +9,7 @@ import (
 	"strings"
 	"sync"
 	"testing"
+	"time"
 
 	"go.uber.org/goleak"
 
@@ -132,7 +133,7 @@ func TestJobsShareAWorkersMemory(t *testing.T) {
 }
 
 func TestReasons(t *testing.T) {
-	r, small := newRig(t, 0), denseNetwork(t, 20)
+	r, small := newRig(t, 0, func(p *patience) { p.anyWorker = time.Millisecond }), denseNetwork(t, 20)
 	job := r.job(small)
 	for pricing, reason := range map[client.Pricing]string{
 		client.LocalPricing: "local pricing was asked for", client.AutoPricing: "sparse", client.RemotePricing: "no worker is connected",
@@ -167,7 +168,7 @@ func TestDenseTextFileUsesWorkersUnasked(t *testing.T) {
 }
 
 func TestBadFilesAreNamed(t *testing.T) {
-	r := newRig(t, 0)
+	r := newRig(t, 0, func(p *patience) { p.segment = time.Second / 10 })
 	r.addWorker("a")
 	job := r.job(denseNetwork(t, 50))
 	job.Problem.FileName = "plan.gfn"

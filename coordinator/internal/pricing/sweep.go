@@ -12,14 +12,8 @@ import (
 	"github.com/gainflow/gainflow/protocol"
 )
 
-// A worker is late once it has taken longer than this allowance, which is about twice what one core here needs.
-const (
-	allowancePerSweep     = 100 * time.Millisecond
-	allowancePerArc       = 20 * time.Nanosecond
-	allowancePerCandidate = 250 * time.Nanosecond
-	// shortestMeasure is the time below which a sweep says nothing of a worker's speed.
-	shortestMeasure = 50 * time.Millisecond
-)
+// shortestMeasure is the time below which a sweep says nothing of a worker's speed.
+const shortestMeasure = 50 * time.Millisecond
 
 // ask is one worker's part in one sweep.
 type ask struct {
@@ -189,8 +183,8 @@ func (r *remote) newAsk(s *share, prices *sweep.Prices, order protocol.Prices, s
 		return int64(min(prices.PerNode, 1+prices.PerNode*a.arcs*3/2/r.file.NumArcs))
 	}
 	a.order.Segments, a.order.PerTail, a.order.PerHead = segments, quota(r.byTail), quota(r.byHead)
-	candidates := min(a.arcs, len(prices.Dual)*prices.PerNode) + len(prices.Dual) + len(prices.Saturated)
-	a.allowance = allowancePerSweep + time.Duration(a.arcs)*allowancePerArc + time.Duration(candidates)*allowancePerCandidate
+	entries := len(prices.Dual)*(1+prices.PerNode) + len(prices.Saturated)
+	a.allowance = allowancePerSweep + time.Duration(a.arcs)*allowancePerArc + time.Duration(entries)*allowancePerEntry
 	return a
 }
 
@@ -242,10 +236,10 @@ func (r *remote) settle(a *ask) {
 	case a.reply == nil:
 		s.credit = 0
 	case a.reply.Missing || a.reply.Resync:
-		a.reply, s.base, s.credit = nil, nil, s.credit-laterCredit
+		a.reply, s.base, s.credit = nil, nil, s.credit-r.patience.credit/3
 	default:
 		s.base, s.speed = a.prices, link.Blend(s.speed, float64(a.arcs)/max(a.took, shortestMeasure).Seconds())
-		s.credit = min(firstCredit, s.credit+min(a.allowance-a.took, a.allowance/creditEarned))
+		s.credit = min(r.patience.credit, s.credit+min(a.allowance-a.took, a.allowance/creditEarned))
 	}
 	if s.credit <= 0 {
 		r.suspend(s, "was too slow")
