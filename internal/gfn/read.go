@@ -12,6 +12,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/gainflow/gainflow/internal/mem"
 	"github.com/gainflow/gainflow/pkg/network"
 )
 
@@ -73,11 +74,11 @@ func (f *File) Network() (*network.Network, error) {
 		}
 		for k := takeColumn; k < arcColumns; k++ {
 			if c := &l.columns[k]; *optional[k] == nil && (c.Encoding != constant || !same(c.Value, usual(k))) {
-				*optional[k] = make([]float64, f.NumArcs)
+				*optional[k] = mem.Make[float64](f.NumArcs)
 			}
 		}
 	}
-	net.Tail, net.Head, net.Cost = make([]network.Node, f.NumArcs), make([]network.Node, f.NumArcs), make([]float64, f.NumArcs)
+	net.Tail, net.Head, net.Cost = mem.Make[network.Node](f.NumArcs), mem.Make[network.Node](f.NumArcs), mem.Make[float64](f.NumArcs)
 	var nameArcs sync.Once
 	err = f.each(context.Background(), runtime.GOMAXPROCS(0), true, func(first int, arcs *network.Arcs) error {
 		copy(net.Tail[first:], arcs.Tail)

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/gainflow/gainflow/internal/mem"
 	"github.com/gainflow/gainflow/pkg/network"
 )
 
@@ -40,7 +41,7 @@ func (b *Buffer) Decode(segment []byte, nodes int) (*network.Arcs, error) {
 	}
 	records := segment[l.recordsAt():]
 	ends := func(room *[]network.Node, column int) []network.Node {
-		*room = slices.Grow((*room)[:0], l.rows)[:l.rows]
+		*room = resize(*room, l.rows)
 		decodeColumn(*room, &l.columns[column], l.fields(records, column))
 		return *room
 	}
@@ -49,7 +50,7 @@ func (b *Buffer) Decode(segment []byte, nodes int) (*network.Arcs, error) {
 		if column != costColumn && c.Encoding == constant && same(c.Value, usual(column)) {
 			return nil
 		}
-		b.values[column] = slices.Grow(b.values[column][:0], l.rows)[:l.rows]
+		b.values[column] = resize(b.values[column], l.rows)
 		decodeColumn(b.values[column], c, l.fields(records, column))
 		return b.values[column]
 	}
@@ -66,6 +67,13 @@ func (b *Buffer) Decode(segment []byte, nodes int) (*network.Arcs, error) {
 		return nil, err
 	}
 	return arcs, nil
+}
+
+func resize[T int32 | float64](room []T, rows int) []T {
+	if cap(room) < rows {
+		return mem.Make[T](rows)
+	}
+	return room[:rows]
 }
 
 // parseArcLayout also makes sure that the ends are whole numbers, well within a Node.

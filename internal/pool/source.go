@@ -84,7 +84,8 @@ func (l *Local) Lookup(picked []sweep.Candidate) ([]Candidate, error) {
 	for _, c := range picked {
 		l.indices = append(l.indices, c.Arc)
 	}
-	if err := l.file.LookupEach(l.indices, func(k int, arc network.Arc) { l.found[k] = Candidate{Index: l.indices[k], Arc: arc} }); err != nil {
+	store := func(k int, arc network.Arc) { l.found[k] = Candidate{Index: l.indices[k], Arc: arc} }
+	if err := l.file.LookupEach(l.indices, store); err != nil {
 		return nil, err
 	}
 	return l.found, nil

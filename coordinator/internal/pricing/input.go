@@ -37,8 +37,9 @@ type Problem struct {
 type Shape struct {
 	Nodes, Arcs int
 	// Memory estimates the bytes that a solve with the default options needs.
-	Memory   int64
-	Warnings []string
+	Memory int64
+	// Warnings and Notes are the reader's.
+	Warnings, Notes []string
 }
 
 // MemoryFor estimates the bytes that a solve needs. Some options need all arcs in memory, however dense they are.
@@ -61,7 +62,7 @@ func Inspect(ctx context.Context, p Problem) (Shape, error) {
 		return Shape{}, err
 	}
 	defer in.Close()
-	shape := Shape{Nodes: in.Model.NumNodes(), Arcs: in.Model.CountArcs(), Warnings: in.Model.Warnings}
+	shape := Shape{Nodes: in.Model.NumNodes(), Arcs: in.Model.CountArcs(), Warnings: in.Model.Warnings, Notes: in.Model.Notes}
 	shape.Memory = wholeMemory(shape.Nodes, shape.Arcs)
 	if in.file == nil {
 		return shape, nil
