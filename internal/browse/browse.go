@@ -68,6 +68,7 @@ type Columns struct {
 	Takes  bool `json:"takes"`
 	Gains  bool `json:"gains"`
 	Lowers bool `json:"lowers"`
+	Uppers bool `json:"uppers"`
 }
 
 // Drawing is as much of the network as can be drawn.
@@ -134,6 +135,7 @@ func (r *Result) tally(a *format.ArcResult) bool {
 	has.Takes = has.Takes || (take != 1 && a.Tail != network.Outside)
 	has.Gains = has.Gains || (gain != 1 && a.Head != network.Outside)
 	has.Lowers = has.Lowers || a.Lower != 0
+	has.Uppers = has.Uppers || !math.IsInf(a.Upper, 1)
 	counts.Arcs++
 	if !r.active(a) {
 		return true

@@ -124,7 +124,7 @@ func (r *Result) arcKeys() map[string]func(*format.ArcResult) float64 {
 		"take":         func(a *arc) float64 { take, _ := r.factors(a); return take },
 		"gain":         func(a *arc) float64 { _, gain := r.factors(a); return gain },
 		"cost":         func(a *arc) float64 { return a.Cost },
-		"reduced_cost": func(a *arc) float64 { return a.ReducedCost },
+		"reduced_cost": r.reducedCost,
 		"ray":          func(a *arc) float64 { return a.Ray },
 		"violation":    func(a *arc) float64 { return a.Violation },
 	}

@@ -8,8 +8,12 @@ import (
 	"github.com/gainflow/gainflow/pkg/network"
 )
 
-// boundTolerance is how near a flow must be to its capacity, relative to it, to count as saturated.
-const boundTolerance = 1e-9
+const (
+	// boundTolerance is how near a flow must be to its capacity, relative to it, to count as saturated.
+	boundTolerance = 1e-9
+	// roundingNoise is the part of a sum's terms below which the sum is shown as 0.
+	roundingNoise = 1e-12
+)
 
 // Number survives JSON when it is not finite: JavaScript reads 1e999 as Infinity.
 type Number float64
@@ -72,7 +76,7 @@ func (r *Result) arcRow(a *format.ArcResult) Arc {
 	row := Arc{
 		Number: a.Index + 1, Tail: a.Tail, Head: a.Head,
 		Take: Number(take), Gain: Number(gain), Cost: Number(a.Cost), Lower: Number(a.Lower), Upper: Number(a.Upper),
-		Flow: Number(a.Flow), ReducedCost: Number(a.ReducedCost), Ray: Number(a.Ray), Violation: Number(a.Violation),
+		Flow: Number(a.Flow), ReducedCost: Number(r.reducedCost(a)), Ray: Number(a.Ray), Violation: Number(a.Violation),
 		Saturated: r.saturated(a), Marked: r.marked(a),
 	}
 	row.From, row.To, row.Name = r.model.ArcLabels(a)
@@ -85,6 +89,21 @@ func (r *Result) factors(a *format.ArcResult) (take, gain float64) {
 		return 1, a.Gain / a.Take
 	}
 	return a.Take, a.Gain
+}
+
+// reducedCost gives a basic arc 0, and not what rounding left of cost − take·dual + gain·dual.
+func (r *Result) reducedCost(a *format.ArcResult) float64 {
+	terms := math.Abs(a.Cost)
+	if a.Tail != network.Outside {
+		terms += math.Abs(a.Take * float64(r.nodes[a.Tail].Dual))
+	}
+	if a.Head != network.Outside {
+		terms += math.Abs(a.Gain * float64(r.nodes[a.Head].Dual))
+	}
+	if math.Abs(a.ReducedCost) <= roundingNoise*terms {
+		return 0
+	}
+	return a.ReducedCost
 }
 
 // saturated leaves out arcs whose flow is fixed, since they have no choice.

@@ -9,8 +9,8 @@ const arrowLength = 9;
 const portGap = 11;
 const loopDepth = 22;
 const longestLabel = 26;
-// A drawing shrinks to fit, down to this, and then scrolls.
-const leastScale = 0.72;
+// A drawing grows or shrinks to fit, within these, and then scrolls.
+const [leastScale, mostScale] = [0.72, 1.1];
 
 let ruler;
 
@@ -56,7 +56,7 @@ function arcLabel(arc, has) {
   const loop = arc.tail >= 0 && arc.tail === arc.head;
   const width = Math.max(20, textWidth(name, "11px"), textWidth(`${amount} ${gain}`, "600 11.5px"));
   const stub = arc.tail < 0 || arc.head < 0;
-  return { amount, gain, name, loop, width: width + (stub || loop ? 24 : 4), height: loop ? 2 * loopDepth + 12 : name ? 34 : 24 };
+  return { amount, gain, name, loop, width: width + (stub || loop ? 24 : 4), height: loop ? 2 * loopDepth + 12 : name ? 40 : 26 };
 }
 
 // placePorts spreads the ends of links down each side of a node, in the order of where they lead.
@@ -110,7 +110,7 @@ function drawLink(link, largest, has) {
   const heading = link.backward || label.loop ? -1 : 1;
   const baseX = tipX - heading * arrowLength;
   if ((points.at(-1)[0] - baseX) * heading >= 0) points.pop();
-  const width = arc.flow ? 1.5 + 4.5 * Math.abs(arc.flow) / largest : 1.25;
+  const width = arc.flow ? 1.5 + 4.5 * Math.abs(arc.flow) / largest : arc.marked ? 2.5 : 1.25;
   const barb = 3.5 + width / 2;
   const kind = arc.marked ? "marked" : arc.saturated ? "saturated" : arc.flow !== 0 && "flowing";
   const ends = `${arc.from || "outside"} → ${arc.to || "outside"}`;
@@ -154,7 +154,7 @@ export function drawingCard({ drawing: { shows, nodes, arcs }, has }, markedTitl
   const largest = Math.max(...arcs.map((arc) => Math.abs(arc.flow)));
   const title = { all: "Network", flowing: "The arcs that carry flow", marked: `The part that is ${markedTitle.toLowerCase()}` }[shows];
   return card(title, legend(arcs, has, markedTitle), h("div", { class: "drawing scroll", tabindex: 0, role: "group", "aria-label": "Drawing" },
-    svg("svg", { viewBox: `${-margin} ${-margin} ${width} ${height}`, style: `max-width: ${width}px; min-width: ${leastScale * width}px` },
+    svg("svg", { viewBox: `${-margin} ${-margin} ${width} ${height}`, style: `max-width: ${mostScale * width}px; min-width: ${leastScale * width}px` },
       links.map((link) => drawLink(link, largest, has)),
       [...boxes.values()].map((box) => drawNode(box, pick)))));
 }

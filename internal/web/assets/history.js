@@ -2,21 +2,26 @@
 import { h } from "./dom.js";
 import { badge, card, meter, table } from "./parts.js";
 import { plot } from "./plot.js";
-import { brief, bytes, capitalized, clock, counted, duration, number, percent, secondsBetween } from "./text.js";
+import { brief, bytes, clock, counted, duration, number, percent, secondsBetween } from "./text.js";
 
 // From this width on, the two plots stand side by side.
 const twoPlots = 760;
+const narrowestPlot = 200;
 
 const aside = (text) => h("span", { class: "faint" }, text);
 
 // progressCard has nothing to show for a solve that was over at once.
-export function progressCard(job, points, room, cursor, moveCursor) {
-  if (points.length < (job.state === "running" ? 1 : 2)) return null;
+export function progressCard(job, glimpses, room, cursor, moveCursor) {
+  if (glimpses.length < (job.state === "running" ? 1 : 2)) return null;
+  const optimum = job.status === "optimal" && !job.relaxed && {
+    pivots: job.stats.pivots, seconds: Math.max(job.stats.solve_seconds, glimpses.at(-1).seconds), objective: job.objective, infeasibility: 0,
+  };
+  const points = optimum ? [...glimpses, optimum] : glimpses;
   const marks = (job.attempts ?? []).slice(1).map((attempt) => ({ pivots: attempt.from_pivot, label: `attempt ${attempt.number}` }));
-  const common = { points, marks, cursor, moveCursor, width: Math.floor(room / (room >= twoPlots ? 2 : 1)) - 36 };
+  const common = { points, marks, cursor, moveCursor, width: Math.max(Math.floor(room / (room >= twoPlots ? 2 : 1)) - 36, narrowestPlot) };
   return card("Progress", aside("by pivot"), h("div", { class: "plots" },
     plot({ title: "Objective", field: "objective", ...common }),
-    plot({ title: "Infeasibility", field: "infeasibility", logarithmic: true, ...common })));
+    plot({ title: "Infeasibility", field: "infeasibility", toZero: true, ...common })));
 }
 
 export function attemptsCard({ attempts, checkpoint_pivot: checkpoint, state }) {
@@ -42,10 +47,10 @@ export function pricingCard({ pricing, stats, progress, attempts }) {
   // The workers' counts start again with each attempt.
   const byWorkers = pricing.workers.reduce((sum, worker) => sum + worker.candidates_entered, 0);
   const pivots = Math.max((stats?.pivots ?? progress?.pivots ?? 0) - (attempts?.at(-1).from_pivot ?? 0), byWorkers, 1);
-  const rows = [...pricing.workers, { id: "the coordinator", candidates_entered: pivots - byWorkers }];
+  const rows = pricing.workers.concat(pivots > byWorkers ? { id: "the coordinator", candidates_entered: pivots - byWorkers } : []);
   const share = (row) => [meter(row.candidates_entered / pivots, row.arcs == null && "quiet"), percent(row.candidates_entered / pivots)];
   const figure = (title, field, format) => ({ title, numeric: true, optional: true, cell: (row) => row[field] != null && format(row[field]) });
-  return card("Pricing", aside(capitalized(counted(pricing.sweeps ?? 0, "sweep"))), reason, table("Workers", [
+  return card("Pricing", aside(counted(pricing.sweeps ?? 0, "sweep")), reason, table("Workers", [
     { title: "Found by", class: "name", cell: (row) => row.id },
     { title: "Share of the pivots", class: "load", cell: share },
     { title: "Pivots", numeric: true, cell: (row) => number(row.candidates_entered) },

@@ -51,7 +51,7 @@ export function table(label, columns, rows, rowProps = () => null) {
 export function choices(label, options, chosen, choose) {
   return h("div", { class: "choices", key: label, role: "group", "aria-label": label }, options.filter(Boolean).map(([value, text, count]) =>
     h("button", { key: value, "aria-pressed": value === chosen, onclick: () => choose(value) },
-      text, count != null && h("span", { class: "count" }, number(count)))));
+      text, count != null && h("span", { class: "count" }, ` ${number(count)}`))));
 }
 
 // searchBox is where the key / leads.

@@ -20,10 +20,10 @@ function linearAxis(values, count) {
   };
 }
 
-// logAxis gives 0 the lowest tick, since an infeasibility falls through many powers of ten and then ends there.
-function logAxis(values, count) {
+// fallingAxis is for what ends at 0, which gets the lowest tick. It is logarithmic once the fall spans powers of ten.
+function fallingAxis(values, count) {
   const powers = values.filter((value) => value > 0).map(Math.log10);
-  if (powers.length === 0) return linearAxis([0, 1], 1);
+  if (Math.max(...powers) - Math.min(...powers) < 2) return linearAxis([0, ...values], count);
   const top = Math.ceil(Math.max(...powers));
   const step = Math.max(Math.ceil((top - Math.floor(Math.min(...powers))) / (count - 1)), 1);
   const steps = Math.ceil((top - Math.min(...powers)) / step) + 1;
@@ -35,10 +35,10 @@ function logAxis(values, count) {
 }
 
 // plot draws points[i][field]. Marks are {pivots, label}. The point at index cursor is read out, or else the last.
-export function plot({ title, field, logarithmic, points, marks, width, cursor, moveCursor }) {
+export function plot({ title, field, toZero, points, marks, width, cursor, moveCursor }) {
   const values = points.map((point) => point[field]);
   const across = linearAxis([0, ...points.map((point) => point.pivots)], Math.max(Math.floor(width / 110), 2));
-  const up = (logarithmic ? logAxis : linearAxis)(values, 4);
+  const up = (toZero ? fallingAxis : linearAxis)(values, 4);
   const x = (pivots) => pad.left + across.place(pivots) * (width - pad.left - pad.right);
   const y = (value) => height - pad.bottom - up.place(value) * (height - pad.top - pad.bottom);
   const line = points.map((point, i) => `${i ? "L" : "M"}${x(point.pivots).toFixed(1)} ${y(point[field]).toFixed(1)}`).join("");

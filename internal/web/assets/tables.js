@@ -51,7 +51,7 @@ export class Tables {
   render(busy) {
     const { counts, has } = this.overview;
     const filters = this.part === "arcs"
-      ? [has.flows && ["flowing", "With flow", counts.flowing], has.flows && ["saturated", "Saturated", counts.saturated],
+      ? [has.flows && ["flowing", "With flow", counts.flowing], has.flows && has.uppers && ["saturated", "Saturated", counts.saturated],
         counts.marked > 0 && ["marked", this.markedTitle, counts.marked]]
       : [counts.marked_nodes > 0 && ["marked", this.markedTitle, counts.marked_nodes]];
     const parts = [["arcs", has.flows ? "Flows" : "Arcs"], ["nodes", has.duals ? "Duals" : "Nodes"]];
@@ -107,11 +107,11 @@ export class Tables {
       { title: "From", class: "name", cell: (arc) => this.nodeLink(arc.from, arc.tail < 0) },
       { title: "To", class: "name", cell: (arc) => this.nodeLink(arc.to, arc.head < 0) },
       has.flows && this.numbers("Flow", "flow", { class: "strong", help: calvin ? "Measured on arrival" : null }),
-      has.flows && { title: "Use", class: "use", cell: (arc) => [use(arc), arc.saturated && h("span", { class: "unseen" }, "saturated")] },
+      has.flows && has.uppers && { title: "Use", class: "use", cell: (arc) => [use(arc), arc.saturated && h("span", { class: "unseen" }, "saturated")] },
       status === "unbounded" && this.numbers("Ray", "ray", { help: "The direction in which the flow improves for ever" }),
       relaxed != null && this.numbers("Relaxed by", "violation", { help: "Above the capacity or, if negative, below the lower bound" }),
       has.lowers && this.numbers("Lower", "lower"),
-      this.numbers("Capacity", "upper"),
+      has.uppers && this.numbers("Capacity", "upper"),
       has.takes && this.numbers("Take", "take", { help: "What a unit of flow takes from the node that it leaves" }),
       has.gains && this.numbers(calvin ? "Amplitude" : "Gain", "gain", { help: "What arrives for each unit that is sent" }),
       this.numbers(maximize ? "Profit" : "Cost", "cost"),

@@ -1,0 +1,80 @@
+# Three coordinators and some workers on one machine. Start it with deploy/up, which builds the image and makes the
+# credentials; from then on Compose's own commands work too. See docs/deploy.md.
+
+x-service: &service
+  image: ${GAINFLOW_IMAGE:-gainflow:local}
+  pull_policy: never
+  user: "65532:65532"
+  read_only: true
+  tmpfs: [/tmp]
+  cap_drop: [ALL]
+  security_opt: ["no-new-privileges:true"]
+  restart: unless-stopped
+  logging:
+    driver: local
+
+x-coordinator: &coordinator
+  <<: *service
+  command: [coordinator]
+  environment:
+    GAINFLOW_DATA: /data
+    GAINFLOW_LISTEN: 0.0.0.0:7400
+    GAINFLOW_JOIN: &coordinators coordinator1:7400,coordinator2:7400,coordinator3:7400
+    GAINFLOW_BOOTSTRAP: "true"
+    GAINFLOW_CREDENTIALS: /run/secrets/coordinator
+    # These are taken from the environment of deploy/up, where it has them.
+    GAINFLOW_CHECKPOINT_EVERY: ${GAINFLOW_CHECKPOINT_EVERY:-}
+    GAINFLOW_LOG_FORMAT: ${GAINFLOW_LOG_FORMAT:-}
+    GAINFLOW_MEMORY: ${GAINFLOW_MEMORY:-}
+    GAINFLOW_SLOTS: ${GAINFLOW_SLOTS:-}
+  secrets: [coordinator]
+  healthcheck:
+    test: [CMD, /gainflow, cluster, ready]
+    interval: 3s
+    timeout: 5s
+    retries: 5
+    start_period: 1m
+  # Time to checkpoint the running jobs and hand them over.
+  stop_grace_period: 30s
+
+services:
+  coordinator1:
+    <<: *coordinator
+    hostname: coordinator1
+    ports: ["127.0.0.1:${GAINFLOW_PORT1-7400}:7400"]
+    volumes: ["data1:/data"]
+
+  coordinator2:
+    <<: *coordinator
+    hostname: coordinator2
+    ports: ["127.0.0.1:${GAINFLOW_PORT2-7410}:7400"]
+    volumes: ["data2:/data"]
+
+  coordinator3:
+    <<: *coordinator
+    hostname: coordinator3
+    ports: ["127.0.0.1:${GAINFLOW_PORT3-7420}:7400"]
+    volumes: ["data3:/data"]
+
+  # A worker stores nothing and listens on no port. It keeps trying to join until a coordinator answers.
+  worker:
+    <<: *service
+    command: [worker]
+    environment:
+      GAINFLOW_JOIN: *coordinators
+      GAINFLOW_CREDENTIALS: /run/secrets/worker
+      GAINFLOW_LOG_FORMAT: ${GAINFLOW_LOG_FORMAT:-}
+    secrets: [worker]
+    deploy:
+      replicas: 2
+
+volumes:
+  data1:
+  data2:
+  data3:
+
+secrets:
+  coordinator:
+    file: ${GAINFLOW_SECRETS:-./deploy/secrets}/coordinator.pem
+  worker:
+    file: ${GAINFLOW_SECRETS:-./deploy/secrets}/worker.pem
