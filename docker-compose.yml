@@ -9,6 +9,8 @@ x-service: &service
   tmpfs: [/tmp]
   cap_drop: [ALL]
   security_opt: ["no-new-privileges:true"]
+  # The containers look up only each other. This makes the name of a dead one fail at once, and not at some outside server.
+  dns: [127.0.0.1]
   restart: unless-stopped
   logging:
     driver: local
