@@ -18,7 +18,7 @@ import (
 )
 
 // patience is long, since the machine may be busy with other tests.
-const patience = 10 * time.Second
+const patience = time.Minute
 
 // browser is a tab in Chromium. Its test fails if the page throws, or breaks its own security policy.
 type browser struct {

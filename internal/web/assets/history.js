@@ -36,7 +36,7 @@ export function attemptsCard({ attempts, checkpoint_pivot: checkpoint, state }) 
     { title: "Started", optional: true, cell: (attempt) => clock(attempt.started_at) },
     { title: "From", cell: (attempt) => (attempt.from_pivot ? `checkpoint at pivot ${number(attempt.from_pivot)}` : "the start") },
     { title: "Time", numeric: true, cell: (attempt) => duration(secondsBetween(attempt.started_at, attempt.ended_at)) },
-    attempts.some((attempt) => attempt.detail) && { title: "Why", class: "name faint", cell: (attempt) => attempt.detail },
+    attempts.some((attempt) => attempt.detail) && { title: "Why", class: "faint", cell: (attempt) => attempt.detail },
   ], attempts, (attempt) => ({ key: attempt.number })));
 }
 

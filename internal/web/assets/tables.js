@@ -103,8 +103,8 @@ export class Tables {
     const use = (arc) => arc.upper > 0 && arc.upper < Infinity && meter(arc.flow / arc.upper, arc.saturated && "warn");
     return [
       { title: "Arc", class: "faint", optional: true, cell: (arc) => arc.number },
-      has.names && { title: "Name", class: "name", cell: (arc) => arc.name },
-      { title: "From", class: "name", cell: (arc) => this.nodeLink(arc.from, arc.tail < 0) },
+      has.names && { title: "Name", class: "name", optional: true, cell: (arc) => arc.name },
+      { title: "From", class: "name", cell: (arc) => [this.nodeLink(arc.from, arc.tail < 0), h("small", { class: "narrow" }, arc.name)] },
       { title: "To", class: "name", cell: (arc) => this.nodeLink(arc.to, arc.head < 0) },
       has.flows && this.numbers("Flow", "flow", { class: "strong", help: calvin ? "Measured on arrival" : null }),
       has.flows && has.uppers && { title: "Use", class: "use", cell: (arc) => [use(arc), arc.saturated && h("span", { class: "unseen" }, "saturated")] },
