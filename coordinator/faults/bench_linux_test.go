@@ -21,7 +21,7 @@ import (
 // reports the rate and the heap that a job keeps, for the first thousands and for the last.
 func BenchmarkThroughput(b *testing.B) {
 	const folders, perFolder = 10, 1000
-	c := startCluster(b, 3)
+	c := startCluster(b)
 	var rates, heaps []float64
 	for folder := range folders {
 		dir := b.TempDir()
@@ -48,7 +48,7 @@ func BenchmarkFailover(b *testing.B) {
 	const kills = 4
 	for _, role := range []string{"leader", "follower"} {
 		b.Run(role, func(b *testing.B) {
-			c := startCluster(b, 3)
+			c := startCluster(b)
 			var seconds []float64
 			for problem := workload.Endless(b); len(seconds) < kills; {
 				if took, ok := timeFailover(b, c, problem, role == "leader"); ok {
@@ -90,7 +90,7 @@ func BenchmarkCheckpoints(b *testing.B) {
 	const limit, defaultInterval = 10 * time.Second, 10 * time.Second
 	problem := workload.Transport(b, 80_000, 1)
 	problem.Options = client.SubmitOptions{Engine: solver.Serial, TimeLimit: limit}
-	plain, frequent := startCluster(b, 3, "--checkpoint-every=1h"), startCluster(b, 3, "--checkpoint-every=250ms")
+	plain, frequent := startCluster(b, "--checkpoint-every=1h"), startCluster(b, "--checkpoint-every=250ms")
 	solve := func(c *cluster) (*client.Job, []solver.Progress) {
 		user := c.client()
 		job, err := user.Wait(b.Context(), problem.Submit(b, user), nil)

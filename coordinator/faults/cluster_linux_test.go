@@ -108,11 +108,11 @@ type cluster struct {
 	coordinators []*process
 }
 
-// startCluster starts coordinators on loopback, all alike, and waits until they are ready.
-func startCluster(tb testing.TB, size int, flags ...string) *cluster {
+// startCluster starts three coordinators on loopback, all alike, and waits until they are ready.
+func startCluster(tb testing.TB, flags ...string) *cluster {
 	c := &cluster{tb: tb, binary: testenv.Binary(tb)}
 	var addresses []string
-	for range size {
+	for range 3 {
 		addresses = append(addresses, freeAddress(tb))
 	}
 	for _, address := range addresses {

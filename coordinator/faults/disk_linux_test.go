@@ -35,7 +35,7 @@ func (b batch) check(t *testing.T, c *client.Client) {
 
 func TestNothingIsLostWhenAllAreKilled(t *testing.T) {
 	scenario(t)
-	c := startCluster(t, 3, often)
+	c := startCluster(t, often)
 	jobs, slow := batch{}, workload.Slow(t, 1200, 1)
 	jobs[slow.Submit(t, c.client())] = slow
 	for _, front := range c.coordinators {
@@ -55,7 +55,7 @@ func TestNothingIsLostWhenAllAreKilled(t *testing.T) {
 
 func TestEachDiskInTurnIsWiped(t *testing.T) {
 	scenario(t)
-	c := startCluster(t, 3)
+	c := startCluster(t)
 	jobs := batch{}
 	for _, p := range c.coordinators {
 		jobs.add(t, c.client(), 3)
@@ -74,7 +74,7 @@ func TestEachDiskInTurnIsWiped(t *testing.T) {
 
 func TestCorruptFilesAreFetchedAgain(t *testing.T) {
 	scenario(t)
-	c := startCluster(t, 3)
+	c := startCluster(t)
 	victim, jobs := c.coordinators[0], batch{}
 	user := c.client(victim.address)
 	jobs.add(t, user, 2)
@@ -147,7 +147,7 @@ func TestFullDiskRefusesJobs(t *testing.T) {
 
 func TestRecoveryFromALostQuorum(t *testing.T) {
 	scenario(t)
-	c := startCluster(t, 3)
+	c := startCluster(t)
 	survivor, jobs := c.coordinators[2], batch{}
 	jobs.add(t, c.client(survivor.address), 5)
 	jobs.check(t, c.client(survivor.address))

@@ -19,7 +19,7 @@ const often = "--checkpoint-every=50ms"
 
 func TestKilledJobResumesUnderAWaitingUser(t *testing.T) {
 	scenario(t)
-	c := startCluster(t, 3, often)
+	c := startCluster(t, often)
 	leader := c.leader()
 	for _, p := range c.others(leader) {
 		c.mustRun("cluster", "drain", p.address)
@@ -59,7 +59,7 @@ func TestKilledJobResumesUnderAWaitingUser(t *testing.T) {
 
 func TestStaleAttemptCommitsNothing(t *testing.T) {
 	scenario(t)
-	c := startCluster(t, 3, often)
+	c := startCluster(t, often)
 	user := c.client()
 	id := workload.Endless(t).Submit(t, user)
 	stale := c.at(workload.AwaitCheckpoint(t, user, id).Coordinator)
@@ -79,7 +79,7 @@ func TestStaleAttemptCommitsNothing(t *testing.T) {
 
 func TestSIGTERMHandsJobsOver(t *testing.T) {
 	scenario(t)
-	c := startCluster(t, 3, "--checkpoint-every=1h")
+	c := startCluster(t, "--checkpoint-every=1h")
 	problem, user := workload.Endless(t), c.client()
 	problem.Options.Retries = new(0)
 	id := problem.Submit(t, user)
@@ -98,7 +98,7 @@ func TestSIGTERMHandsJobsOver(t *testing.T) {
 // The first crash is of the coordinator. The same crash again takes only the job's own process.
 func TestJobThatCrashesTakesDownOneCoordinator(t *testing.T) {
 	scenario(t)
-	c := startCluster(t, 3, often)
+	c := startCluster(t, often)
 	user := c.client()
 	id := workload.Endless(t).Submit(t, user)
 	first := c.at(workload.AwaitCheckpoint(t, user, id).Coordinator)

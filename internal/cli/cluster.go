@@ -43,7 +43,7 @@ take coordinator.pem. A COORDINATOR is an id or an HTTP address, as "cluster sta
 		defer cancel()
 		return r.Ready(ctx)
 	})
-	add("drain COORDINATOR", "Have a coordinator checkpoint and hand over its jobs, and take no more", 1, func(r *remote, args []string) error {
+	add("drain COORDINATOR", "Have a coordinator hand over its jobs, and take no more", 1, func(r *remote, args []string) error {
 		return r.printCluster(r.drain(args[0]))
 	})
 	add("resume COORDINATOR", "Have a drained coordinator take jobs again", 1, func(r *remote, args []string) error {
@@ -158,7 +158,9 @@ majority of the voters is gone for good. What only they had is lost. Others join
 }
 
 // offlineCommand has cmd work on the data directory of a coordinator that is not running.
-func offlineCommand(cmd *cobra.Command, run func(cmd *cobra.Command, args []string, data string) (coordinator.Salvage, error)) *cobra.Command {
+func offlineCommand(
+	cmd *cobra.Command, run func(_ *cobra.Command, args []string, data string) (coordinator.Salvage, error),
+) *cobra.Command {
 	data := cmd.Flags().String("data", "", "the coordinator's data `DIR` (or GAINFLOW_DATA)")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		if err := flagsFromEnv(cmd, "data"); err != nil || *data == "" {

@@ -11,6 +11,7 @@ import (
 	"github.com/gainflow/gainflow/internal/machine"
 	"github.com/gainflow/gainflow/pkg/client"
 	"github.com/gainflow/gainflow/pkg/format"
+	"github.com/gainflow/gainflow/pkg/solver"
 )
 
 // table prints aligned columns, with a heading once it has a row.
@@ -78,9 +79,13 @@ func describeProgress(job *client.Job) string {
 		text += " on " + job.Coordinator
 	}
 	if p := job.Progress; p != nil {
-		text += fmt.Sprintf(": %.1f s, %s, objective %.8g, infeasibility %.3g", p.Seconds, counted(p.Pivots, "pivot"), p.Objective, p.Infeasibility)
+		text += ": " + describePoint(p)
 	}
 	return text
+}
+
+func describePoint(p *solver.Progress) string {
+	return fmt.Sprintf("%.1f s, %s, objective %.8g, infeasibility %.3g", p.Seconds, counted(p.Pivots, "pivot"), p.Objective, p.Infeasibility)
 }
 
 func (r *remote) printJob(job *client.Job) error {
@@ -99,7 +104,7 @@ func (r *remote) printJob(job *client.Job) error {
 		row(fmt.Sprint("Attempt ", a.Number), "%s", describeAttempt(a))
 	}
 	if p := job.Progress; p != nil {
-		row("Progress", "%s, objective %.8g, infeasibility %.3g", counted(p.Pivots, "pivot"), p.Objective, p.Infeasibility)
+		row("Progress", "%s", describePoint(p))
 	}
 	if job.CheckpointPivot > 0 && job.State != client.Done {
 		row("Checkpoint", "after %s", counted(job.CheckpointPivot, "pivot"))

@@ -113,7 +113,10 @@ func each[Item, Result any](
 // stopsAll reports whether every other request would fail in the same way.
 func stopsAll(err error) bool {
 	refusal, refused := errors.AsType[*client.Error](err)
-	return errors.Is(err, client.ErrUnavailable) || (refused && refusal.StatusCode >= http.StatusBadRequest && refusal.StatusCode <= http.StatusForbidden)
+	if refused && (refusal.StatusCode == http.StatusUnauthorized || refusal.StatusCode == http.StatusForbidden) {
+		return true
+	}
+	return errors.Is(err, client.ErrUnavailable)
 }
 
 // selection is the jobs that a command is about: its arguments, or a batch.

@@ -33,7 +33,9 @@ func newDesk(t *testing.T) desk {
 	}
 	t.Cleanup(func() {
 		stop()
-		<-exited
+		if err := <-exited; err != nil {
+			t.Error(err)
+		}
 	})
 	t.Chdir(t.TempDir())
 	for name, content := range map[string]string{

@@ -51,7 +51,7 @@ jobs the code is 1 if any failed, and otherwise the highest of theirs.`,
 	flags.StringVar(&run.job.Batch, "batch", "", "a `label` for jobs that belong together (default a new one, for several files)")
 	flags.IntVar(&run.job.Priority, "priority", 0, "start before jobs with a lower priority")
 	flags.IntVar(&run.retries, "retries", client.DefaultRetries, "how many attempts may be lost with their coordinator")
-	flags.StringVar((*string)(&run.job.Pricing), "pricing", string(client.AutoPricing), "where to price arcs: auto, local or remote (on workers)")
+	flags.StringVar((*string)(&run.job.Pricing), "pricing", string(client.AutoPricing), "where arcs are priced: auto, local or remote")
 	flags.StringVar(&run.job.Key, "key", "", "a `text` that makes running this command again give the same jobs, not new ones")
 	flags.Lookup("threads").Usage = "threads to solve with (default a share of the coordinator's cores)"
 	return cmd

@@ -47,7 +47,8 @@ func resultKindNamed(name string) resultKind {
 func (s *Server) result(w http.ResponseWriter, r *http.Request) (any, error) {
 	q := parseQuery(r)
 	kind := resultKindNamed(q.choice("format", "json", "csv", "tsv", "xlsx", "dimacs", "calvin", "html"))
-	options := format.SolutionOptions{Format: kind.format, NonzeroOnly: q.flag("nonzero"), Nodes: q.choice("table", "arcs", "nodes") == "nodes"}
+	options := format.SolutionOptions{Format: kind.format, NonzeroOnly: q.flag("nonzero")}
+	options.Nodes = q.choice("table", "arcs", "nodes") == "nodes"
 	if err := q.check(); err != nil {
 		return nil, err
 	}

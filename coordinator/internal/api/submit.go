@@ -142,7 +142,7 @@ func (s *submission) receiveForm(form *multipart.Reader) (problem *store.Draft, 
 // nextPart returns nil after the last.
 func nextPart(form *multipart.Reader) (*multipart.Part, error) {
 	part, err := form.NextPart()
-	if err != nil && err != io.EOF { //nolint:errorlint // a wrapped EOF is a form that was cut short
+	if err != nil && err != io.EOF { // a wrapped EOF is a form that was cut short
 		return nil, badRequest("the form is malformed: %v", err)
 	}
 	return part, nil
@@ -207,7 +207,7 @@ func (s *submission) acceptPart(part *multipart.Part, index int) (batchEntry, er
 }
 
 func tooLarge(limit int64) error {
-	return failure(http.StatusRequestEntityTooLarge, "the upload is larger than the limit of %s (see --max-upload)", machine.FormatBytes(limit))
+	return failure(http.StatusRequestEntityTooLarge, "the upload is over the limit of %s (see --max-upload)", machine.FormatBytes(limit))
 }
 
 func (s *submission) receive(r io.Reader, limit int64) (*store.Draft, error) {
@@ -230,8 +230,8 @@ func (s *submission) receiveWarmStart(part *multipart.Part) error {
 		return err
 	}
 	defer draft.Discard()
-	err = s.reading.run(s.ctx, draft.Bytes, func() error { return checkWarmStart(draft.Path, cleanName(cmp.Or(part.FileName(), warmStartPart))) })
-	if err != nil {
+	name := cleanName(cmp.Or(part.FileName(), warmStartPart))
+	if err := s.reading.run(s.ctx, draft.Bytes, func() error { return checkWarmStart(draft.Path, name) }); err != nil {
 		return s.unreadable(err)
 	}
 	if err := draft.Keep(); err != nil {
