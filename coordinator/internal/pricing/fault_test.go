@@ -95,6 +95,24 @@ func TestSilentWorkerIsRested(t *testing.T) {
 	}
 }
 
+func TestSlowWorkerLosesSegments(t *testing.T) {
+	r, net := newRig(t, 0), denseNetwork(t, 150)
+	r.addWorker("fast")
+	var first, last atomic.Int64
+	r.addFaultyWorker("slow", func(m *protocol.Message) bool {
+		if m.Prices != nil {
+			last.Store(int64(len(m.Prices.Segments)))
+			if first.CompareAndSwap(0, last.Load()) || last.Load() >= first.Load() {
+				time.Sleep(time.Second) // the fault itself
+			}
+		}
+		return true
+	})
+	if result := r.solve(net, r.job(net)); result.share("fast").Arcs < int64(net.NumArcs())*6/10 {
+		t.Errorf("the slow worker went from %d segments to %d: %+v", first.Load(), last.Load(), result.Report)
+	}
+}
+
 func TestGapInTheDualsIsMended(t *testing.T) {
 	r, net := newRig(t, 0), denseNetwork(t, 150)
 	var resyncs, deltas atomic.Int64

@@ -43,6 +43,8 @@ type remote struct {
 	best  sweep.Best
 	// byTail and byHead say whether the file keeps a node's arcs out, or in, together.
 	byTail, byHead bool
+	// wasUneven says that the leases did not suit the workers' speeds at the last sweep.
+	wasUneven bool
 
 	mu     sync.Mutex
 	shares []*share // in the order in which they came

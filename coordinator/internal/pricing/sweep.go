@@ -135,10 +135,12 @@ func (r *remote) dispatch(prices *sweep.Prices) (asks []*ask, here []int) {
 	r.epoch++
 	prices.Epoch = r.epoch
 	active, bidders := r.bidders()
-	if r.epoch > 1 && lopsided(r.file, bidders) {
+	uneven := r.epoch > 1 && lopsided(r.file, bidders)
+	if uneven && r.wasUneven { // one slow sweep may be chance
 		r.stale = true
 		r.replan()
 	}
+	r.wasUneven = uneven
 	segments, taken := make([][]int, len(active)), make([]bool, len(r.file.Segments))
 	for w, s := range active {
 		for _, i := range s.lease {
