@@ -67,7 +67,7 @@ func (c *coordinator) handOver() {
 	go pace.Repeat(ctx, pollPause, func(context.Context) {
 		if c.node.Leader() != "" {
 			led = time.Now()
-		} else if time.Since(led) > leaderlessTimeout {
+		} else if time.Since(led) > leaderlessTimeout || len(c.runner.Glimpses()) == 0 {
 			cancel()
 		}
 	})
@@ -79,7 +79,8 @@ func (c *coordinator) handOver() {
 			return self.Stopping && jobs == 0
 		})
 	}
-	if err = errors.Join(err, c.watcher.StepDown()); err != nil {
+	_ = c.watcher.StepDown() // failing that, there is an election
+	if err != nil && len(c.runner.Glimpses()) > 0 {
 		c.Log.Warn("stopping without a full handing over: jobs will resume from their last checkpoints", "error", err)
 	}
 }

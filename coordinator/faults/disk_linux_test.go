@@ -139,9 +139,33 @@ func TestFullDiskRefusesJobs(t *testing.T) {
 	}
 	refuses(workload.Small(t, 1).Content)
 	jobs.check(t, user)
+	for range 40 { // the log still has room to grow
+		c.mustRun("cluster", "resume", p.address)
+	}
+	c.mustRun("delete", "1")
+	delete(jobs, "1")
 
 	must(t, os.Remove(filler))
 	jobs.add(t, user, 2)
+	jobs.check(t, user)
+}
+
+func TestDeletedJobsLeaveEveryDisk(t *testing.T) {
+	scenario(t)
+	c := startCluster(t)
+	jobs, user := batch{}, c.client()
+	jobs.add(t, user, 3)
+	jobs.check(t, user)
+	for _, id := range []string{"1", "3"} {
+		must(t, user.Delete(t.Context(), id))
+		delete(jobs, id)
+	}
+	for _, p := range c.coordinators {
+		workload.Eventually(t, p.name+" has one problem and one result", func() bool {
+			files, err := os.ReadDir(filepath.Join(p.data, "files"))
+			return err == nil && len(files) == 2
+		})
+	}
 	jobs.check(t, user)
 }
 

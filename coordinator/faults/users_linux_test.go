@@ -75,11 +75,6 @@ func (u *users) call(random *rand.Rand, op operation, do func(*client.Client, st
 	c := u.cluster.dial(addresses...)
 	defer c.Close()
 	called := time.Since(u.began)
-	_, err := c.Cluster(u.t.Context()) // a client is patient only once it has reached the cluster
-	for errors.Is(err, client.ErrUnavailable) && time.Since(u.began)-called < workload.Patience {
-		_, err = c.Cluster(u.t.Context())
-	}
-	called = time.Since(u.began)
 	job, err := do(c, strconv.Itoa(op.job))
 	returned := time.Since(u.began)
 

@@ -98,7 +98,7 @@ func TestSubmitExitsAsSolveDoes(t *testing.T) {
 	d.run(1, "submit models/broken.min", "broken.min: line 2")
 	d.run(1, "submit missing.min", "missing.min")
 	d.run(1, "submit rows.lp --format dimacs", "rows.lp")
-	d.run(0, "submit arcs.csv --nodes nodes.csv --wait", "Objective  3")
+	d.run(0, "submit arcs.csv --nodes nodes.csv --wait", "Objective  3", "colour")
 	d.run(0, "result 1", `"flow":[5,0]`)
 	d.run(0, "result 1 --output base.json")
 	d.run(0, "submit models/=good.min --warm-start base.json --wait --json", `"pivots":0`)

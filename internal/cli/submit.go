@@ -91,9 +91,7 @@ func (s *submitRun) run(r *remote, args []string) error {
 }
 
 func announce(r *remote, job *client.Job, wait bool) (err error) {
-	for _, warning := range job.Problem.Warnings {
-		r.notef("warning: %s", warning)
-	}
+	printRemarks(r.cmd.ErrOrStderr(), job.Problem.Warnings, job.Problem.Notes)
 	switch {
 	case wait:
 	case r.json:

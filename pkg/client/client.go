@@ -31,8 +31,8 @@ type Config struct {
 	Servers []string
 	// Credentials is the path of a file that "gainflow credentials" made, such as client.pem.
 	Credentials string
-	// Patience is how long a call goes on trying while no coordinator can serve it. It defaults to a minute.
-	// Until one has answered, a client gives up after a few seconds.
+	// Patience is how long a call goes on trying while no coordinator can serve it. It defaults to a minute,
+	// or to a few seconds until one has answered.
 	Patience time.Duration
 }
 
@@ -58,9 +58,6 @@ func New(config Config) (*Client, error) {
 		IdleConnTimeout:     30 * time.Second,
 	}
 	c := &Client{http: &http.Client{Transport: transport}, scheme: "http", patience: config.Patience}
-	if c.patience <= 0 {
-		c.patience = time.Minute
-	}
 	creds, err := credentials.Load(config.Credentials)
 	if err != nil {
 		return nil, err

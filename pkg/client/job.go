@@ -88,8 +88,9 @@ type Problem struct {
 	Arcs   int    `json:"arcs"`
 	// MemoryBytes is the memory that a coordinator sets aside to solve it.
 	MemoryBytes int64 `json:"memory_bytes"`
-	// Warnings are the reader's.
+	// Warnings and Notes are the reader's: where the network may not be what was meant, and what was left out.
 	Warnings []string `json:"warnings,omitempty"`
+	Notes    []string `json:"notes,omitempty"`
 }
 
 // Attempt is one run of a job on one coordinator.

@@ -1,6 +1,7 @@
 package client
 
 import (
+	"cmp"
 	"context"
 	"crypto/tls"
 	"encoding/json"
@@ -19,6 +20,7 @@ const (
 	probeTimeout = 3 * time.Second
 	// firstPatience is short so that a wrong address is reported soon, but lets a coordinator that was just started come up.
 	firstPatience = 3 * time.Second
+	laterPatience = time.Minute
 	retryPause    = 100 * time.Millisecond
 	maxErrorBytes = 64 << 10
 )
@@ -92,11 +94,11 @@ func (c *Client) do(ctx context.Context, req request, read func(io.Reader) error
 func (c *Client) outOfPatience(since time.Time, tries int) bool {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	patience := c.patience
-	if !c.reached {
-		patience = min(patience, firstPatience)
+	patience := firstPatience
+	if c.reached {
+		patience = laterPatience
 	}
-	return tries >= len(c.servers) && time.Since(since) >= patience
+	return tries >= len(c.servers) && time.Since(since) >= cmp.Or(c.patience, patience)
 }
 
 func (c *Client) worthRetrying(err error, tries int) bool {

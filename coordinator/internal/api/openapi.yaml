@@ -420,6 +420,7 @@ components:
             arcs: {type: integer}
             memory_bytes: {type: integer, description: What a coordinator sets aside to solve it.}
             warnings: {type: array, items: {type: string}}
+            notes: {type: array, items: {type: string}}
         submitted_at: {$ref: "#/components/schemas/Time"}
         finished_at: {$ref: "#/components/schemas/Time"}
         attempts: {type: array, maxItems: 32, items: {$ref: "#/components/schemas/Attempt"}}

@@ -267,6 +267,13 @@ func (s *submission) unreadable(err error) error {
 	return failure(http.StatusUnprocessableEntity, "%v", err)
 }
 
+func briefly(remarks []string) (brief []string) {
+	for _, remark := range remarks[:min(len(remarks), maxWarnings)] {
+		brief = append(brief, attempt.Shorten(remark))
+	}
+	return brief
+}
+
 // readLimit lets a .gfn be as large as it likes, since it is read a segment at a time.
 func (s *submission) readLimit(draft *store.Draft) int64 {
 	limit := s.config.Limits.DecompressedBytes
@@ -301,9 +308,7 @@ func (s *submission) accept(draft *store.Draft, fileName, key string) (*client.J
 	command.Problem = client.Problem{
 		File: fileName, SHA256: draft.SHA256, Bytes: draft.Bytes, Format: command.Problem.Format,
 		Nodes: shape.Nodes, Arcs: shape.Arcs, MemoryBytes: shape.MemoryFor(command.Options.Solver()),
-	}
-	for _, warning := range shape.Warnings[:min(len(shape.Warnings), maxWarnings)] {
-		command.Problem.Warnings = append(command.Problem.Warnings, attempt.Shorten(warning))
+		Warnings: briefly(shape.Warnings), Notes: briefly(shape.Notes),
 	}
 	if err := draft.Keep(); err != nil {
 		return nil, err

@@ -11,6 +11,7 @@ import (
 	"net/http"
 	"os"
 	"slices"
+	"sync"
 	"sync/atomic"
 	"time"
 
@@ -44,8 +45,10 @@ type Files struct {
 	watcher *members.Watcher
 	log     *slog.Logger
 	// life outlasts any one request, so that a transfer that others wait for is not cut short with it.
-	life     context.Context
-	fetches  singleflight.Group
+	life    context.Context
+	fetches singleflight.Group
+	// arriving has, by SHA-256, the arrival of each file that is being pushed here, so that it is not pulled too.
+	arriving sync.Map
 	mirrored atomic.Bool
 }
 
@@ -138,6 +141,8 @@ func (f *Files) servePut(w http.ResponseWriter, r *http.Request) {
 	if f.Want(file) {
 		return
 	}
+	f.arriving.Store(file.SHA256, arrival{time.Now(), file.Bytes})
+	defer f.arriving.Delete(file.SHA256)
 	err := f.Room(file.Bytes, store.Accepted)
 	if err == nil {
 		err = f.Put(r.Body, file.SHA256)

@@ -38,12 +38,29 @@ func (f *Files) Run(ctx context.Context, mirror bool) {
 	chores.Go(func() { pace.Repeat(ctx, scrubPause, f.scrub) })
 	if mirror {
 		pace.Repeat(ctx, mirrorPause, func(ctx context.Context) {
-			if f.Mirror(ctx) == nil {
+			if !f.pushed() && f.Mirror(ctx) == nil {
 				f.mirrored.Store(true)
 			}
 		})
 	}
 }
+
+// pushed reports whether a long push is under way, and not yet overdue. Mirroring can wait for it.
+func (f *Files) pushed() (found bool) {
+	for _, value := range f.arriving.Range {
+		p, _ := value.(arrival)
+		found = found || time.Since(p.began) < transferTime(p.bytes)
+	}
+	return found
+}
+
+// arrival is a file on its way here.
+type arrival struct {
+	began time.Time
+	bytes int64
+}
+
+func transferTime(bytes int64) time.Duration { return time.Duration(bytes/slowLink) * time.Second }
 
 // Mirror fetches the files that this coordinator lacks, and returns nil if it has all that can be had.
 func (f *Files) Mirror(ctx context.Context) error {
@@ -68,6 +85,7 @@ func (f *Files) Mirror(ctx context.Context) error {
 func (f *Files) sweep(ctx context.Context) {
 	ctx, cancel := context.WithTimeout(ctx, sweepPause)
 	defer cancel()
+	f.KeepBallast()
 	asked := time.Now()
 	if f.node.Sync(ctx) != nil {
 		return
@@ -75,7 +93,7 @@ func (f *Files) sweep(ctx context.Context) {
 	files := f.Files()
 	f.node.View(func(s *state.State) { files = slices.DeleteFunc(files, s.Refers) })
 	for _, file := range files {
-		f.Sweep(file, asked.Add(-spareTime-time.Duration(file.Bytes/slowLink)*time.Second))
+		f.Sweep(file, asked.Add(-spareTime-transferTime(file.Bytes)))
 	}
 }
 

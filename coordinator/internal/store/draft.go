@@ -9,53 +9,13 @@ import (
 	"io"
 	"os"
 	"path/filepath"
-	"syscall"
 	"time"
 
 	"github.com/gainflow/gainflow/coordinator/internal/state"
-	"github.com/gainflow/gainflow/internal/machine"
 )
 
-// ErrFull is wrapped by the error for a file that there is no room for.
-var ErrFull = errors.New("the disk is full")
-
-// Urgency says how far into the disk's reserve a file may go. The reserve is a twentieth of the volume, up to maxReserve.
-type Urgency int64
-
-// The value divides the reserve. The last quarter is for the raft log alone.
-const (
-	NewJob   Urgency = 1
-	Accepted Urgency = 4 // a file of a job that the cluster has taken on
-)
-
-const (
-	maxReserve = 1 << 30
-	checkEvery = 1 << 20
-)
-
-// Free returns the bytes that are free on the volume, or 0 if the system will not say.
-func (s *Store) Free() int64 {
-	disk, _ := machine.DiskOf(s.dir)
-	return disk.Free
-}
-
-// Room returns ErrFull if this many bytes more would take the volume past its reserve.
-func (s *Store) Room(bytes int64, urgency Urgency) error {
-	disk, err := machine.DiskOf(s.dir)
-	if reserve := min(disk.Total/20, maxReserve) / int64(urgency); err == nil && disk.Free-bytes < reserve {
-		return fmt.Errorf("%w: %s are free on the coordinator, which keeps %s in reserve; delete finished jobs or add space",
-			ErrFull, machine.FormatBytes(disk.Free), machine.FormatBytes(reserve))
-	}
-	return nil
-}
-
-// Explain turns the system's error for a full disk into ErrFull.
-func Explain(err error) error {
-	if errors.Is(err, syscall.ENOSPC) || errors.Is(err, syscall.EDQUOT) {
-		return fmt.Errorf("%w: delete finished jobs or add space", ErrFull)
-	}
-	return err
-}
+// checkEvery is how much is written between two looks at the free space.
+const checkEvery = 1 << 20
 
 // Draft is a whole file in the scratch directory. It must be kept or discarded.
 type Draft struct {
