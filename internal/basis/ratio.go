@@ -71,15 +71,18 @@ func (p *Pivot) Ratio(j int) bool {
 	if upper-lower < p.theta {
 		p.leg, p.theta = entering, upper-lower
 	}
-	// Of several arcs that block, the last along the flow leaves. That keeps a pure network's basis strongly
-	// feasible, and spares the others most of their stalling.
-	p.tighten(source, false)
-	p.tighten(sourceCycle, false)
-	p.tighten(sink, true)
-	p.tighten(sinkCycle, false)
-	if t := p.legs[trunk]; len(t) > 0 {
-		p.tighten(trunk, t[0].rate > 0)
+	// Of several arcs that block, the last along the flow leaves. That keeps the basis strongly feasible: any node
+	// could send a little more towards its root. Then no sequence of degenerate pivots repeats, if gains are positive.
+	p.tighten(source)
+	if t := p.legs[trunk]; len(t) > 0 && t[0].rate < 0 {
+		p.tighten(trunk)
+		p.tighten(sink)
+	} else {
+		p.tighten(sink)
+		p.tighten(trunk)
 	}
+	p.tighten(sourceCycle)
+	p.tighten(sinkCycle)
 	if p.leg < legs {
 		if p.Shuffle != 0 {
 			p.breakTieAtRandom()
@@ -206,8 +209,9 @@ func (a *basicArc) room(rate float64) float64 {
 	return a.flow - a.lower
 }
 
-// tighten lowers theta to what one leg allows.
-func (p *Pivot) tighten(leg int, tiesWin bool) {
+// tighten lowers theta to what one leg allows. Flow runs up the leg where the rate is positive, so there a tie
+// goes to the later arc.
+func (p *Pivot) tighten(leg int) {
 	arcs, theta := p.b.arc, p.theta
 	for i, s := range p.legs[leg] {
 		room, rate := arcs[s.node].room(s.rate), math.Abs(s.rate)
@@ -217,7 +221,7 @@ func (p *Pivot) tighten(leg int, tiesWin bool) {
 		if room < 0 {
 			room = 0
 		}
-		if ratio := room / rate; ratio < theta || (tiesWin && ratio == theta) {
+		if ratio := room / rate; ratio < theta || (ratio == theta && s.rate > 0) {
 			theta, p.leg, p.index = ratio, leg, i
 		}
 	}

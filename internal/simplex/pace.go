@@ -14,11 +14,16 @@ type pace struct {
 	block float64
 	// renumbered is how many nodes had been visited when they were last put in order.
 	renumbered int64
+	// growth is the penalty's last factor, and the others count what came before its current step.
+	growth                   float64
+	stagePivots, stagePriced int64
+	mayAdopt                 bool
 }
 
 // tend comes before each batch of pivots.
 func (s *Simplex) tend() {
 	s.watchForStall()
+	s.adoptIdle()
 	s.keepInOrder()
 	s.b.AimFree()
 	s.view = view{
@@ -26,7 +31,30 @@ func (s *Simplex) tend() {
 		floor: -clearSlope * s.guard.slopes * s.dualScale(), patience: math.MaxInt32,
 	}
 	if s.phase == gradual {
-		s.view.floor, s.view.patience = -kEps*s.penalty, int(kPatience*float64(s.view.block))
+		s.view.floor, s.view.patience = -kEps*min(s.penalty, s.scale), s.patience()
+	}
+}
+
+// patience returns how many columns may be priced in vain before a gradual step counts as done. It is the paper's
+// list threshold, relative to how hard columns have been to find in this step.
+func (s *Simplex) patience() int {
+	const gaps = 4
+	usual := s.b.NumNodes() / 2
+	if pivots := s.Pivots() - s.pace.stagePivots; pivots > 0 {
+		usual = gaps * int((s.priced()-s.pace.stagePriced)/pivots)
+	}
+	return max(usual, int(kPatience)*s.view.block)
+}
+
+// adoptIdle crashes a cold basis with shortest paths, if paths are long. That shows at once in a very sparse
+// network, and in another by most nodes being idle still when the penalty has passed the costs.
+func (s *Simplex) adoptIdle() {
+	const sparse = 6 // columns per node
+	n := s.b.NumNodes()
+	if s.pace.mayAdopt && (s.b.NumColumns() <= sparse*n || s.penalty > s.scale) {
+		if s.pace.mayAdopt = false; 2*s.b.Idle() > n && s.phase != optimality {
+			s.b.Adopt()
+		}
 	}
 }
 
@@ -67,7 +95,9 @@ func (s *Simplex) watchForStall() {
 	}
 	s.guard.checked = s.Pivots()
 	s.refresh()
-	if cost, _, penalty := s.b.Objective(); s.guard.check(s.b.Weight*cost + penalty) {
-		s.pivot.Shuffle |= 1<<63 | 1
+	if cost, _, penalty := s.b.Objective(); s.guard.check(s.b.Weight*cost+penalty) && s.pivot.Shuffle == 0 {
+		s.pivot.Shuffle = uint64(s.Pivots())*0x9e3779b97f4a7c15 | 1
+	} else {
+		s.pivot.Shuffle = 0 // random ties end a cycle, but are slow to end a mere stall
 	}
 }

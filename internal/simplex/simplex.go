@@ -80,8 +80,9 @@ func New(net *network.Network, config Config, start Start) *Simplex {
 	if config.NodeScan {
 		s.config.Engine, s.nodeScan = Serial, newNodeScanner(&s.b.Arcs, s.b.NumNodes())
 	}
-	if start.Entries == nil && knob("FILL", 1) > 0 {
+	if start.Entries == nil {
 		s.b.FillGainful()
+		s.pace.mayAdopt = true
 	}
 	s.begin(start)
 	return s

@@ -24,6 +24,11 @@ const (
 )
 
 const (
+	// The gradual phase ends once the penalty is past the costs and only a remnant of the first infeasibility is
+	// left, or at lastGradual times the cost scale, which allows for paths of thousands of arcs.
+	remnant, lastGradual = 0.01, 1e4
+	// A step is quiet if it took fewer than quietStep pivots per node. Then the next may be up to fastestGradual.
+	quietStep, fastestGradual = 0.002, 1.5
 	// steepGrowth is the penalty's factor per step in the steep phase.
 	steepGrowth = 8
 	// lastPenalty is the highest penalty, relative to the cost scale. Beyond it the duals would lose the costs
@@ -63,9 +68,21 @@ func (s *Simplex) raisePenalty(to float64) {
 	to = math.Ldexp(math.Ceil(fraction*256), exponent-8)
 	s.penalise(to - s.penalty)
 	s.penalty = to
-	if s.phase = gradual; to > kTop*s.scale {
+	s.phase = gradual
+	if to > lastGradual*s.scale || (to > kTop*s.scale && s.b.Infeasibility() < remnant*s.firstInfeasibility) {
 		s.phase = steep
 	}
+	s.pace.stagePivots, s.pace.stagePriced = s.Pivots(), s.priced()
+}
+
+// growth returns the penalty's factor for the next gradual step. It speeds up while steps change little.
+func (s *Simplex) growth() float64 {
+	p := &s.pace
+	if p.growth *= kGrow; p.growth == 0 || float64(s.Pivots()-p.stagePivots) > quietStep*float64(s.b.NumNodes()) {
+		p.growth = kGrow
+	}
+	p.growth = min(p.growth, fastestGradual)
+	return p.growth
 }
 
 // penalise is the penalty step, in which all threads recompute duals.
@@ -109,7 +126,7 @@ func (s *Simplex) Advance() bool {
 		s.phase = feasibility
 		s.b.Reweigh(0)
 	case s.phase == gradual:
-		s.raisePenalty(s.penalty * kGrow)
+		s.raisePenalty(s.penalty * s.growth())
 	default:
 		s.raisePenalty(s.penalty * steepGrowth)
 	}

@@ -19,7 +19,7 @@ var (
 	kStride   = knob("STRIDE", 0.618)
 	kBlock    = knob("BLOCK", 64)
 	kBalance  = knob("BAL", 1)
-	kList     = int(knob("LIST", 16))
+	kList     = int(knob("LIST", 24))
 	kStart    = knob("START", 0.05)
 	kGrow     = knob("GROW", 1.15)
 	kEps      = knob("EPS", 0.02)
@@ -45,3 +45,4 @@ func (s *Simplex) log(what string) {
 		fmt.Fprintf(os.Stderr, "%s %s n %d m %d phase %d pen %9.4g pivots %8d priced %10d path %10d duals %10d block %5d infeas %9.3g trees %d/%d t %.3f\n", what, s.engine, s.b.NumNodes(), s.b.NumColumns(), s.phase, s.penalty, w.Pivots, s.priced(), w.PathArcs, w.Duals, s.view.block, s.b.Infeasibility(), c, l, time.Since(t0).Seconds())
 	}
 }
+

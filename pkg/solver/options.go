@@ -64,11 +64,14 @@ type Options struct {
 
 	// OnProgress is called a few times a second. The solve waits for it.
 	OnProgress func(Progress)
-	// OnCheckpoint is called every CheckpointEvery, and once more when the solve stops at a limit.
+	// OnCheckpoint is called every CheckpointEvery, and once more if the simplex is stopped at a limit.
 	// The solve waits for it, and never touches the checkpoint again.
 	OnCheckpoint func(*Checkpoint)
 	// CheckpointEvery defaults to 10 seconds.
 	CheckpointEvery time.Duration
+
+	// onRetry tells tests that a proof failed, which the retry would hide from them.
+	onRetry func(error)
 }
 
 // Validate returns an error that names the first option that makes no sense.

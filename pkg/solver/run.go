@@ -89,6 +89,9 @@ func (r *run) prove(ctx context.Context, start simplex.Start) (*network.Solution
 		if first = cmp.Or(first, err); attempt == len(retries) {
 			return nil, first
 		}
+		if r.opts.onRetry != nil {
+			r.opts.onRetry(err)
+		}
 		next := retries[attempt]
 		if start = (simplex.Start{Rounding: next.rounding, Slopes: next.slopes}); !next.cold {
 			start.Entries, start.Penalty = sol.Basis.Entries, s.Penalty()
