@@ -1,6 +1,7 @@
 package solver_test
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"os"
@@ -100,9 +101,14 @@ func (tr *trial) report(err error) {
 	tr.t.Logf("%s, maximize %v\n%s", path, tr.Net.Maximize, &text)
 }
 
-// solve returns the trial's solution, if its proof holds.
+// solve returns the trial's solution, if its proof holds. On exact data the first proof must, so that no retry hides a bug.
 func (tr *trial) solve(opts solver.Options) (*network.Solution, error) {
-	return solveProved(tr.t, tr.Net, opts)
+	var failed error
+	if tr.family.Precision <= randnet.Exact {
+		opts.OnRetry(func(err error) { failed = fmt.Errorf("%s: it took a retry: %w", describe(opts), err) })
+	}
+	sol, err := solveProved(tr.t, tr.Net, opts)
+	return sol, errors.Join(err, failed)
 }
 
 // solveLike solves the trial again, and wants the answer it has already.
