@@ -14,8 +14,6 @@ import (
 const (
 	// maxActive bounds the active arcs that are kept to save reading all arcs again: about 30 MB of them.
 	maxActive = 250_000
-	// Past these, a drawing says less than a table.
-	maxDrawnNodes, maxDrawnArcs = 50, 120
 	// checkEvery is how many arcs are read between looks at the context.
 	checkEvery = 1 << 16
 )
@@ -29,7 +27,9 @@ type Result struct {
 	nodes     []Node
 	// activeArcs holds the first maxActive active arcs, of overview.Counts.Active.
 	activeArcs []format.ArcResult
-	overview   Overview
+	// inner holds the unmarked arcs between marked nodes, until they are too many to draw.
+	inner    []format.ArcResult
+	overview Overview
 }
 
 // Overview is all that is shown of a result but its tables.
@@ -69,14 +69,6 @@ type Columns struct {
 	Gains  bool `json:"gains"`
 	Lowers bool `json:"lowers"`
 	Uppers bool `json:"uppers"`
-}
-
-// Drawing is as much of the network as can be drawn.
-type Drawing struct {
-	// Shows is All, Flowing or Marked.
-	Shows Filter `json:"shows"`
-	Nodes []Node `json:"nodes"`
-	Arcs  []Arc  `json:"arcs"`
 }
 
 // Open reads the model's arcs once.
@@ -137,6 +129,9 @@ func (r *Result) tally(a *format.ArcResult) bool {
 	has.Lowers = has.Lowers || a.Lower != 0
 	has.Uppers = has.Uppers || !math.IsInf(a.Upper, 1)
 	counts.Arcs++
+	if counts.MarkedNodes > 0 && len(r.inner) <= maxDrawnArcs && r.isInner(a) {
+		r.inner = append(r.inner, *a)
+	}
 	if !r.active(a) {
 		return true
 	}
@@ -171,44 +166,6 @@ func (r *Result) eachArc(ctx context.Context, visit func(*format.ArcResult) bool
 		return err
 	}
 	return ctx.Err()
-}
-
-// draw chooses the whole network if that is small enough, and otherwise the part that the status turns on.
-func (r *Result) draw(ctx context.Context) error {
-	counts := r.overview.Counts
-	for _, part := range []struct {
-		shows       Filter
-		arcs, nodes int
-	}{{All, counts.Arcs, r.model.NumNodes()}, {Marked, counts.Marked, counts.MarkedNodes}, {Flowing, counts.Flowing, 0}} {
-		if part.arcs+part.nodes == 0 || part.arcs > maxDrawnArcs || part.nodes > maxDrawnNodes {
-			continue
-		}
-		page, err := r.Arcs(ctx, Query{Show: part.shows, Limit: maxDrawnArcs})
-		if err != nil {
-			return err
-		}
-		if nodes := r.drawnNodes(part.shows, page.Rows); len(nodes) <= maxDrawnNodes {
-			r.overview.Drawing = &Drawing{part.shows, nodes, page.Rows}
-			break
-		}
-	}
-	return nil
-}
-
-func (r *Result) drawnNodes(shows Filter, arcs []Arc) []Node {
-	ends := map[network.Node]bool{}
-	for _, a := range arcs {
-		for _, v := range a.ends() {
-			ends[v] = true
-		}
-	}
-	nodes := []Node{}
-	for v, n := range r.nodes[:r.model.NumNodes()] {
-		if shows == All || ends[network.Node(v)] || (shows == Marked && n.Marked) {
-			nodes = append(nodes, n)
-		}
-	}
-	return nodes
 }
 
 // Extract is a result cut down to what one file can hold.

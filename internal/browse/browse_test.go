@@ -146,6 +146,9 @@ func TestCalvinIsShownInItsOwnTerms(t *testing.T) {
 	if page := arcs(t, r, Query{Show: All, Search: "sink b", Limit: 9}); page.Total != 1 {
 		t.Errorf("a search for SINK finds %+v", page)
 	}
+	if page := arcs(t, r, Query{Show: All, Search: "a k=3", Limit: 9}); page.Total != 1 {
+		t.Errorf("a search for a piece finds %+v", page)
+	}
 	nodes, err := r.Nodes(Query{Show: All, Search: `"a"`, Limit: 9})
 	if err != nil || len(nodes.Rows) != 1 || nodes.Rows[0].Sent != 10 || nodes.Rows[0].Received != 10 {
 		t.Errorf("node A is %+v, %v", nodes, err)
@@ -153,8 +156,8 @@ func TestCalvinIsShownInItsOwnTerms(t *testing.T) {
 }
 
 func TestALargeInfeasibleNetworkHasItsConflictDrawn(t *testing.T) {
-	r := read(t, "short.min", "p min 500 1\nn 7 5\nn 9 -5\na 7 9 0 3 1\n")
-	if d := r.Overview().Drawing; d == nil || d.Shows != Marked || len(d.Nodes) != 2 || len(d.Arcs) != 1 {
+	r := read(t, "short.min", "p min 500 3\nn 7 5\nn 10 -5\na 7 8 0 -1 1\na 8 9 0 3 1\na 9 10 0 -1 1\n")
+	if d := r.Overview().Drawing; d == nil || d.Shows != Marked || len(d.Nodes) != 3 || len(d.Arcs) != 2 {
 		t.Errorf("the drawing is %+v", d)
 	}
 }

@@ -119,5 +119,3 @@ func (r *Result) marked(a *format.ArcResult) bool {
 func (r *Result) active(a *format.ArcResult) bool {
 	return a.Flow != 0 || r.saturated(a) || r.marked(a)
 }
-
-func (a Arc) ends() [2]network.Node { return [2]network.Node{a.Tail, a.Head} }

@@ -1,6 +1,7 @@
 package browse
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/gainflow/gainflow/pkg/format"
@@ -15,6 +16,8 @@ type search struct {
 	model *format.Model
 	words []string
 	exact bool
+	// seeksPiece is set if a word could be part of the name of a CALVIN link, which is slow to make.
+	seeksPiece bool
 	// found has, for each node, a bit for each word in its name. A row matches when its names together have all.
 	found []uint16
 	all   uint16
@@ -32,6 +35,7 @@ func (r *Result) newSearch(text string) *search {
 	}
 	s.words = s.words[:min(len(s.words), maxWords)]
 	s.all = uint16(1<<len(s.words) - 1)
+	s.seeksPiece = slices.ContainsFunc(s.words, func(word string) bool { return strings.Trim(word, "k=-0123456789") == "" })
 	s.found = make([]uint16, len(r.nodes))
 	for i := range r.nodes {
 		s.found[i] = s.wordsIn(r.nodes[i].Name)
@@ -52,10 +56,13 @@ func (s *search) wordsIn(name string) (bits uint16) {
 func (s *search) findsNode(i int) bool { return s.found[i] == s.all }
 
 func (s *search) findsArc(a *format.ArcResult) bool {
-	if a.Tail == network.Outside || a.Head == network.Outside || s.model.Format == format.CALVIN {
+	if a.Tail == network.Outside || a.Head == network.Outside {
 		from, to, name := s.model.ArcLabels(a)
 		return s.wordsIn(from)|s.wordsIn(to)|s.wordsIn(name) == s.all
 	}
-	bits := s.found[a.Tail] | s.found[a.Head]
-	return bits == s.all || (a.Name != "" && bits|s.wordsIn(a.Name) == s.all)
+	bits, name := s.found[a.Tail]|s.found[a.Head], a.Name
+	if s.model.Format == format.CALVIN && s.seeksPiece {
+		_, _, name = s.model.ArcLabels(a)
+	}
+	return bits == s.all || (name != "" && bits|s.wordsIn(name) == s.all)
 }

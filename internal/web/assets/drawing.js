@@ -48,11 +48,12 @@ function nodeBox(node, arcs, has) {
 
 function arcLabel(arc, has) {
   const capacity = arc.upper < Infinity;
-  const bounds = [arc.lower !== 0 && `≥ ${brief(arc.lower)}`, capacity && `≤ ${brief(arc.upper)}`].filter(Boolean).join(", ");
+  const bounds = arc.lower === arc.upper ? `= ${brief(arc.lower)}`
+    : [arc.lower !== 0 && `≥ ${brief(arc.lower)}`, capacity && `≤ ${brief(arc.upper)}`].filter(Boolean).join(", ");
   const amount = has.flows ? brief(arc.flow) + (capacity ? ` of ${brief(arc.upper)}` : "") : bounds;
   const factors = [arc.tail >= 0 && arc.take !== 1 && `takes ${brief(arc.take)}`, arc.head >= 0 && arc.gain !== 1 && `×${brief(arc.gain)}`];
   const gain = factors.filter(Boolean).join(" ");
-  const name = clipped(arc.tail < 0 && arc.from ? arc.from : arc.head < 0 && arc.to ? arc.to : arc.name);
+  const name = clipped(arc.tail < 0 && arc.from ? arc.from : arc.head < 0 && arc.to ? arc.to : arc.name.replace(/^k=0$/, ""));
   const loop = arc.tail >= 0 && arc.tail === arc.head;
   const width = Math.max(20, textWidth(name, "11px"), textWidth(`${amount} ${gain}`, "600 11.5px"));
   const stub = arc.tail < 0 || arc.head < 0;
