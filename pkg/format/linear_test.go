@@ -59,7 +59,7 @@ ENDATA`, "ROW 1 in [6, +Inf]; ROW 1> cost 2 take 3 [0, 9] COL 1", ""},
 
 func TestBadMPS(t *testing.T) {
 	checkRefusals(t, "bad.mps", [][2]string{
-		{"ROWS\n E a\n E b\n E c\nCOLUMNS\n w a 1 b 1\n w c 0\n x a 1 b 1\n x c 1\n y c 1\n z a 1 b 1\n z c 1\nENDATA",
+		{"ROWS\n E a\n E b\n E c\nCOLUMNS\n w a 1 b 2\n w c 0\n x a 1 b 1\n x c 1\n y c 1\n z a 1 b 1\n z c 1\nENDATA",
 			`line 9: not a generalized network: column "x" has entries in the 3 rows "a", "b", "c"`},
 		{oneColumn("QUADOBJ\n x x 1\n"), "line 8: the section QUADOBJ holds quadratic terms"},
 		{oneColumn("QCMATRIX r\n x x 1\n"), "quadratic"},
@@ -99,13 +99,15 @@ func TestLP(t *testing.T) {
 		{"keywords as names", "min\n obj: end + bin\nst\n bounds: end >= 1\n bin + end <= 4\nbounds\n end <= 2\nend",
 			"bounds in [1, +Inf]; c2 in [-Inf, 4]; bounds>c2 cost 1 gain -1 [0, 2] end; c2> cost 1 bin", ""},
 		{"integers", "min\n x + y\nGenerals\n x\nBinaries\n y\nSemi-Continuous\nEnd", "> cost 1 x; > cost 1 [0, 1] y", `relaxed, and may take fractional values: "x", "y"`},
+		{"a range as two rows", "min\n x + y\nst\n r_l_a_: x + 2 y >= 1\n r_u_a_: x + 2 y <= 5\n b: x - y = 0\nend",
+			"r_l_a_ in [1, 5]; b = 0; r_l_a_>b cost 1 gain -1 x; r_l_a_>b cost 1 take 2 y", "one range"},
 		{"no end", "min\n obj:\nst\n a: x = 1", "a = 1; a> cost 0 x", "cut short"},
 	})
 }
 
 func TestBadLP(t *testing.T) {
 	checkRefusals(t, "bad.lp", [][2]string{
-		{"min\n x\nst\n a: x + y = 1\n b: x + y = 1\n c: x + z = 1\nend", `line 6: not a generalized network: column "x" has entries in the 3 rows "a", "b", "c"`},
+		{"min\n x\nst\n a: x + y = 1\n b: x + 2 y = 1\n c: x + z = 1\nend", `line 6: not a generalized network: column "x" has entries in the 3 rows "a", "b", "c"`},
 		{"min\n obj: x + [ x^2 ] / 2\nend", "line 2: a quadratic term"},
 		{"min\n x\nst\n q: x * y <= 1\nend", "line 4: a quadratic term"},
 		{"min\n x\nst\n q: b = 1 -> x <= 1\nend", "line 4: an indicator"},

@@ -22,8 +22,8 @@ type Row struct {
 	Name         string
 	Lower, Upper float64
 	Line         int
-	// Objective marks the free row that MPS keeps the costs in.
-	Objective bool
+	// Accounted marks a free row whose content is elsewhere, such as the one that MPS keeps the costs in.
+	Accounted bool
 }
 
 // Column is a variable.
@@ -102,6 +102,10 @@ func (p *Program) Network() (*network.Network, []BoundRow, error) {
 		return nil, nil, err
 	}
 	columns, err := p.byColumn()
+	if err == nil && p.joinRanges(columns) {
+		p.entries = columns.entries
+		columns, err = p.byColumn()
+	}
 	if err != nil {
 		return nil, nil, err
 	}
@@ -219,11 +223,7 @@ func (p *Program) byColumn() (matrix, error) {
 // chooseBoundRows marks the single-entry rows of the columns that have more than two entries.
 // Other such rows stay nodes, which changes nothing and keeps the network closest to its file.
 func (p *Program) chooseBoundRows(m matrix) ([]bool, error) {
-	length := make([]int32, len(p.Rows))
-	for _, e := range m.entries {
-		length[e.row]++
-	}
-	folded := make([]bool, len(p.Rows))
+	length, folded := p.rowLengths(m), make([]bool, len(p.Rows))
 	for j := range p.Columns {
 		if len(m.of(j)) <= 2 {
 			continue
@@ -261,7 +261,7 @@ func (p *Program) addNodes(net *network.Network, folded []bool) []network.Node {
 	var free text.Tally
 	for i, row := range p.Rows {
 		switch {
-		case row.Objective:
+		case row.Accounted:
 		case row.isFree():
 			free.Add(row.Name)
 		case !folded[i]:

@@ -222,7 +222,7 @@ func (r *reader) finish() error {
 	}
 	if r.objective >= 0 {
 		r.Offset = 0 - r.rows[r.objective].rhs
-		r.Rows[r.objective].Objective = true
+		r.Rows[r.objective].Accounted = true
 	}
 	r.applyDefaults()
 	if r.strays.Count > 0 {
