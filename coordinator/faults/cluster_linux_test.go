@@ -43,8 +43,8 @@ func newProcess(tb testing.TB, name string, command ...string) *process {
 	tb.Cleanup(func() {
 		p.kill()
 		log := p.logged()
-		if strings.Contains(log, "panic:") || strings.Contains(log, "fatal error:") {
-			tb.Errorf("%s crashed", name)
+		if strings.Contains(log, "panic:") || strings.Contains(log, "fatal error:") || strings.Contains(log, "DATA RACE") {
+			tb.Errorf("%s crashed or raced:\n%s", name, log)
 		}
 		if tb.Failed() {
 			tb.Logf("the end of %s's log:\n%s", name, log[max(0, len(log)-6000):])

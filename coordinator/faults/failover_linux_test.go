@@ -21,15 +21,12 @@ func TestKilledJobResumesUnderAWaitingUser(t *testing.T) {
 	scenario(t)
 	c := startCluster(t, often)
 	leader := c.leader()
-	for _, p := range c.others(leader) {
+	for _, p := range c.coordinators {
 		c.mustRun("cluster", "drain", p.address)
 	}
 	problem, user := workload.Slow(t, 2500, 1), c.client()
 	id := problem.Submit(t, user)
-	for _, p := range c.others(leader) {
-		c.mustRun("cluster", "resume", p.address)
-	}
-	// The user knows only the coordinator that leads, runs the job, and is about to die.
+	// The user knows only the coordinator that leads, and is about to run the job and die.
 	output := filepath.Join(t.TempDir(), "followed")
 	follower := newProcess(t, "status", "sh", "-c", `exec "$0" status "$1" --follow --json --server "$2" >"$3"`, c.binary, id, leader.address, output)
 	follower.start()
@@ -37,8 +34,13 @@ func TestKilledJobResumesUnderAWaitingUser(t *testing.T) {
 		info, err := os.Stat(output)
 		return err == nil && info.Size() > 0
 	})
+	_, err := user.Resume(t.Context(), leader.address)
+	must(t, err)
 	before := workload.AwaitCheckpoint(t, user, id)
-	c.at(before.Coordinator).kill()
+	leader.kill()
+	for _, p := range c.others(leader) {
+		c.mustRun("cluster", "resume", p.address)
+	}
 
 	job := problem.Check(t, user, id)
 	if job.Stats.ResumedAtPivot < before.CheckpointPivot || job.Coordinator == before.Coordinator || job.Attempts[0].End != client.EndLost {

@@ -7,12 +7,14 @@ import (
 	"os"
 	"path/filepath"
 	"runtime"
+	"runtime/debug"
 	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/gainflow/gainflow/coordinator"
 	"github.com/gainflow/gainflow/internal/credentials"
+	"github.com/gainflow/gainflow/internal/machine"
 )
 
 // spareThreads are Go threads beyond the solves' own, so that a heartbeat never waits behind a pivot for one.
@@ -96,6 +98,8 @@ func runCoordinator(cmd *cobra.Command, config *coordinator.Config, log *logFlag
 		return err
 	}
 	config.Isolate = []string{self, cmd.Name(), attemptCommandName}
+	// Near the machine's limit, the collector must work harder before the kernel ends the process.
+	debug.SetMemoryLimit(machine.Memory())
 	runtime.GOMAXPROCS(max(runtime.GOMAXPROCS(0), config.Threads) + spareThreads)
 	return coordinator.Run(cmd.Context(), *config)
 }

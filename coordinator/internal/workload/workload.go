@@ -52,7 +52,13 @@ func Slow(tb testing.TB, sources int, seed uint64) *Problem {
 // Endless returns a problem that runs for longer than a test waits.
 func Endless(tb testing.TB) *Problem {
 	tb.Helper()
-	return Slow(tb, 12000, 1)
+	endless.once.Do(func() { endless.problem = *Slow(tb, 12000, 1) })
+	return new(endless.problem)
+}
+
+var endless struct {
+	once    sync.Once
+	problem Problem
 }
 
 // Dense returns a problem for workers to price.
