@@ -43,7 +43,7 @@ type users struct {
 func startUsers(t *testing.T, c *cluster, seed uint64) *users {
 	u := &users{t: t, cluster: c, began: time.Now(), acknowledged: map[int]*workload.Problem{}}
 	for i := range uint64(4) {
-		u.problems = append(u.problems, workload.Small(t, i), workload.Transport(t, 200, i), workload.Slow(t, 1500, i), workload.Dense(t, 150, i))
+		u.problems = append(u.problems, workload.Small(t, i), workload.Transport(t, 200, i), workload.Slow(t, 700, i), workload.Dense(t, 150, i))
 	}
 	ctx, cancel := context.WithCancel(t.Context())
 	var running sync.WaitGroup

@@ -136,12 +136,3 @@ func describeAttempt(a client.Attempt) string {
 	}
 	return text
 }
-
-// show draws the text at once, if there is a terminal.
-func (p *progressLine) show(text string) {
-	if p.terminal != nil {
-		p.mu.Lock()
-		defer p.mu.Unlock()
-		p.draw(text)
-	}
-}

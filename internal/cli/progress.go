@@ -48,6 +48,15 @@ func (p *progressLine) callback() func(solver.Progress) {
 	}
 }
 
+// show draws the text at once, if there is a terminal.
+func (p *progressLine) show(text string) {
+	if p.terminal != nil {
+		p.mu.Lock()
+		defer p.mu.Unlock()
+		p.draw(text)
+	}
+}
+
 // showLater shows the text unless clear comes first.
 func (p *progressLine) showLater(text string) {
 	if p.terminal == nil {

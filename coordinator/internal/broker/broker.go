@@ -136,9 +136,6 @@ func Connect(urls string, security *tls.Config, log *slog.Logger) (*nats.Conn, e
 	return conn, nil
 }
 
-// HasSecret reports whether any of the URLs holds a password or a token.
-func HasSecret(urls string) bool { return strings.Contains(urls, "@") }
-
 // logger passes on the server's log. Without one, a failure to listen would be silent.
 type logger struct {
 	log   *slog.Logger
