@@ -23,6 +23,9 @@ var writable = []format.Format{format.DIMACS, format.MPS, format.LP, format.CSV,
 
 // eachSmallCase visits small random networks whose optimum survives rounding.
 func eachSmallCase(seeds uint64, visit func(name string, net *network.Network)) {
+	if testing.Short() {
+		seeds = min(seeds, 4)
+	}
 	for _, family := range randnet.Families() {
 		if family.MaxNodes > 100 || family.Precision > randnet.Exact {
 			continue
