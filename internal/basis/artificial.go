@@ -26,24 +26,46 @@ func (b *Basis) eachArtificial(visit func(v int32, a *basicArc)) {
 	}
 }
 
+// listOpen lists the artificial arcs that are not sealed. Pivots only ever shorten that list.
+func (b *Basis) listOpen() {
+	b.open = b.open[:0]
+	b.eachArtificial(func(v int32, a *basicArc) {
+		if a.lower < a.upper {
+			b.open = append(b.open, v)
+		}
+	})
+}
+
 // Infeasibility returns the total flow on the artificial arcs.
 func (b *Basis) Infeasibility() (total float64) {
-	b.eachArtificial(func(_ int32, a *basicArc) { total += math.Abs(a.flow) })
+	for _, v := range b.open {
+		if a := &b.arc[v]; a.column == artificial {
+			total += math.Abs(a.flow)
+		}
+	}
 	return total
 }
 
-// Penalise seals the artificial arcs that are empty, and makes each unit on the others cost more. It does so for
-// the roots in [from, to), and calls for ranges that do not overlap may run at the same time.
+// Seal seals the artificial arcs that are empty, and returns how many are not.
+func (b *Basis) Seal() (open int) {
+	for _, v := range b.open {
+		if a := &b.arc[v]; a.column == artificial {
+			if a.seal(); a.flow != 0 {
+				b.open[open] = v
+				open++
+			}
+		}
+	}
+	b.open = b.open[:open]
+	return open
+}
+
+// Penalise makes a unit cost more on those in [from, to) of the artificial arcs that Seal has just left open.
+// Calls for ranges that do not overlap may run at the same time.
 func (b *Basis) Penalise(more float64, from, to int) {
-	for v := from; v < to; v++ {
-		if b.link[v].parent >= 0 || b.arc[v].column != artificial {
-			continue
-		}
-		a := &b.arc[v]
-		if a.seal(); a.flow != 0 {
-			b.pass[v].cost += math.Copysign(more, a.flow)
-			b.RepriceSubtree(int32(v))
-		}
+	for _, v := range b.open[from:to] {
+		b.pass[v].cost += math.Copysign(more, b.arc[v].flow)
+		b.RepriceSubtree(v)
 	}
 }
 
@@ -65,7 +87,8 @@ func (b *Basis) Reweigh(weight float64) {
 	clear(b.Dual)
 	b.eachArtificial(func(v int32, a *basicArc) { b.makeArtificial(v, a.flow) })
 	b.repriceAll()
-	b.Penalise(1, 0, len(b.link))
+	b.listOpen()
+	b.Penalise(1, 0, b.Seal())
 }
 
 // reload takes the basic arcs' gains, costs and bounds from their columns again, undoing the rounding of reverse.

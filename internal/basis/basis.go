@@ -29,6 +29,8 @@ type Basis struct {
 	// Weight multiplies the columns' costs: 1, or 0 while only feasibility is sought.
 	Weight float64
 
+	// open lists the nodes that have, or had, an artificial arc that is not sealed.
+	open []int32
 	// label gives each node's index in the network, and place is its inverse. Both are nil until Renumber.
 	label, place []int32
 	scratch      scratch

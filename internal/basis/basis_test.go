@@ -98,7 +98,7 @@ func eachSmallNetwork(t *testing.T, visit func(net *network.Network, rng *rand.R
 // wander enters random columns, whether or not they lower the cost, and calls check after each pivot.
 func wander(b *Basis, rng *rand.Rand, check func() error) error {
 	b.Refresh(Rounding)
-	b.Penalise(8, 0, b.NumNodes())
+	b.Penalise(8, 0, b.Seal())
 	p := b.NewPivot()
 	for range min(60, 4*b.NumColumns()) {
 		j := rng.IntN(b.NumColumns())

@@ -84,6 +84,9 @@ func (b *Basis) Renumber() {
 		b.join(b.arc[root].last, root)
 	}
 	b.renumberEnds(rank)
+	for k, v := range b.open {
+		b.open[k] = rank[v]
+	}
 	label := to.next // spare now
 	for v, r := range rank[:n] {
 		label[r] = b.label[v]

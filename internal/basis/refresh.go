@@ -73,6 +73,7 @@ func (b *Basis) Refresh(rounding float64) (repairs int) {
 		b.rethread()
 	}
 	b.repriceAll()
+	b.listOpen()
 	return s.repairs
 }
 

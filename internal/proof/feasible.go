@@ -11,9 +11,9 @@ const (
 
 // checkBounds checks that each flow is within its bounds. A violation that it tolerates counts at the arc's
 // cost towards the gap, since −1e-9 units at a cost of 1e18 are no rounding error in the objective.
-func (c *Checker) checkBounds(s span, flow []float64) {
-	for i, x := range flow {
-		j := s.from + i
+func (c *Checker) checkBounds(s span, flow []float64, busy []uint16) {
+	for _, i := range busy {
+		j, x := s.from+int(i), flow[i]
 		lower, upper := bounds(s.arcs, j)
 		if lower <= x && x <= upper {
 			continue
@@ -38,19 +38,34 @@ func (c *Checker) beyondRounding(err, size float64) float64 {
 	return max(0, math.Abs(err)-rowRounding*math.Abs(size)-flowRounding*c.maxFlow)
 }
 
-// addFlows adds the flows to the rows and the objective. The caller holds mu.
-func (c *Checker) addFlows(s span, flow []float64) {
-	objective, turnover := c.objective, c.turnover
-	for i, x := range flow {
+// totals are the sums over a flow.
+type totals struct {
+	rows      []sum // sent less received
+	objective sum
+	turnover  float64 // Σ |cost·flow|
+}
+
+func (t *totals) merge(other *totals) {
+	for v := range t.rows {
+		t.rows[v].merge(other.rows[v])
+	}
+	t.objective.merge(other.objective)
+	t.turnover += other.turnover
+}
+
+func (t *totals) addFlows(s span, flow []float64, busy []uint16) {
+	objective, turnover := t.objective, t.turnover
+	for _, i := range busy {
+		j, x := s.from+int(i), flow[i]
 		if x == 0 {
 			continue
 		}
-		columnOf(s.arcs, s.from+i).addTo(c.rows, x)
-		term := float64(s.arcs.Cost[s.from+i] * x)
+		columnOf(s.arcs, j).addTo(t.rows, x)
+		term := float64(s.arcs.Cost[j] * x)
 		objective.add(term)
 		turnover += math.Abs(term)
 	}
-	c.objective, c.turnover = objective, turnover
+	t.objective, t.turnover = objective, turnover
 }
 
 func (c *Checker) checkBalances() error {

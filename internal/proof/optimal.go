@@ -24,16 +24,16 @@ func (c *Checker) rounding(cost, duals float64) float64 {
 	return max(costRounding*cost, min(dualRounding*duals, mostRounding*max(c.costUnit, cost)))
 }
 
-func (c *Checker) checkReducedCosts(s span, flow []float64) {
+func (c *Checker) checkReducedCosts(s span, flow []float64, busy []uint16) {
 	arcs, dual, sense := s.arcs, c.sol.Dual, c.sense
 	tails, heads, costs := arcs.Tail[s.from:s.to], arcs.Head[s.from:s.to], arcs.Cost[s.from:s.to]
-	for i, x := range flow[:len(tails)] {
-		j, tail, head := s.from+i, tails[i], heads[i]
+	for _, i := range busy {
+		j, x, tail, head := s.from+int(i), flow[i], tails[i], heads[i]
 		if tail|head >= 0 && tail != head {
 			// The duals go first, so that what they have in common cancels before it can swallow the cost.
 			worth := float64(entry(arcs.Take, j, 1)*dual[tail]) - float64(entry(arcs.Gain, j, 1)*dual[head])
 			reduced := sense * (costs[i] - worth)
-			if reduced == 0 || (x == entry(arcs.Lower, j, 0) && reduced > 0) {
+			if reduced == 0 || (x == entry(arcs.Lower, j, 0) && reduced > 0) || (x == entry(arcs.Upper, j, math.Inf(1)) && reduced < 0) {
 				continue
 			}
 		}

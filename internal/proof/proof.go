@@ -11,6 +11,7 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"github.com/gainflow/gainflow/internal/mem"
 	"github.com/gainflow/gainflow/pkg/network"
 )
 
@@ -40,18 +41,16 @@ type Checker struct {
 	flowUnit, costUnit float64
 	maxFlow, maxRay    float64
 
-	mu        sync.Mutex // guards all below
-	seen      int
-	fault     error // that of the lowest arc, so that the order of Add does not matter
-	faultAt   int
-	rows      []sum // sent less received, by the flow
-	objective sum
-	turnover  float64 // Σ |cost·flow|
-	gap       float64 // how much the violations that were tolerated may be worth in the objective
-	doubt     []float64
-	rayRows   []sum
-	rayCost   sum
-	margin    sum // of the Farkas proof
+	mu      sync.Mutex // guards all below
+	seen    int
+	fault   error // that of the lowest arc, so that the order of Add does not matter
+	faultAt int
+	totals
+	gap     float64 // how much the violations that were tolerated may be worth in the objective
+	doubt   []float64
+	rayRows []sum
+	rayCost sum
+	margin  sum // of the Farkas proof
 }
 
 // NewChecker returns an error if the solution does not have the shape that its status and the model call for.
@@ -68,10 +67,10 @@ func NewChecker(model Model, sol *network.Solution) (*Checker, error) {
 	}
 	c.flowUnit = min(1, c.maxFlow)
 	if sol.Status != network.Infeasible {
-		c.rows = make([]sum, model.Nodes.NumNodes())
+		c.rows = mem.Make[sum](model.Nodes.NumNodes())
 	}
 	if sol.Status == network.Unbounded {
-		c.rayRows = make([]sum, model.Nodes.NumNodes())
+		c.rayRows = mem.Make[sum](model.Nodes.NumNodes())
 	}
 	return c, nil
 }
@@ -130,7 +129,7 @@ func entriesPerArc(support *network.Support, arcs int) (int, error) {
 // Add checks valid arcs, of which the first has the index first in the model. It is safe for concurrent use.
 func (c *Checker) Add(first int, arcs *network.Arcs) {
 	for from := 0; from < arcs.NumArcs(); from += block {
-		c.addBlock(span{arcs, first, from, min(from+block, arcs.NumArcs())})
+		c.addBlock(span{arcs, first, from, min(from+block, arcs.NumArcs())}, nil)
 	}
 }
 
@@ -140,39 +139,70 @@ type span struct {
 	first, from, to int
 }
 
-func (c *Checker) addBlock(s span) {
-	var flowRoom, rayRoom [block]float64
+// addBlock adds the flows to own, which is the caller's to merge, or if that is nil to the checker's totals.
+func (c *Checker) addBlock(s span, own *totals) {
 	var flow []float64
+	var room [block]uint16
+	var busy []uint16
 	if c.sol.Status != network.Infeasible {
-		flow = c.spread(c.sol.Flow, s, flowRoom[:])
-		c.checkBounds(s, flow)
+		flow = c.spread(c.sol.Flow, s)
+		busy = c.busy(s, flow, &room)
+		c.checkBounds(s, flow, busy)
 	}
 	if c.sol.Status == network.Optimal {
-		c.checkReducedCosts(s, flow)
+		c.checkReducedCosts(s, flow, busy)
+	}
+	if own != nil {
+		own.addFlows(s, flow, busy)
 	}
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	c.seen += s.to - s.from
-	c.addFlows(s, flow)
+	if c.seen += s.to - s.from; own == nil {
+		c.addFlows(s, flow, busy)
+	}
 	if c.sol.Status == network.Infeasible {
 		c.addFarkas(s)
 	}
 	if c.sol.Status == network.Unbounded {
-		c.addRay(s, c.spread(c.sol.Ray, s, rayRoom[:]))
+		c.addRay(s, c.spread(c.sol.Ray, s))
 	}
 }
 
+// busy lists the arcs of s, counted from its first, that need a closer look. The others, nearly all as a rule,
+// rest at a lower bound of 0 and, in an optimum, plainly cost more than they are worth.
+func (c *Checker) busy(s span, flow []float64, room *[block]uint16) []uint16 {
+	arcs, dual, sense, count := s.arcs, c.sol.Dual, c.sense, 0
+	tails := arcs.Tail[s.from:s.to]
+	heads, costs := arcs.Head[s.from:s.to][:len(tails)], arcs.Cost[s.from:s.to][:len(tails)]
+	takes, gains, lowers := arcs.Take, arcs.Gain, arcs.Lower
+	if c.sol.Status != network.Optimal {
+		dual = nil
+	}
+	for i, x := range flow[:len(tails)] {
+		j, tail, head := s.from+i, uint(tails[i]), uint(heads[i])
+		if x == 0 && entry(lowers, j, 0) == 0 && tail < uint(len(dual)) && head < uint(len(dual)) && tail != head {
+			worth := float64(entry(takes, j, 1)*dual[tail]) - float64(entry(gains, j, 1)*dual[head])
+			if sense*(costs[i]-worth) >= 0 {
+				continue
+			}
+		}
+		room[count] = uint16(i)
+		count++
+	}
+	return room[:count]
+}
+
 // spread returns one value for each arc of s. A sparse solution's are laid out in zeros.
-func (c *Checker) spread(values []float64, s span, zeros []float64) []float64 {
+func (c *Checker) spread(values []float64, s span) []float64 {
 	from, to := s.first+s.from, s.first+s.to
 	if c.sol.Support == nil {
 		return values[from:to]
 	}
-	listed := c.sol.Support.Arcs
+	listed, zeros := c.sol.Support.Arcs, make([]float64, to-from)
 	for i, _ := slices.BinarySearch(listed, from); i < len(listed) && listed[i] < to; i++ {
 		zeros[listed[i]-from] = values[i]
 	}
-	return zeros[:to-from]
+	return zeros
 }
 
 // failArc records what is wrong with arc j of s. The caller holds mu.
@@ -221,20 +251,30 @@ func Check(net *network.Network, sol *network.Solution) error {
 	if err != nil {
 		return err
 	}
+	const stretch = 16 * block
 	var next atomic.Int64
-	work := func() {
-		for from := int(next.Add(block)) - block; from < arcs; from = int(next.Add(block)) - block {
-			c.addBlock(span{&net.Arcs, 0, from, min(from+block, arcs)})
+	work := func(own *totals) {
+		for first := int(next.Add(stretch)) - stretch; first < arcs; first = int(next.Add(stretch)) - stretch {
+			for from := first; from < min(first+stretch, arcs); from += block {
+				c.addBlock(span{&net.Arcs, 0, from, min(from+block, arcs)}, own)
+			}
 		}
 	}
 	const arcsPerThread = 1 << 16 // fewer take less time than waking a thread
-	const mostThreads = 8         // the rows are summed under one lock
+	const mostThreads = 4         // each has its own copy of the rows
+	others := make([]totals, max(0, min(runtime.GOMAXPROCS(0), arcs/arcsPerThread, mostThreads)-1))
 	var helpers sync.WaitGroup
-	for range min(runtime.GOMAXPROCS(0), arcs/arcsPerThread, mostThreads) - 1 {
-		helpers.Go(work)
+	for k := range others {
+		helpers.Go(func() {
+			others[k].rows = mem.Make[sum](len(c.rows))
+			work(&others[k])
+		})
 	}
-	work()
+	work(&c.totals)
 	helpers.Wait()
+	for k := range others {
+		c.merge(&others[k])
+	}
 	return c.Finish()
 }
 

@@ -20,6 +20,12 @@ func (s *sum) add(term float64) {
 	}
 }
 
+func (s *sum) merge(other sum) {
+	largest := max(s.largest, other.largest)
+	s.add(other.high)
+	s.low, s.largest = s.low+other.low, largest
+}
+
 func (s *sum) value() float64 { return s.high + s.low }
 
 // Objective returns offset + Σ cost·flow, rounded once at the end rather than at every term.

@@ -30,7 +30,7 @@ const batch = 512
 func (s *Simplex) pivots(limit int) stop {
 	engine := s.config.Engine
 	if engine == Auto {
-		engine = s.pick()
+		engine = s.auto.pick(s)
 	}
 	if engine == "" {
 		engine = Serial
@@ -85,5 +85,3 @@ func (s *Simplex) priced() int64 {
 	}
 	return total
 }
-
-func (s *Simplex) pick() Engine { return Serial }

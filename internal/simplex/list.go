@@ -3,6 +3,7 @@ package simplex
 import (
 	"math"
 
+	"github.com/gainflow/gainflow/internal/basis"
 	"github.com/gainflow/gainflow/internal/price"
 )
 
@@ -18,6 +19,9 @@ type view struct {
 	block int
 	// patience is how many may be priced in vain before the objective counts as done.
 	patience int
+	// basis and locks are for threads that pivot, to prefetch from.
+	basis *basis.Basis
+	locks basis.Locks
 }
 
 func (v *view) slope(j int32) float64 { return v.arcs.Slope(int(j), v.dual, v.weight) }
@@ -82,7 +86,7 @@ func (l *list) offer(c candidate) {
 	}
 }
 
-// take removes the best candidate and returns its column, or −1. A review must come before the next offer.
+// take removes the best candidate and returns its column, or −1.
 func (l *list) take() int {
 	if l.size == 0 {
 		return -1
@@ -95,6 +99,8 @@ func (l *list) take() int {
 	}
 	j := l.items[best].column
 	l.size--
-	l.items[best] = l.items[l.size]
+	if l.items[best] = l.items[l.size]; l.worst == l.size {
+		l.worst = best
+	}
 	return int(j)
 }

@@ -27,7 +27,7 @@ func (s *Simplex) tend() {
 	s.keepInOrder()
 	s.b.AimFree()
 	s.view = view{
-		arcs: s.b.Arcs, dual: s.b.Dual, weight: s.b.Weight, block: s.fitBlock(),
+		arcs: s.b.Arcs, dual: s.b.Dual, weight: s.b.Weight, block: s.fitBlock(), basis: s.b,
 		floor: -clearSlope * s.guard.slopes * s.dualScale(), patience: math.MaxInt32,
 	}
 	if s.phase == gradual {

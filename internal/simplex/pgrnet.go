@@ -32,9 +32,7 @@ type pivoter struct {
 	scanner
 	pivot *basis.Pivot
 	clock *clock
-	// conflicts counts the columns that were dropped because another thread held a lock.
-	conflicts int64
-	_         [cacheLine]byte
+	_     [cacheLine]byte
 }
 
 func newPgrnet(s *Simplex) *pgrnet {
@@ -50,6 +48,7 @@ func newPgrnet(s *Simplex) *pgrnet {
 
 // run pivots until a thread has made limit pivots, or all are idle.
 func (e *pgrnet) run(limit int) stop {
+	e.s.view.locks = e.locks
 	e.idle.Store(0)
 	e.joined.Store(0)
 	e.unblocked.Store(-1)
@@ -86,22 +85,28 @@ func (e *pgrnet) work(r *round, id, limit int) {
 		restarts := e.restarts.Load()
 		j := t.next(v)
 		t.clock.lap(&t.clock.price)
-		if j < 0 || !e.tryPivot(r, t, j) {
+		t.pivot.Unlock()
+		busy := j >= 0 && e.tryPivot(r, t, j)
+		// Unlocking waits for the pivot's writes to reach the other cores. Small quasi-trees are seldom wanted
+		// again so soon, so their locks are kept while the next block is priced.
+		if !busy || e.crowded || v.block > kEarly {
+			t.pivot.Unlock()
+		}
+		if !busy {
 			e.rest(r, restarts)
 		} else if e.crowded && tries%64 == 63 {
 			runtime.Gosched()
 		}
 	}
+	t.pivot.Unlock()
 	r.over.Store(true)
 }
 
-// tryPivot enters column j if its quasi-trees are free. It returns false if the column was only rounding.
+// tryPivot enters column j if its quasi-trees are free, and leaves them locked. It returns false if the column was only rounding.
 func (e *pgrnet) tryPivot(r *round, t *pivoter, j int) bool {
 	p := t.pivot
-	defer p.Unlock()
 	switch {
 	case !p.LockEnds(e.locks, j):
-		t.conflicts++
 	case e.s.view.slope(int32(j)) >= e.s.view.floor:
 	case !e.s.sure(p, j):
 		return false

@@ -10,6 +10,9 @@ import (
 // Pivots returns how many pivots were made.
 func (s *Simplex) Pivots() int64 { return s.pivot.Work.Pivots }
 
+// Solved reports whether the solve has reached a status.
+func (s *Simplex) Solved() bool { return s.status != "" }
+
 // Penalty returns what a unit of artificial flow costs.
 func (s *Simplex) Penalty() float64 { return s.penalty }
 

@@ -53,6 +53,17 @@ func (s *scanner) cover(seg segment) {
 // next is PRICE: it returns the best column that it knows of after pricing another block, or −1.
 func (s *scanner) next(v *view) int {
 	s.review(v)
+	if v.block <= kEarly && 2*s.size > kList {
+		// Pivots are cheap, so their cache misses count. Choose first, and let them overlap the scan.
+		j := s.take()
+		v.basis.Prefetch(j, v.locks)
+		s.scanChunk(v)
+		v.basis.PrefetchParents(j, v.locks)
+		for priced := kChunk; priced < v.block; priced += kChunk {
+			s.scanChunk(v)
+		}
+		return j
+	}
 	all := s.chunks * kChunk
 	block, patience := min(v.block, all), min(v.patience, all)
 	for priced := 0; priced < block || (s.size == 0 && priced < patience); priced += kChunk {

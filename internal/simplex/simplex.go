@@ -54,6 +54,7 @@ type Simplex struct {
 	pivot *basis.Pivot
 	guard guard
 	pace  pace
+	auto  auto
 	_     [cacheLine]byte // the other threads read the fields above, and the main one writes those below
 	clock clock
 	scan  scanner
@@ -133,7 +134,7 @@ func (s *Simplex) improve(limit int) Outcome {
 	if s.status == "" {
 		s.tend()
 		before := s.Pivots()
-		stop := s.pivots(min(limit, batch))
+		stop := s.pivots(min(limit, kBatch))
 		s.fresh = s.fresh && before == s.Pivots()
 		if stop.unblocked >= 0 {
 			s.unblocked(stop.unblocked)

@@ -87,8 +87,8 @@ func (s *Simplex) growth() float64 {
 
 // penalise is the penalty step, in which all threads recompute duals.
 func (s *Simplex) penalise(more float64) {
-	const stretch = 4096
-	s.team.each(s.b.NumNodes(), stretch, func(from, to int) { s.b.Penalise(more, from, to) })
+	const stretch = 8192
+	s.team.each(s.b.Seal(), stretch, func(from, to int) { s.b.Penalise(more, from, to) })
 }
 
 // Stuck reports whether the solve is still not feasible under a penalty above the given one, or has found a ray.
@@ -105,7 +105,7 @@ func (s *Simplex) Advance() bool {
 		return false
 	}
 	s.guard.reset()
-	if s.phase == gradual && !s.fresh && s.b.Infeasibility() <= negligible*s.firstInfeasibility {
+	if left := s.b.Infeasibility(); !s.fresh && left <= negligible*s.firstInfeasibility && (left > 0 || s.ray != nil) {
 		s.refresh()
 	}
 	feasible := s.b.Infeasibility() == 0

@@ -36,7 +36,9 @@ type task struct {
 	scanner
 	// claimed is how many chunks it may still scan before it must go back to the cursor.
 	claimed int
-	out     mailbox
+	// credit is how many chunks the others have priced beyond what the pivots so far called for.
+	credit int
+	out    *mailbox
 	// total is the scanner's count of priced columns, for other threads to read.
 	total atomic.Int64
 }
@@ -44,13 +46,13 @@ type task struct {
 func newTpgrnet(s *Simplex) *tpgrnet {
 	e := &tpgrnet{s: s, crowded: s.team.crowded()}
 	for id := range s.team.size {
-		t := &task{}
+		t := &task{out: &mailbox{}}
 		if e.tasks = append(e.tasks, t); id > 1 || (id == 1 && s.team.size < selectorThreads) {
-			e.pricers = append(e.pricers, &t.out)
+			e.pricers = append(e.pricers, t.out)
 		}
 	}
 	if e.sources = e.pricers; s.team.size >= selectorThreads {
-		e.sources = []*mailbox{&e.tasks[1].out}
+		e.sources = []*mailbox{e.tasks[1].out}
 	}
 	return e
 }
@@ -80,26 +82,28 @@ func (e *tpgrnet) run(limit int) stop {
 	return e.s.pivotOn(e, limit)
 }
 
-// priceOnce is a pricing task's loop: update duals if asked, price a share of a block, and post the best column.
+// priceOnce is a pricing task's loop: update duals if asked, price some chunks, and post the best columns.
 func (e *tpgrnet) priceOnce(t *task, v *view) {
 	t.review(v)
-	chunks := max(1, v.block/kChunk/kPost)
-	for range chunks {
-		e.queue.drain(e.s.b)
+	e.queue.drain(e.s.b)
+	for range kPost {
 		e.scanChunk(t, v)
 	}
-	t.out.post(t.take(), chunks)
+	t.out.post(&t.list, v.share(kPost), kPost)
 }
 
 // selectOnce is the selecting task's loop: gather the pricing tasks' candidates, and post the best.
 func (e *tpgrnet) selectOnce(t *task, v *view) {
 	e.queue.drain(e.s.b)
 	t.review(v)
-	if t.claimed += t.collect(e.pricers, v); t.claimed*kChunk*kPost >= v.block {
-		t.out.post(t.take(), t.claimed)
+	if t.claimed += t.collect(e.pricers, v); t.claimed >= kPost {
+		t.out.post(&t.list, v.share(t.claimed), t.claimed)
 		t.claimed = 0
 	}
 }
+
+// share returns how many candidates to post for so many chunks: a little more than the pivots that they pay for.
+func (v *view) share(chunks int) int { return 1 + chunks*kChunk/v.block }
 
 // next is the pivoting task's PRICE.
 func (e *tpgrnet) next(v *view) int {
@@ -107,7 +111,7 @@ func (e *tpgrnet) next(v *view) int {
 	t.review(v)
 	// The others' chunks count towards the block. Towards giving up they count only from the second look,
 	// since what they posted before may have been priced before the last pivot.
-	chunks, fresh := t.collect(e.sources, v), 0
+	chunks, fresh := t.credit+t.collect(e.sources, v), 0
 	block, patience := min(v.block/kChunk, t.chunks), min(v.patience/kChunk, t.chunks)
 	for own := 1; chunks < block || (t.size == 0 && fresh <= patience); own++ {
 		e.scanChunk(t, v)
@@ -117,6 +121,7 @@ func (e *tpgrnet) next(v *view) int {
 		}
 		chunks, fresh = chunks+more, fresh+more
 	}
+	t.credit = min(chunks-block, kPost)
 	return t.take()
 }
 

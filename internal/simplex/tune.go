@@ -33,7 +33,9 @@ var (
 )
 
 var (
-	kPost  = int(knob("POST", 2))
+	kPost  = int(knob("POST", 16))
+	kEarly = int(knob("EARLY", 256))
+	kBatch = int(knob("BATCH", 512))
 	kClaim = int(knob("CLAIM", 32))
 	t0     = time.Now()
 )
@@ -46,3 +48,4 @@ func (s *Simplex) log(what string) {
 	}
 }
 
+var kWorth = int64(knob("WORTH", 5))

@@ -8,6 +8,7 @@ import (
 	"runtime"
 	"slices"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/gainflow/gainflow/internal/proof"
@@ -76,15 +77,12 @@ func (r *run) prove(ctx context.Context, start simplex.Start) (*network.Solution
 	for attempt := 0; ; attempt++ {
 		s := simplex.New(r.net, r.config, start)
 		err := r.drive(ctx, stage{Simplex: s})
-		sol := s.Solution()
-		if err == nil && sol.Status == network.Limit {
-			return sol, nil
+		sol := r.solution(s)
+		if err == nil && sol.Status != network.Limit {
+			err = r.check(sol)
 		}
-		sol.Basis = &network.Basis{Entries: s.Entries(), NodeNames: r.net.NodeNames}
 		if err == nil {
-			if err = r.check(sol); err == nil {
-				return sol, nil
-			}
+			return sol, nil
 		}
 		if first = cmp.Or(first, err); attempt == len(retries) {
 			return nil, first
@@ -94,9 +92,27 @@ func (r *run) prove(ctx context.Context, start simplex.Start) (*network.Solution
 		}
 		next := retries[attempt]
 		if start = (simplex.Start{Rounding: next.rounding, Slopes: next.slopes}); !next.cold {
-			start.Entries, start.Penalty = sol.Basis.Entries, s.Penalty()
+			start.Entries, start.Penalty = s.Entries(), s.Penalty()
 		}
 	}
+}
+
+// solution reads the answer and the basis off a simplex that is over, side by side if it had threads.
+func (r *run) solution(s *simplex.Simplex) *network.Solution {
+	if !s.Solved() {
+		return s.Solution()
+	}
+	basis := &network.Basis{NodeNames: r.net.NodeNames}
+	var listing sync.WaitGroup
+	if list := func() { basis.Entries = s.Entries() }; r.config.Threads > 1 && r.config.Engine != simplex.Serial {
+		listing.Go(list)
+	} else {
+		list()
+	}
+	sol := s.Solution()
+	listing.Wait()
+	sol.Basis = basis
+	return sol
 }
 
 func (r *run) check(sol *network.Solution) error {
