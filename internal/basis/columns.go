@@ -53,7 +53,7 @@ func restingSign(lower, upper float64) int8 {
 
 func newColumns(net *network.Network) columns {
 	n := net.NumNodes()
-	c := columns{net: net, ground: int32(n), supply: make([]float64, n)}
+	c := columns{net: net, ground: int32(n), supply: mem.Make[float64](n)}
 	for v, lower := range net.SupplyLower {
 		if lower == net.SupplyUpper[v] {
 			c.supply[v] = lower

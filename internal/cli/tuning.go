@@ -6,7 +6,7 @@ import (
 	"runtime/debug"
 	"runtime/pprof"
 
-	"github.com/gainflow/gainflow/internal/mem"
+	_ "github.com/gainflow/gainflow/internal/mem/early" // for its init
 )
 
 const (
@@ -16,14 +16,13 @@ const (
 	laterGCPercent = 20
 )
 
-// tuneMemory spares a small solve page faults and the garbage collector, and keeps a large one's memory tight.
+// tuneMemory spares a small solve the garbage collector, and keeps a large one's memory tight.
 // Setting GOGC turns it off.
 func tuneMemory() {
 	if os.Getenv("GOGC") != "" {
 		return
 	}
 	debug.SetGCPercent(firstGCPercent)
-	mem.Prepare()
 	runtime.AddCleanup(new([64]byte), func(percent int) { debug.SetGCPercent(percent) }, laterGCPercent)
 }
 

@@ -7,10 +7,12 @@ import (
 
 // build makes Net of what is left.
 func (r *Reduction) build() {
-	net, place := &network.Network{Offset: r.offset + r.given.Offset}, make([]int32, len(r.nodes)+1)
+	net, place := &network.Network{Offset: r.offset + r.given.Offset}, mem.Make[int32](len(r.nodes)+1)
 	if place[0] = outside; r.given.Maximize {
 		net.Offset = r.offset - r.given.Offset
 	}
+	kept := len(r.nodes) - len(r.hubs) - len(r.merges)
+	r.keptNodes, net.SupplyLower = mem.Make[int32](kept)[:0], mem.Make[float64](kept)[:0]
 	for v, n := range r.nodes {
 		if !n.gone {
 			place[v+1] = int32(len(r.keptNodes))
@@ -18,6 +20,7 @@ func (r *Reduction) build() {
 		}
 	}
 	net.SupplyUpper = net.SupplyLower
+	r.keptColumns = mem.Make[int32](len(r.columns) - len(r.merged))[:0]
 	for j := range r.columns {
 		if !r.columns[j].isMerged() {
 			r.keptColumns = append(r.keptColumns, int32(j))

@@ -179,7 +179,8 @@ func (r *Reduction) takeColumns() {
 	var count int
 	r.Dormant, count = r.penaltyArcs()
 	r.columns = mem.Make[column](growth*(r.numGiven()-count) + mostColumns)[:0]
-	r.origin = mem.Make[int32](r.numGiven() - count)[:0]
+	r.merged, r.merges = mem.Make[int32](cap(r.columns))[:0], mem.Make[merge](len(r.nodes))[:0]
+	r.origin, r.flipped = mem.Make[int32](r.numGiven() - count)[:0], mem.Make[bool](r.numGiven() - count)[:0]
 	for j := range r.numGiven() {
 		scale := r.normal(j, &c)
 		switch {

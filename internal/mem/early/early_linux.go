@@ -1,6 +1,8 @@
-package mem
+package early
 
 import (
+	"runtime"
+	"runtime/debug"
 	"syscall"
 	"unsafe"
 )
@@ -8,12 +10,13 @@ import (
 // heapChunk is the step by which Go maps its heap.
 const heapChunk = 4 << 20
 
-// skipped keeps the allocations of Prepare on the heap. They are never touched, and so take no memory.
+// skipped keeps the allocations of init on the heap. They are never touched, and so take no memory.
 var skipped []byte
 
-// Prepare moves the heap on to a fresh chunk that is backed by huge pages, so that a small solve, whose arrays are
-// too small for Make to advise, is spared a thousand page faults. Call it once, as the process starts.
-func Prepare() {
+// init moves the heap on to a fresh chunk, since only one that has not been touched can get huge pages.
+func init() { //nolint:gochecknoinits // it must run before the other packages' initialisers
+	runtime.MemProfileRate = 0
+	debug.SetGCPercent(6400)
 	const large = 64 << 10 // an allocation that gets pages of its own, at the top of the heap
 	end := func() uintptr { return uintptr(unsafe.Pointer(&skipped[len(skipped)-1])) }
 	skipped = make([]byte, large)

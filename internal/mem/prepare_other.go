@@ -1,6 +1,0 @@
-//go:build !linux
-
-package mem
-
-// Prepare does nothing where huge pages cannot be asked for.
-func Prepare() {}
