@@ -12,6 +12,8 @@ import (
 	"syscall"
 
 	"github.com/spf13/cobra"
+
+	"github.com/gainflow/gainflow/internal/mem/early"
 )
 
 // Main runs one command line and returns its exit code.
@@ -33,6 +35,9 @@ func Main(args []string, stdin io.Reader, stdout, stderr io.Writer) int {
 	root.PersistentPreRunE = func(cmd *cobra.Command, _ []string) error {
 		err := errors.Join(cmd.ValidateRequiredFlags(), cmd.ValidateFlagGroups())
 		started = err == nil
+		if cmd.Name() != "solve" || os.Getenv("GOGC") != "" { // solve sets its own
+			early.RestoreGC()
+		}
 		return err
 	}
 	cmd, err := root.ExecuteContextC(ctx)

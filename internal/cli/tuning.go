@@ -5,8 +5,6 @@ import (
 	"runtime"
 	"runtime/debug"
 	"runtime/pprof"
-
-	_ "github.com/gainflow/gainflow/internal/mem/early" // for its init
 )
 
 const (

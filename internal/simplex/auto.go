@@ -11,6 +11,10 @@ const (
 	parallelColumns = 400_000
 	// smallTrees is how many nodes a pivot may visit, on average, for two threads seldom to want one quasi-tree.
 	smallTrees = 4
+	// pricedPerVisit is how many columns must be priced for each node visited for tpgrnet to pay.
+	pricedPerVisit = 5
+	// uncachedNodes is the size from which the duals do not stay in a core's own cache anyway.
+	uncachedNodes = 200_000
 	// lookEvery is how many pivots are averaged for a choice.
 	lookEvery = 2 * batch
 )
@@ -33,12 +37,15 @@ func (a *auto) pick(s *Simplex) Engine {
 		return a.engine
 	}
 	visited, priced := work.PathArcs-a.seen.PathArcs+work.Duals-a.seen.Duals, s.priced()-a.priced
-	needed := kWorth
+	needed := int64(pricedPerVisit)
+	if s.b.NumNodes() > uncachedNodes {
+		needed /= 2
+	}
 	if a.engine == TPGRNET {
-		needed = kWorth * 3 / 4 // a switch costs the caches' contents
+		needed = needed * 3 / 4 // a switch costs the caches' contents
 	}
 	switch {
-	case visited <= smallTrees*pivots && s.view.block <= kEarly:
+	case visited <= smallTrees*pivots && s.view.block <= smallBlock:
 		a.engine = PGRNET
 	case priced >= needed*visited:
 		a.engine = TPGRNET

@@ -32,11 +32,12 @@ type candidate struct {
 	slope  float64
 }
 
-const maxList = 64
+// listSize is the length beyond which a list takes longer to price again than it saves in pivots.
+const listSize = 24
 
 // list is a candidate list: the best few columns seen of late.
 type list struct {
-	items [maxList]candidate
+	items [listSize]candidate
 	size  int
 	worst int
 }
@@ -58,7 +59,7 @@ func (l *list) review(v *view) {
 
 // limit returns the slope that a column must be below to be worth offering.
 func (l *list) limit(v *view) float64 {
-	if 2*l.size > kList {
+	if 2*l.size > listSize {
 		return l.items[l.worst].slope
 	}
 	return v.floor
@@ -66,7 +67,7 @@ func (l *list) limit(v *view) float64 {
 
 // offer adds a candidate, if need be in place of the worst.
 func (l *list) offer(c candidate) {
-	if l.size < kList {
+	if l.size < listSize {
 		if l.size == 0 || c.slope > l.items[l.worst].slope {
 			l.worst = l.size
 		}

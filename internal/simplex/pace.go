@@ -6,6 +6,20 @@ import (
 	"github.com/gainflow/gainflow/internal/basis"
 )
 
+// These were found by trial on networks of many shapes. Halving or doubling one changes little.
+const (
+	// leastBlock is how many columns are priced for even the cheapest pivot, beyond a node's share of them.
+	leastBlock = 64
+	// pathWeight is what an arc on a pivot's path costs, in columns priced. A dual costs one.
+	pathWeight = 4
+	// roughSlope is the slope, relative to the penalty, that a gradual step may leave for the next.
+	roughSlope = 0.02
+	// patientBlocks is how many blocks a gradual step prices in vain before it ends, at least.
+	patientBlocks = 16
+	// renumberEvery is how many times as much work as renumbering takes must come between.
+	renumberEvery = 8
+)
+
 // pace is what the solve has learnt of its own costs. It counts work, not time, so that it is reproducible.
 type pace struct {
 	// seen is the work at the last look.
@@ -31,7 +45,7 @@ func (s *Simplex) tend() {
 		floor: -clearSlope * s.guard.slopes * s.dualScale(), patience: math.MaxInt32,
 	}
 	if s.phase == gradual {
-		s.view.floor, s.view.patience = -kEps*min(s.penalty, s.scale), s.patience()
+		s.view.floor, s.view.patience = -roughSlope*min(s.penalty, s.scale), s.patience()
 	}
 }
 
@@ -43,7 +57,7 @@ func (s *Simplex) patience() int {
 	if pivots := s.Pivots() - s.pace.stagePivots; pivots > 0 {
 		usual = gaps * int((s.priced()-s.pace.stagePriced)/pivots)
 	}
-	return max(usual, int(kPatience)*s.view.block)
+	return max(usual, patientBlocks*s.view.block)
 }
 
 // adoptIdle crashes a cold basis with shortest paths, if paths are long. That shows at once in a very sparse
@@ -70,10 +84,10 @@ func (s *Simplex) dualScale() float64 {
 // have cost of late, the more pricing pays.
 func (s *Simplex) fitBlock() int {
 	p, work := &s.pace, s.pivot.Work
-	least := kBlock + kDense*float64(s.b.NumColumns())/float64(s.b.NumNodes()+1)
+	least := leastBlock + float64(s.b.NumColumns())/float64(s.b.NumNodes()+1)
 	if pivots := work.Pivots - p.seen.Pivots; pivots >= batch/8 {
-		cost := (kPath*float64(work.PathArcs-p.seen.PathArcs) + float64(work.Duals-p.seen.Duals)) / float64(pivots)
-		p.block, p.seen = (p.block+kBalance*cost)/2, work
+		cost := (pathWeight*float64(work.PathArcs-p.seen.PathArcs) + float64(work.Duals-p.seen.Duals)) / float64(pivots)
+		p.block, p.seen = (p.block+cost)/2, work
 	}
 	return int(least + p.block)
 }
@@ -82,7 +96,7 @@ func (s *Simplex) fitBlock() int {
 func (s *Simplex) keepInOrder() {
 	const cachedNodes = 2000 // fewer lie in the nearest caches in any order
 	n, visited := s.b.NumNodes(), s.pivot.Work.PathArcs+s.pivot.Work.Duals
-	if n > cachedNodes && float64(visited-s.pace.renumbered) > kRenum*float64(8*n+s.b.NumColumns()) {
+	if n > cachedNodes && float64(visited-s.pace.renumbered) > renumberEvery*float64(8*n+s.b.NumColumns()) {
 		s.b.Renumber()
 		s.pace.renumbered = visited
 	}

@@ -89,7 +89,7 @@ func (e *pgrnet) work(r *round, id, limit int) {
 		busy := j >= 0 && e.tryPivot(r, t, j)
 		// Unlocking waits for the pivot's writes to reach the other cores. Small quasi-trees are seldom wanted
 		// again so soon, so their locks are kept while the next block is priced.
-		if !busy || e.crowded || v.block > kEarly {
+		if !busy || e.crowded || v.block > smallBlock {
 			t.pivot.Unlock()
 		}
 		if !busy {

@@ -1,8 +1,17 @@
 package simplex
 
-import "github.com/gainflow/gainflow/internal/price"
+import (
+	"math"
 
-const maxChunk = 1024
+	"github.com/gainflow/gainflow/internal/price"
+)
+
+const (
+	// chunk is how many columns in a row are priced at a time. Fewer would waste the memory's bandwidth.
+	chunk = 128
+	// smallBlock is the block up to which pivots count as cheap.
+	smallBlock = 2 * chunk
+)
 
 // segment is a stretch of the columns, cut into chunks that are visited a stride apart: neighbours in a file
 // tend to share nodes, so that one pivot would spoil all the other candidates.
@@ -12,13 +21,13 @@ type segment struct {
 }
 
 func newSegment(from, to int) segment {
-	chunks := max(1, (to-from+kChunk-1)/kChunk)
+	chunks := max(1, (to-from+chunk-1)/chunk)
 	return segment{from: from, to: to, chunks: chunks, apart: stride(chunks)}
 }
 
 // stride returns a step that visits all of n places and keeps successive ones far apart.
 func stride(n int) int {
-	step := max(1, int(kStride*float64(n)))
+	step := max(1, int((math.Phi-1)*float64(n)))
 	for gcd(step, n) != 1 {
 		step++
 	}
@@ -39,8 +48,8 @@ type scanner struct {
 	at     int // the next chunk
 	priced int64
 
-	columns [maxChunk + price.Slack]int32
-	slopes  [maxChunk + price.Slack]float64
+	columns [chunk + price.Slack]int32
+	slopes  [chunk + price.Slack]float64
 }
 
 // cover moves the scanner to a segment.
@@ -53,33 +62,33 @@ func (s *scanner) cover(seg segment) {
 // next is PRICE: it returns the best column that it knows of after pricing another block, or −1.
 func (s *scanner) next(v *view) int {
 	s.review(v)
-	if v.block <= kEarly && 2*s.size > kList {
+	if v.block <= smallBlock && 2*s.size > listSize {
 		// Pivots are cheap, so their cache misses count. Choose first, and let them overlap the scan.
 		j := s.take()
 		v.basis.Prefetch(j, v.locks)
 		s.scanChunk(v)
 		v.basis.PrefetchParents(j, v.locks)
-		for priced := kChunk; priced < v.block; priced += kChunk {
+		for priced := chunk; priced < v.block; priced += chunk {
 			s.scanChunk(v)
 		}
 		return j
 	}
-	all := s.chunks * kChunk
+	all := s.chunks * chunk
 	block, patience := min(v.block, all), min(v.patience, all)
-	for priced := 0; priced < block || (s.size == 0 && priced < patience); priced += kChunk {
+	for priced := 0; priced < block || (s.size == 0 && priced < patience); priced += chunk {
 		s.scanChunk(v)
 	}
 	return s.take()
 }
 
 func (s *scanner) scanChunk(v *view) {
-	from := s.from + s.at*kChunk
-	to := min(from+kChunk, s.to)
+	from := s.from + s.at*chunk
+	to := min(from+chunk, s.to)
 	if s.at += s.apart; s.at >= s.chunks {
 		s.at -= s.chunks
 	}
 	s.priced += int64(to - from)
-	found := v.arcs.EligibleBefore(from, to, s.from+s.at*kChunk, v.dual, v.weight, s.limit(v), s.columns[:], s.slopes[:])
+	found := v.arcs.EligibleBefore(from, to, s.from+s.at*chunk, v.dual, v.weight, s.limit(v), s.columns[:], s.slopes[:])
 	for k, slope := range s.slopes[:found] {
 		s.offer(candidate{s.columns[k], slope})
 	}

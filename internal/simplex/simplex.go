@@ -77,7 +77,7 @@ type Start struct {
 // New begins a solve of a valid network. Close must end it.
 func New(net *network.Network, config Config, start Start) *Simplex {
 	s := newSimplex(net)
-	s.config, s.clock.on, s.scale = config, config.Timed, knob("SCALE", costScale(s.b.Cost))
+	s.config, s.clock.on, s.scale = config, config.Timed, costScale(s.b.Cost)
 	if config.NodeScan {
 		s.config.Engine, s.nodeScan = Serial, newNodeScanner(&s.b.Arcs, s.b.NumNodes())
 	}
@@ -103,7 +103,7 @@ func (s *Simplex) begin(start Start) {
 	}
 	s.b.Refresh(basis.Rounding * s.guard.rounding)
 	s.fresh, s.firstInfeasibility = true, s.b.Infeasibility()
-	switch first := kStart * s.scale; {
+	switch first := firstPenalty * s.scale; {
 	case start.BigPenalty:
 		s.raisePenalty(lastPenalty * s.scale)
 	case start.Penalty > first:
@@ -114,13 +114,11 @@ func (s *Simplex) begin(start Start) {
 	if s.firstInfeasibility == 0 {
 		s.phase = optimality
 	}
-	s.log("begin")
 }
 
 // Step does a few milliseconds' work. It returns false once the solve is over.
 func (s *Simplex) Step() (more bool, err error) {
 	if s.improve(math.MaxInt) == Priced {
-		s.log("stage")
 		s.Advance()
 	}
 	if s.guard.exhausted() {
@@ -134,7 +132,7 @@ func (s *Simplex) improve(limit int) Outcome {
 	if s.status == "" {
 		s.tend()
 		before := s.Pivots()
-		stop := s.pivots(min(limit, kBatch))
+		stop := s.pivots(min(limit, batch))
 		s.fresh = s.fresh && before == s.Pivots()
 		if stop.unblocked >= 0 {
 			s.unblocked(stop.unblocked)

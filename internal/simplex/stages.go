@@ -24,9 +24,11 @@ const (
 )
 
 const (
-	// The gradual phase ends once the penalty is past the costs and only a remnant of the first infeasibility is
-	// left, or at lastGradual times the cost scale, which allows for paths of thousands of arcs.
-	remnant, lastGradual = 0.01, 1e4
+	// The penalty starts at firstPenalty times the cost scale, and grows by gradualGrowth at each step.
+	firstPenalty, gradualGrowth = 0.05, 1.15
+	// The gradual phase ends once the penalty is pastCosts times the cost scale and only a remnant of the first infeasibility is
+	// left, or at lastGradual times it, which allows for paths of thousands of arcs.
+	pastCosts, remnant, lastGradual = 4, 0.01, 1e4
 	// A step is quiet if it took fewer than quietStep pivots per node. Then the next may be up to fastestGradual.
 	quietStep, fastestGradual = 0.002, 1.5
 	// steepGrowth is the penalty's factor per step in the steep phase.
@@ -69,7 +71,7 @@ func (s *Simplex) raisePenalty(to float64) {
 	s.penalise(to - s.penalty)
 	s.penalty = to
 	s.phase = gradual
-	if to > lastGradual*s.scale || (to > kTop*s.scale && s.b.Infeasibility() < remnant*s.firstInfeasibility) {
+	if to > lastGradual*s.scale || (to > pastCosts*s.scale && s.b.Infeasibility() < remnant*s.firstInfeasibility) {
 		s.phase = steep
 	}
 	s.pace.stagePivots, s.pace.stagePriced = s.Pivots(), s.priced()
@@ -78,8 +80,8 @@ func (s *Simplex) raisePenalty(to float64) {
 // growth returns the penalty's factor for the next gradual step. It speeds up while steps change little.
 func (s *Simplex) growth() float64 {
 	p := &s.pace
-	if p.growth *= kGrow; p.growth == 0 || float64(s.Pivots()-p.stagePivots) > quietStep*float64(s.b.NumNodes()) {
-		p.growth = kGrow
+	if p.growth *= gradualGrowth; p.growth == 0 || float64(s.Pivots()-p.stagePivots) > quietStep*float64(s.b.NumNodes()) {
+		p.growth = gradualGrowth
 	}
 	p.growth = min(p.growth, fastestGradual)
 	return p.growth

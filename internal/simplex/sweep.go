@@ -18,8 +18,8 @@ const (
 	blur = 1e-14
 	// hidingDual is the size of dual, relative to the cost scale, from which its rounding may hide a real slope.
 	hidingDual = lastPenalty * steepGrowth * steepGrowth
-	// sweepStretch is how many columns a thread takes at a time.
-	sweepStretch = 32 * maxChunk
+	// A thread takes sweepStretch columns at a time, and prices them sweepChunk at a time.
+	sweepStretch, sweepChunk = 32 << 10, 1 << 10
 )
 
 // sweep is stage 2, the last word on whether a column improves the objective. On fresh flows and duals, all
@@ -66,10 +66,10 @@ func (s *Simplex) doubtful() []int32 {
 	}
 	found := make([][]int32, (b.NumColumns()+sweepStretch-1)/sweepStretch)
 	s.team.each(b.NumColumns(), sweepStretch, func(first, last int) {
-		var columns [maxChunk + price.Slack]int32
-		var slopes [maxChunk + price.Slack]float64
-		for from := first; from < last; from += maxChunk {
-			count := b.Eligible(from, min(from+maxChunk, last), b.Dual, b.Weight, limit, columns[:], slopes[:])
+		var columns [sweepChunk + price.Slack]int32
+		var slopes [sweepChunk + price.Slack]float64
+		for from := first; from < last; from += sweepChunk {
+			count := b.Eligible(from, min(from+sweepChunk, last), b.Dual, b.Weight, limit, columns[:], slopes[:])
 			for k, j := range columns[:count] {
 				terms := b.Terms(int(j))
 				if slopes[k] < -blur*terms || (terms > hiding && slopes[k] < blur*terms && b.Sign[j] != 0) {

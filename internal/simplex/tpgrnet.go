@@ -3,13 +3,16 @@ package simplex
 import (
 	"runtime"
 	"sync/atomic"
-
-	"github.com/gainflow/gainflow/internal/basis"
 )
 
-// selectorThreads is the number of threads from which one does nothing but select. With fewer, the pivoting
-// task reads the pricing tasks' candidates itself.
-const selectorThreads = 5
+const (
+	// selectorThreads is the number of threads from which one does nothing but select. With fewer, the pivoting
+	// task reads the pricing tasks' candidates itself.
+	selectorThreads = 5
+	// A task posts candidates every postEvery chunks, and claims claimChunks at a time. Either moves a cache line
+	// between cores, which takes as long as pricing two chunks.
+	postEvery, claimChunks = 16, 32
+)
 
 // tpgrnet is the task-parallel engine (section 2.4 of the paper). The main goroutine pivots. The others price,
 // and update duals for it; if they are many, one selects among their candidates instead.
@@ -86,24 +89,24 @@ func (e *tpgrnet) run(limit int) stop {
 func (e *tpgrnet) priceOnce(t *task, v *view) {
 	t.review(v)
 	e.queue.drain(e.s.b)
-	for range kPost {
+	for range postEvery {
 		e.scanChunk(t, v)
 	}
-	t.out.post(&t.list, v.share(kPost), kPost)
+	t.out.post(&t.list, v.share(postEvery), postEvery)
 }
 
 // selectOnce is the selecting task's loop: gather the pricing tasks' candidates, and post the best.
 func (e *tpgrnet) selectOnce(t *task, v *view) {
 	e.queue.drain(e.s.b)
 	t.review(v)
-	if t.claimed += t.collect(e.pricers, v); t.claimed >= kPost {
+	if t.claimed += t.collect(e.pricers, v); t.claimed >= postEvery {
 		t.out.post(&t.list, v.share(t.claimed), t.claimed)
 		t.claimed = 0
 	}
 }
 
 // share returns how many candidates to post for so many chunks: a little more than the pivots that they pay for.
-func (v *view) share(chunks int) int { return 1 + chunks*kChunk/v.block }
+func (v *view) share(chunks int) int { return 1 + chunks*chunk/v.block }
 
 // next is the pivoting task's PRICE.
 func (e *tpgrnet) next(v *view) int {
@@ -112,7 +115,7 @@ func (e *tpgrnet) next(v *view) int {
 	// The others' chunks count towards the block. Towards giving up they count only from the second look,
 	// since what they posted before may have been priced before the last pivot.
 	chunks, fresh := t.credit+t.collect(e.sources, v), 0
-	block, patience := min(v.block/kChunk, t.chunks), min(v.patience/kChunk, t.chunks)
+	block, patience := min(v.block/chunk, t.chunks), min(v.patience/chunk, t.chunks)
 	for own := 1; chunks < block || (t.size == 0 && fresh <= patience); own++ {
 		e.scanChunk(t, v)
 		more := 1
@@ -121,13 +124,13 @@ func (e *tpgrnet) next(v *view) int {
 		}
 		chunks, fresh = chunks+more, fresh+more
 	}
-	t.credit = min(chunks-block, kPost)
+	t.credit = min(chunks-block, postEvery)
 	return t.take()
 }
 
 func (e *tpgrnet) scanChunk(t *task, v *view) {
 	if t.claimed == 0 {
-		t.claimed = min(kClaim, t.chunks)
+		t.claimed = min(claimChunks, t.chunks)
 		first := e.cursor.Add(int64(t.claimed)) % int64(t.chunks)
 		t.at = int(first * int64(t.apart) % int64(t.chunks))
 	}
@@ -150,31 +153,4 @@ func (e *tpgrnet) shareDuals(top int32) {
 	e.s.b.RepriceOffering(top, func(top int32) bool { return q.offer(top, 2*len(e.tasks)) })
 	q.drain(e.s.b)
 	await(func() bool { return q.finished.Load() == q.offered.Load() })
-}
-
-// dualQueue holds the tops of subtrees whose duals are out of date. Only the pivoting task adds to it.
-type dualQueue struct {
-	offered, claimed, finished atomic.Int64
-	tops                       [64]atomic.Int32
-}
-
-// offer adds a subtree, unless so many are waiting that the pivoting task had better do it itself.
-func (q *dualQueue) offer(top int32, most int) bool {
-	offered := q.offered.Load()
-	if offered-q.claimed.Load() >= int64(min(most, len(q.tops))) {
-		return false
-	}
-	q.tops[offered%int64(len(q.tops))].Store(top)
-	q.offered.Store(offered + 1)
-	return true
-}
-
-// drain updates subtrees until none is waiting.
-func (q *dualQueue) drain(b *basis.Basis) {
-	for claimed := q.claimed.Load(); claimed < q.offered.Load(); claimed = q.claimed.Load() {
-		if top := q.tops[claimed%int64(len(q.tops))].Load(); q.claimed.CompareAndSwap(claimed, claimed+1) {
-			b.RepriceSubtree(top)
-			q.finished.Add(1)
-		}
-	}
 }

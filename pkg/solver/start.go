@@ -2,6 +2,7 @@ package solver
 
 import (
 	"context"
+	"runtime"
 
 	"github.com/gainflow/gainflow/internal/presolve"
 	"github.com/gainflow/gainflow/internal/simplex"
@@ -22,7 +23,9 @@ func (r *run) start(ctx context.Context) (start simplex.Start, ok bool) {
 	if !r.opts.NoPresolve && (resume == nil || resume.presolved != 0) {
 		reduction := presolve.Reduce(r.net, func() bool { return ctx.Err() != nil })
 		if reduction != nil && (resume == nil || resume.presolved == reduction.Fingerprint()) {
-			return r.solveReduced(ctx, reduction, start)
+			start, ok = r.solveReduced(ctx, reduction, start)
+			collect(r.net)
+			return start, ok
 		}
 	}
 	if resume != nil {
@@ -45,6 +48,13 @@ func (r *run) solveReduced(ctx context.Context, reduction *presolve.Reduction, s
 	start.Entries, start.Anchors = reduction.Expand(s.Entries(), flow, dual)
 	start.Penalty = s.Penalty()
 	return start, true
+}
+
+// collect frees presolve's memory for the simplex that follows, if that is enough to be worth a collection.
+func collect(net *network.Network) {
+	if net.NumArcs() > 1<<20 {
+		runtime.GC()
+	}
 }
 
 // entriesFor keeps those of a checkpoint's entries that fit the network.
