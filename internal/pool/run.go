@@ -17,8 +17,9 @@ import (
 const (
 	// usualPerNode is how many candidates a sweep keeps at each node, unless capacities call for more.
 	usualPerNode = 4
-	// stepsPerSweep is how many steps the gradual penalty takes between sweeps, which cost far more than its pivots.
-	stepsPerSweep = 8
+	// growthPerSweep is how far the gradual penalty rises between sweeps. Sweeping at each step would cost far more
+	// than the pivots that it saves, and a high penalty on a thin pool makes detours that must all be undone.
+	growthPerSweep = 2
 	// pivotBatch is how many pivots are made between looks at the clock and the running sweep.
 	pivotBatch = 512
 	// dualNoise is the slope, relative to a typical dual, that a sweep takes for rounding.
@@ -41,19 +42,18 @@ type run struct {
 	last    *round
 	running bool
 	epoch   int64
-	// advances counts the changes of objective since the latest sweep began.
-	advances int
 
 	began, reported, checkpointed time.Time
 }
 
 // round is one sweep. Its results may be read once done is closed.
 type round struct {
-	prices *sweep.Prices
-	done   chan struct{}
-	found  []Candidate
-	err    error
-	took   time.Duration
+	prices  *sweep.Prices
+	penalty float64
+	done    chan struct{}
+	found   []Candidate
+	err     error
+	took    time.Duration
 	// admitted is how many of its candidates joined the pool, and admittedAt when.
 	admitted   int
 	admittedAt time.Time
@@ -92,8 +92,6 @@ func (r *run) drive(ctx context.Context) error {
 			r.launch(ctx, r.prices())
 		case !r.pool.master.Advance():
 			return nil
-		default:
-			r.advances++
 		}
 		if err != nil {
 			return err
@@ -123,7 +121,7 @@ func (r *run) settled() bool {
 		return false
 	}
 	if r.pool.master.Gradual() {
-		return r.advances < stepsPerSweep || r.last.admitted == 0
+		return r.pool.master.Penalty() < growthPerSweep*r.last.penalty || r.last.admitted == 0
 	}
 	now, then := r.prices(), r.last.prices
 	return r.last.admitted == 0 && now.Weight == then.Weight && slices.Equal(now.Dual, then.Dual) &&
@@ -161,8 +159,8 @@ func typicalSize(values []float64) float64 {
 }
 
 func (r *run) launch(ctx context.Context, prices *sweep.Prices) {
-	next, source := &round{prices: prices, done: make(chan struct{})}, r.source
-	r.last, r.running, r.epoch, r.advances = next, true, prices.Epoch, 0
+	next, source := &round{prices: prices, penalty: r.pool.master.Penalty(), done: make(chan struct{})}, r.source
+	r.last, r.running, r.epoch = next, true, prices.Epoch
 	go func() {
 		defer close(next.done)
 		start := time.Now()
