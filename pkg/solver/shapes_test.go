@@ -9,7 +9,8 @@ import (
 )
 
 // grid sends flow from its left edge to its right, over arcs whose gains are from 1 − loss to 1.
-func grid(side int, loss float64, maxCost int) *network.Network {
+func grid(loss float64, maxCost int) *network.Network {
+	const side = 60
 	rng, net := rand.New(rand.NewPCG(3, 4)), &network.Network{}
 	for v := range side * side {
 		switch v % side {
@@ -34,7 +35,7 @@ func grid(side int, loss float64, maxCost int) *network.Network {
 
 // Most pivots on a grid are degenerate, and with losses many close cycles that carry nothing.
 func TestGridsDoNotStall(t *testing.T) {
-	for _, net := range []*network.Network{grid(60, 0, 1000), grid(60, 0, 1), grid(60, 0.03, 1000), grid(60, 0.03, 1)} {
+	for _, net := range []*network.Network{grid(0, 1000), grid(0, 1), grid(0.03, 1000), grid(0.03, 1)} {
 		sol, err := solveProved(t, net, solver.Options{Engine: solver.Serial})
 		if err != nil {
 			t.Fatal(err)
