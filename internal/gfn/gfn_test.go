@@ -124,6 +124,9 @@ func TestDenseArcsTakeOnlyTheirCostAndGain(t *testing.T) {
 }
 
 func TestManyNodesAndLongNames(t *testing.T) {
+	if testing.Short() {
+		t.Skip("40 MiB of names")
+	}
 	net := new(network.Network)
 	for v := range SegmentArcs + 20 {
 		net.AddNode(fmt.Sprint("n", v), float64(v))

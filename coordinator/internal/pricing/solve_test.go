@@ -71,6 +71,9 @@ func TestEveryKindOfNetwork(t *testing.T) {
 }
 
 func TestWaterModel(t *testing.T) {
+	if testing.Short() {
+		t.Skip("50,000 long pivots")
+	}
 	path := testenv.Shared(t, "public", "calvin", "1-year.csv.gz")
 	r := newRig(t, 0)
 	r.addWorker("a")
