@@ -13,7 +13,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/gainflow/gainflow/internal/mem/early"
+	_ "github.com/gainflow/gainflow/internal/mem/early" // for its initialiser
 )
 
 // Main runs one command line and returns its exit code.
@@ -35,9 +35,6 @@ func Main(args []string, stdin io.Reader, stdout, stderr io.Writer) int {
 	root.PersistentPreRunE = func(cmd *cobra.Command, _ []string) error {
 		err := errors.Join(cmd.ValidateRequiredFlags(), cmd.ValidateFlagGroups())
 		started = err == nil
-		if cmd.Name() != "solve" || os.Getenv("GOGC") != "" { // solve sets its own
-			early.RestoreGC()
-		}
 		return err
 	}
 	cmd, err := root.ExecuteContextC(ctx)

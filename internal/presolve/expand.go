@@ -147,13 +147,13 @@ func mostFitting(a, b [2]choice) choice {
 
 // entries describes the given columns' states.
 func (e *expansion) entries() []network.BasisEntry {
-	entries := mem.Make[network.BasisEntry](len(e.nodes) + len(e.origin)/2)[:0]
+	entries := mem.Room[network.BasisEntry](len(e.nodes) + len(e.origin)/2)
 	slack := func(v network.Node, state network.State) {
-		entries = append(entries, network.BasisEntry{Arc: network.Slack, Tail: v, Head: outside, State: state})
+		entries = mem.Append(entries, network.BasisEntry{Arc: network.Slack, Tail: v, Head: outside, State: state})
 	}
 	add := func(given int32, state network.State) {
 		if j, arcs := int(given), e.given.NumArcs(); j < arcs {
-			entries = append(entries, network.BasisEntry{Arc: j, Tail: e.given.Tail[j], Head: e.given.Head[j], State: state})
+			entries = mem.Append(entries, network.BasisEntry{Arc: j, Tail: e.given.Tail[j], Head: e.given.Head[j], State: state})
 		} else {
 			slack(e.ranged[j-arcs], state)
 		}

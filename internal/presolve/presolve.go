@@ -178,8 +178,8 @@ func (r *Reduction) takeColumns() {
 	var c column
 	var count int
 	r.Dormant, count = r.penaltyArcs()
-	r.columns = mem.Make[column](growth*(r.numGiven()-count) + mostColumns)[:0]
-	r.merged, r.merges = mem.Make[int32](cap(r.columns))[:0], mem.Make[merge](len(r.nodes))[:0]
+	r.columns = mem.Room[column](growth*(r.numGiven()-count) + mostColumns)
+	r.merged, r.merges = mem.Room[int32](cap(r.columns)), mem.Make[merge](len(r.nodes))[:0]
 	r.origin, r.flipped = mem.Make[int32](r.numGiven() - count)[:0], mem.Make[bool](r.numGiven() - count)[:0]
 	for j := range r.numGiven() {
 		scale := r.normal(j, &c)
@@ -238,5 +238,5 @@ func (r *Reduction) add(c column) {
 			c.next[side], r.nodes[v].first = r.nodes[v].first, int32(len(r.columns))
 		}
 	}
-	r.columns = append(r.columns, c)
+	r.columns = mem.Append(r.columns, c)
 }

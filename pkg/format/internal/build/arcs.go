@@ -82,9 +82,9 @@ func (c *Columns) multiplier(arcs *network.Arcs) *[]float64 {
 // Extend is append with a chosen capacity, in huge pages. Room that is never filled takes no memory.
 func Extend[T any](column, more []T, capacity int) []T {
 	if need := len(column) + len(more); need > cap(column) {
-		column = append(mem.Make[T](max(capacity, need))[:0], column...)
+		column = append(mem.Room[T](max(capacity, need)), column...)
 	}
-	return append(column, more...)
+	return mem.Append(column, more...)
 }
 
 // Append is append that doubles, since growing by a quarter touches five times the memory.
@@ -102,7 +102,7 @@ func reserve[T any](column []T, n int) []T {
 	if column == nil || cap(column) >= n {
 		return column
 	}
-	return append(mem.Make[T](n)[:0], column...)
+	return append(mem.Room[T](n), column...)
 }
 
 func extendOptional(column, more []float64, usual float64, have, capacity int) []float64 {
@@ -110,7 +110,7 @@ func extendOptional(column, more []float64, usual float64, have, capacity int) [
 		if allEqual(more, usual) {
 			return nil
 		}
-		column = mem.Make[float64](max(capacity, have+len(more)))[:have]
+		column = mem.Room[float64](max(capacity, have+len(more)))[:have]
 		for j := range column {
 			column[j] = usual
 		}

@@ -41,8 +41,8 @@ func (t *Names) Hasher() Hasher { return t.hash }
 
 // Reserve makes room for n names of about this length.
 func (t *Names) Reserve(n, length int) {
-	t.text = append(mem.Make[byte](max(n*length, len(t.text)))[:0], t.text...)
-	t.ends = append(mem.Make[int](max(n, len(t.ends)))[:0], t.ends...)
+	t.text = append(mem.Room[byte](max(n*length, len(t.text))), t.text...)
+	t.ends = append(mem.Room[int](max(n, len(t.ends))), t.ends...)
 }
 
 // Prefetch brings the slots of these hashes into the cache, with the misses overlapping.

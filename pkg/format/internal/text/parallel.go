@@ -7,6 +7,7 @@ import (
 	"runtime"
 	"sync"
 
+	"github.com/gainflow/gainflow/internal/mem"
 	"github.com/gainflow/gainflow/pkg/format/internal/number"
 )
 
@@ -176,7 +177,7 @@ func (p *pipeline) readLines(text []byte) ([]byte, error) {
 // room gives text the capacity for size bytes, a last line end and the padding.
 func room(text []byte, size int) []byte {
 	if size += 1 + number.Padding; cap(text) < size {
-		return append(make([]byte, 0, size), text...)
+		return append(mem.Room[byte](size), text...)
 	}
 	return text
 }
