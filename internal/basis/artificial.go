@@ -93,10 +93,12 @@ func (b *Basis) Reweigh(weight float64) {
 
 // reload takes the basic arcs' gains, costs and bounds from their columns again, undoing the rounding of reverse.
 func (b *Basis) reload() {
-	for v := range b.ground {
-		if a := b.arc[v]; a.column != artificial {
-			b.own(v, int(a.column), 0)
-			b.arc[v].flow = a.flow
+	b.spread.each(len(b.arc), nodeStretch, func(from, to int) {
+		for v := int32(from); v < int32(to); v++ {
+			if a := b.arc[v]; a.column != artificial {
+				b.own(v, int(a.column), 0)
+				b.arc[v].flow = a.flow
+			}
 		}
-	}
+	})
 }

@@ -77,8 +77,8 @@ type basicArc struct {
 
 // New returns the basis in which every arc is at rest and each node has an artificial arc that costs nothing.
 // The network must be valid, and must not change while the basis is in use, except as Extend allows.
-func New(net *network.Network) *Basis {
-	b := &Basis{columns: newColumns(net), nodes: newNodes(net.NumNodes()), Weight: 1}
+func New(net *network.Network, spread Spread) *Basis {
+	b := &Basis{columns: newColumns(net, spread), nodes: newNodes(net.NumNodes()), Weight: 1}
 	if net.NumArcs() > 0 && !slices.ContainsFunc(b.Gain, func(gain float64) bool { return gain != 1 }) {
 		b.Gain = nil
 	}
@@ -110,7 +110,7 @@ func (b *Basis) QuasiTrees() (count, largest int) {
 
 // Objective returns the cost of the real arcs, and the flow on the artificial ones and its cost.
 func (b *Basis) Objective() (cost, infeasibility, penalty float64) {
-	b.eachResting(func(j int, x float64) { cost += b.Cost[j] * x })
+	b.eachResting(0, len(b.Sign), func(j int, x float64) { cost += b.Cost[j] * x })
 	for v, a := range b.arc {
 		if a.column == artificial {
 			infeasibility += math.Abs(a.flow)

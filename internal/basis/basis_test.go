@@ -5,6 +5,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+	"sync"
 	"testing"
 
 	"github.com/gainflow/gainflow/internal/randnet"
@@ -67,7 +68,7 @@ func (b *Basis) checkEquations() error {
 			}
 		}
 	}
-	b.eachResting(func(j int, x float64) {
+	b.eachResting(0, len(b.Sign), func(j int, x float64) {
 		col := b.column(j)
 		rows[col.tail].add(-col.take * x)
 		rows[col.head].add(col.gain * x)
@@ -124,7 +125,7 @@ func wander(b *Basis, rng *rand.Rand, check func() error) error {
 
 func TestPivotsKeepTheInvariants(t *testing.T) {
 	eachSmallNetwork(t, func(net *network.Network, rng *rand.Rand) error {
-		b := New(net)
+		b := New(net, nil)
 		return wander(b, rng, func() error {
 			if err := b.checkForest(); err != nil {
 				return err
@@ -136,11 +137,11 @@ func TestPivotsKeepTheInvariants(t *testing.T) {
 
 func TestLoadRestoresTheFlows(t *testing.T) {
 	eachSmallNetwork(t, func(net *network.Network, rng *rand.Rand) error {
-		b := New(net)
+		b := New(net, nil)
 		if err := wander(b, rng, func() error { return nil }); err != nil {
 			return err
 		}
-		loaded := New(net)
+		loaded := New(net, nil)
 		loaded.Load(b.Entries(), nil)
 		loaded.Refresh(Rounding)
 		got := loaded.Flows()
@@ -163,7 +164,7 @@ func TestLongCycleIsSolvedInItsStableDirection(t *testing.T) {
 		j := net.AddArc(network.NewArc(v, (v+1)%n, 1).WithGain(2))
 		entries = append(entries, network.BasisEntry{Arc: j, State: network.Basic})
 	}
-	b := New(net)
+	b := New(net, nil)
 	b.Load(entries, nil)
 	if repairs := b.Refresh(Rounding); repairs != 0 {
 		t.Fatalf("%d arcs left the basis", repairs)
@@ -182,7 +183,7 @@ func TestPivotsDoNotAllocate(t *testing.T) {
 		net.AddArc(network.NewArc(from, to, 1).WithGain(0.9))
 	}
 	net.AddArc(network.NewArc(from, network.Outside, 0))
-	b := New(net)
+	b := New(net, nil)
 	b.Refresh(Rounding)
 	p, j := b.NewPivot(), 0
 	pivot := func() {
@@ -198,5 +199,34 @@ func TestPivotsDoNotAllocate(t *testing.T) {
 	}
 	if allocations := testing.AllocsPerRun(100, pivot); allocations > 0 || p.Work.Pivots < 100 {
 		t.Errorf("%v allocations for each of %d pivots", allocations, p.Work.Pivots)
+	}
+}
+
+// Few nodes and many arcs at their upper bounds take Refresh through its two halves.
+func TestSpreadPassesGiveTheSameBasis(t *testing.T) {
+	const n = 20
+	net, rng := &network.Network{}, rand.New(rand.NewPCG(3, 0))
+	for range n {
+		net.AddNode("", 0)
+	}
+	for range 2*columnStretch + 77 {
+		arc := network.NewArc(rng.Int32N(n), rng.Int32N(n), float64(rng.IntN(9)-4))
+		net.AddArc(arc.WithGain(0.5).WithBounds(0, float64(rng.IntN(4))))
+	}
+	concurrently := func(n, stretch int, work func(from, to int)) {
+		var all sync.WaitGroup
+		for from := 0; from < n; from += stretch {
+			all.Go(func() { work(from, min(from+stretch, n)) })
+		}
+		all.Wait()
+	}
+	alone, shared := New(net, nil), New(net, concurrently)
+	for _, b := range []*Basis{alone, shared} {
+		b.FillGainful()
+		b.Refresh(Rounding)
+		b.Refresh(Rounding)
+	}
+	if !slices.Equal(shared.Sign, alone.Sign) || !slices.Equal(shared.arc, alone.arc) || alone.Infeasibility() == 0 {
+		t.Errorf("the basic arcs are %v, want %v, or the signs differ", shared.arc, alone.arc)
 	}
 }

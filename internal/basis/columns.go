@@ -3,6 +3,7 @@ package basis
 import (
 	"math"
 	"slices"
+	"sync/atomic"
 
 	"github.com/gainflow/gainflow/internal/mem"
 	"github.com/gainflow/gainflow/internal/price"
@@ -20,7 +21,8 @@ type columns struct {
 	supply       []float64 // in the network's order of nodes
 	ground       int32
 
-	net *network.Network
+	net    *network.Network
+	spread Spread
 	// asGiven is true if no column was scaled, and borrowed while Tail and Head are still the network's.
 	asGiven, borrowed bool
 	// ranged lists the nodes that have a slack, in the order of their columns.
@@ -51,9 +53,9 @@ func restingSign(lower, upper float64) int8 {
 	return 1
 }
 
-func newColumns(net *network.Network) columns {
+func newColumns(net *network.Network, spread Spread) columns {
 	n := net.NumNodes()
-	c := columns{net: net, ground: int32(n), supply: mem.Make[float64](n)}
+	c := columns{net: net, spread: spread, ground: int32(n), supply: mem.Make[float64](n)}
 	for v, lower := range net.SupplyLower {
 		if lower == net.SupplyUpper[v] {
 			c.supply[v] = lower
@@ -61,7 +63,7 @@ func newColumns(net *network.Network) columns {
 			c.ranged = append(c.ranged, int32(v))
 		}
 	}
-	if len(c.ranged) == 0 && net.NumArcs() > 0 && isNormal(net) {
+	if len(c.ranged) == 0 && net.NumArcs() > 0 && c.isNormal() {
 		c.borrow()
 		return c
 	}
@@ -70,15 +72,20 @@ func newColumns(net *network.Network) columns {
 }
 
 // isNormal reports whether the arcs can be priced as they are. Loops and gains of 0 can.
-func isNormal(net *network.Network) bool {
+func (c *columns) isNormal() bool {
+	net := c.net
 	if net.Maximize || net.Take != nil {
 		return false
 	}
-	var signs int32
-	for j, head := range net.Head[:len(net.Tail)] {
-		signs |= net.Tail[j] | head
-	}
-	return signs >= 0
+	var all atomic.Int32
+	c.spread.each(net.NumArcs(), columnStretch, func(from, to int) {
+		tails, signs := net.Tail[from:to], int32(0)
+		for j, head := range net.Head[from:to][:len(tails)] {
+			signs |= tails[j] | head
+		}
+		all.Or(signs)
+	})
+	return all.Load() >= 0
 }
 
 func (c *columns) borrow() {
@@ -86,15 +93,7 @@ func (c *columns) borrow() {
 	c.Arcs = price.Arcs{Tail: net.Tail, Head: net.Head, Cost: net.Cost, Gain: net.Gain, Sign: mem.Make[int8](net.NumArcs())}
 	c.lower, c.upper, c.asGiven, c.borrowed = net.Lower, net.Upper, true, true
 	if c.lower == nil {
-		c.Sign[0] = 1
-		for filled := 1; filled < len(c.Sign); filled *= 2 {
-			copy(c.Sign[filled:], c.Sign[:filled])
-		}
-		for j, upper := range c.upper {
-			if upper == 0 {
-				c.Sign[j] = 0
-			}
-		}
+		c.spread.each(len(c.Sign), columnStretch, c.restAtZero)
 		return
 	}
 	for j := range c.Sign {
@@ -102,6 +101,23 @@ func (c *columns) borrow() {
 		c.Sign[j] = restingSign(lower, upper)
 		if lower < -math.MaxFloat64 && upper > math.MaxFloat64 {
 			c.free = append(c.free, int32(j))
+		}
+	}
+}
+
+// restAtZero sets the signs of the columns in [from, to), which is not empty, when every lower bound is 0.
+func (c *columns) restAtZero(from, to int) {
+	signs := c.Sign[from:to]
+	signs[0] = 1
+	for filled := 1; filled < len(signs); filled *= 2 {
+		copy(signs[filled:], signs[:filled])
+	}
+	if c.upper == nil {
+		return
+	}
+	for j, upper := range c.upper[from:to] {
+		if upper == 0 {
+			signs[j] = 0
 		}
 	}
 }

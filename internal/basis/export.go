@@ -62,7 +62,7 @@ func (b *Basis) Flows() []float64 {
 		}
 		flows[j] = x + 0 // never −0
 	}
-	b.eachResting(set)
+	b.eachResting(0, len(b.Sign), set)
 	for v, a := range b.arc {
 		if j := int(a.column); j != artificial {
 			entry, _, _ := b.column(j).at(int32(v))

@@ -36,8 +36,8 @@ func (r *balance) close() {
 
 // scratch is working memory that is kept from call to call.
 type scratch struct {
-	rows  []balance
-	spare nodes
+	rows, moreRows []balance
+	spare          nodes
 }
 
 // Refresh recomputes all flows and duals from the network, which undoes any drift. An arc that turns out to be
@@ -55,13 +55,7 @@ func (b *Basis) Refresh(rounding float64) (repairs int) {
 		integral = integral && isWhole(supply)
 		s.rows[v] = balance{surplus: supply, size: math.Abs(supply), via: -1}
 	}
-	b.eachResting(func(j int, x float64) {
-		integral = integral && isWhole(x)
-		col := b.column(j)
-		s.rows[col.tail].add(-col.take * x)
-		s.rows[col.head].add(col.gain * x)
-	})
-	if integral && rounding <= Rounding {
+	if whole := b.addAllResting(s.rows); whole && integral && rounding <= Rounding {
 		s.rounding = 0 // sums of whole numbers are exact
 	}
 	for root := range b.ground {
@@ -75,6 +69,37 @@ func (b *Basis) Refresh(rounding float64) (repairs int) {
 	b.repriceAll()
 	b.listOpen()
 	return s.repairs
+}
+
+// addAllResting is addResting for all columns. Where they far outnumber the rows, two threads take half each.
+func (b *Basis) addAllResting(rows []balance) (whole bool) {
+	const columnsPerRow = 16
+	m := len(b.Sign)
+	if b.spread == nil || m < columnsPerRow*len(rows) {
+		return b.addResting(0, m, rows)
+	}
+	if b.scratch.moreRows == nil {
+		b.scratch.moreRows = mem.Make[balance](len(rows))
+	}
+	halves, wholes := [...][]balance{rows, b.scratch.moreRows}, [2]bool{}
+	b.spread(2, 1, func(k, _ int) { wholes[k] = b.addResting(k*m/2, (k+1)*m/2, halves[k]) })
+	for v, more := range halves[1] {
+		rows[v].surplus, rows[v].size = rows[v].surplus+more.surplus, max(rows[v].size, more.size)
+	}
+	clear(halves[1])
+	return wholes[0] && wholes[1]
+}
+
+// addResting adds the flows of the resting columns in [from, to) to the rows, and reports whether all are whole.
+func (b *Basis) addResting(from, to int, rows []balance) (whole bool) {
+	whole = true
+	b.eachResting(from, to, func(j int, x float64) {
+		whole = whole && isWhole(x)
+		col := b.column(j)
+		rows[col.tail].add(-col.take * x)
+		rows[col.head].add(col.gain * x)
+	})
+	return whole
 }
 
 // isWhole leaves room for thousands of such numbers to be added exactly.

@@ -32,9 +32,10 @@ func nextWith[T ~int8](s []T, j int, mask uint64) int {
 	return j
 }
 
-// eachResting visits the columns that are not basic and carry flow.
-func (b *Basis) eachResting(visit func(j int, x float64)) {
-	for j := nextWith(b.Sign, 0, negative); j < len(b.Sign); j = nextWith(b.Sign, j+1, negative) {
+// eachResting visits the columns in [from, to) that are not basic and carry flow.
+func (b *Basis) eachResting(from, to int, visit func(j int, x float64)) {
+	signs := b.Sign[:to]
+	for j := nextWith(signs, from, negative); j < to; j = nextWith(signs, j+1, negative) {
 		if x := b.rest(j); x != 0 {
 			visit(j, x)
 		}
@@ -49,8 +50,8 @@ func (b *Basis) eachResting(visit func(j int, x float64)) {
 			basic[j/64] |= 1 << (j % 64)
 		}
 	}
-	for j, lower := range b.lower {
-		if lower != 0 && b.Sign[j] >= 0 && lower >= -math.MaxFloat64 && basic[j/64]&(1<<(j%64)) == 0 {
+	for j := from; j < to; j++ {
+		if lower := b.lower[j]; lower != 0 && signs[j] >= 0 && lower >= -math.MaxFloat64 && basic[j/64]&(1<<(j%64)) == 0 {
 			visit(j, lower)
 		}
 	}
@@ -62,11 +63,14 @@ func (b *Basis) FillGainful() {
 	if b.upper == nil {
 		return
 	}
-	for j, cost := range b.Cost {
-		if cost*float64(b.Sign[j]) < 0 {
-			if lower, upper := b.bounds(j); upper-lower <= math.MaxFloat64 {
-				b.Sign[j] = -b.Sign[j]
+	b.spread.each(len(b.Sign), columnStretch, func(from, to int) {
+		signs := b.Sign[from:to]
+		for k, cost := range b.Cost[from:to][:len(signs)] {
+			if cost*float64(signs[k]) < 0 {
+				if lower, upper := b.bounds(from + k); upper-lower <= math.MaxFloat64 {
+					signs[k] = -signs[k]
+				}
 			}
 		}
-	}
+	})
 }

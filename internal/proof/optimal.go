@@ -93,7 +93,9 @@ func (c *Checker) finishOptimal() error {
 	if err := c.checkRowDuals(); err != nil {
 		return err
 	}
-	c.objective.add(c.model.Offset)
+	if c.objective.add(c.model.Offset); c.values {
+		c.sol.Objective = c.objective.value()
+	}
 	claimed, actual := c.sol.Objective, c.objective.value()
 	if !isFinite(claimed) || !(math.Abs(claimed-actual) <= tolerance*max(math.Abs(claimed), c.objective.largest)) {
 		return fmt.Errorf("the objective is given as %v, but the flows come to %v", claimed, actual)

@@ -1,10 +1,6 @@
 package simplex
 
-import (
-	"runtime"
-
-	"github.com/gainflow/gainflow/internal/basis"
-)
+import "github.com/gainflow/gainflow/internal/basis"
 
 const (
 	// parallelColumns is the size below which a solve is over before other threads have paid for their start.
@@ -28,7 +24,7 @@ type auto struct {
 }
 
 func (a *auto) pick(s *Simplex) Engine {
-	if min(s.config.Threads, runtime.GOMAXPROCS(0)) < 2 || s.b.NumColumns() < parallelColumns {
+	if !s.config.mayShare(s.b.NumColumns()) {
 		return Serial
 	}
 	work := s.pivot.Work

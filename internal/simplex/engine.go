@@ -1,6 +1,9 @@
 package simplex
 
-import "slices"
+import (
+	"runtime"
+	"slices"
+)
 
 // Engine says who prices and who pivots. The names are those of package solver.
 type Engine string
@@ -21,6 +24,14 @@ type Config struct {
 	NodeScan bool
 	// Timed makes Phases report times.
 	Timed bool
+}
+
+// mayShare reports whether a solve with so many columns has use for more than one thread.
+func (c Config) mayShare(columns int) bool {
+	if c.Engine == Auto {
+		return min(c.Threads, runtime.GOMAXPROCS(0)) > 1 && columns >= parallelColumns
+	}
+	return c.Threads > 1 && (c.Engine == TPGRNET || c.Engine == PGRNET)
 }
 
 // batch is how many pivots a thread makes between looks at the whole.

@@ -20,7 +20,7 @@ type Master struct {
 
 // NewMaster returns a Master with no arcs. maxCost is the size of the larger network's largest cost.
 func NewMaster(nodes *network.Nodes, maximize bool, maxCost float64) *Master {
-	m := &Master{Simplex: newSimplex(&network.Network{Nodes: *nodes, Maximize: maximize})}
+	m := &Master{Simplex: newSimplex(&network.Network{Nodes: *nodes, Maximize: maximize}, Config{})}
 	if m.scale = maxCost; maxCost == 0 {
 		m.scale = 1
 	}

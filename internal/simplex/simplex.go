@@ -76,10 +76,13 @@ type Start struct {
 
 // New begins a solve of a valid network. Close must end it.
 func New(net *network.Network, config Config, start Start) *Simplex {
-	s := newSimplex(net)
-	s.config, s.clock.on, s.scale = config, config.Timed, costScale(s.b.Cost)
 	if config.NodeScan {
-		s.config.Engine, s.nodeScan = Serial, newNodeScanner(&s.b.Arcs, s.b.NumNodes())
+		config.Engine = Serial
+	}
+	s := newSimplex(net, config)
+	s.clock.on, s.scale = config.Timed, costScale(s.b.Cost)
+	if config.NodeScan {
+		s.nodeScan = newNodeScanner(&s.b.Arcs, s.b.NumNodes())
 	}
 	if start.Entries == nil {
 		s.b.FillGainful()
@@ -89,10 +92,16 @@ func New(net *network.Network, config Config, start Start) *Simplex {
 	return s
 }
 
-func newSimplex(net *network.Network) *Simplex {
-	b := basis.New(net)
-	s := &Simplex{b: b, net: net, pivot: b.NewPivot(), engine: Serial}
-	s.scan.cover(newSegment(0, b.NumColumns()))
+func newSimplex(net *network.Network, config Config) *Simplex {
+	s := &Simplex{net: net, config: config, engine: Serial}
+	var spread basis.Spread
+	if config.mayShare(net.NumArcs()) {
+		s.team = newTeam(config.Threads)
+		spread = func(n, stretch int, work func(from, to int)) { s.team.each(n, stretch, work) } // Close drops the team
+	}
+	s.b = basis.New(net, spread)
+	s.pivot = s.b.NewPivot()
+	s.scan.cover(newSegment(0, s.b.NumColumns()))
 	return s
 }
 

@@ -77,12 +77,11 @@ func (r *run) prove(ctx context.Context, start simplex.Start) (*network.Solution
 	for attempt := 0; ; attempt++ {
 		s := simplex.New(r.net, r.config, start)
 		err := r.drive(ctx, stage{Simplex: s})
-		sol := r.solution(s)
-		if err == nil && sol.Status != network.Limit {
-			err = r.check(sol)
-		}
 		if err == nil {
-			return sol, nil
+			var sol *network.Solution
+			if sol, err = r.checked(s); err == nil {
+				return sol, nil
+			}
 		}
 		if first = cmp.Or(first, err); attempt == len(retries) {
 			return nil, first
@@ -97,34 +96,28 @@ func (r *run) prove(ctx context.Context, start simplex.Start) (*network.Solution
 	}
 }
 
-// solution reads the answer and the basis off a simplex that is over, side by side if it had threads.
-func (r *run) solution(s *simplex.Simplex) *network.Solution {
+// checked reads the answer and the basis off a simplex that is over, and checks the proof.
+// If the solve had threads, the basis is listed meanwhile.
+func (r *run) checked(s *simplex.Simplex) (*network.Solution, error) {
 	if !s.Solved() {
-		return s.Solution()
+		return s.Solution(), nil
 	}
 	basis := &network.Basis{NodeNames: r.net.NodeNames}
 	var listing sync.WaitGroup
+	defer listing.Wait()
 	if list := func() { basis.Entries = s.Entries() }; r.config.Threads > 1 && r.config.Engine != simplex.Serial {
 		listing.Go(list)
 	} else {
 		list()
 	}
 	sol := s.Solution()
-	listing.Wait()
 	sol.Basis = basis
-	return sol
-}
-
-func (r *run) check(sol *network.Solution) error {
 	began := time.Now()
-	defer func() { r.phases.Verify += time.Since(began).Seconds() }()
-	if sol.Status == network.Optimal {
-		sol.Objective = proof.Objective(r.net.Cost, sol.Flow, r.net.Offset)
+	err := proof.ValueAndCheck(r.net, sol)
+	if r.phases.Verify += time.Since(began).Seconds(); err != nil {
+		return nil, errors.Join(simplex.ErrNumerical, fmt.Errorf("the proof of the status %s does not hold: %w", sol.Status, err))
 	}
-	if err := proof.Check(r.net, sol); err != nil {
-		return errors.Join(simplex.ErrNumerical, fmt.Errorf("the proof of the status %s does not hold: %w", sol.Status, err))
-	}
-	return nil
+	return sol, nil
 }
 
 // finish counts the work of a simplex that is over.
