@@ -11,6 +11,8 @@ const (
 	chunk = 128
 	// smallBlock is the block up to which pivots count as cheap.
 	smallBlock = 2 * chunk
+	// leastChoice is how many candidates a cheap pivot needs to be chosen before its block is priced.
+	leastChoice = 3
 )
 
 // segment is a stretch of the columns, cut into chunks that are visited a stride apart: neighbours in a file
@@ -62,7 +64,7 @@ func (s *scanner) cover(seg segment) {
 // next is PRICE: it returns the best column that it knows of after pricing another block, or −1.
 func (s *scanner) next(v *view) int {
 	s.review(v)
-	if v.block <= smallBlock && 2*s.size > listSize {
+	if v.block <= smallBlock && s.size >= leastChoice {
 		// Pivots are cheap, so their cache misses count. Choose first, and let them overlap the scan.
 		j := s.take()
 		v.basis.Prefetch(j, v.locks)
