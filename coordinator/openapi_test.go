@@ -213,3 +213,21 @@ func (c *curl) compareParameters(method, path string, operation *openapi3.Operat
 		c.t.Errorf("%s %s takes %v, and is described with %v", method, path, taken, described)
 	}
 }
+
+func TestUnknownRoutesGetTheAPIsErrors(t *testing.T) {
+	t.Parallel()
+	base := "http://" + start(t).address
+	for _, c := range []struct {
+		method, path, allow string
+		status              int
+	}{
+		{http.MethodGet, "/v1/nothing", "", http.StatusNotFound},
+		{http.MethodPut, "/v1/jobs", "GET, POST", http.StatusMethodNotAllowed},
+		{http.MethodGet, "/v1/jobs/1/cancel", "POST", http.StatusMethodNotAllowed},
+	} {
+		_, reply, content := send(t, http.DefaultClient, c.method, base+c.path, nil) //nolint:bodyclose // send has
+		if reply.StatusCode != c.status || reply.Header.Get("Allow") != c.allow || decode[client.Error](t, content).Message == "" {
+			t.Errorf("%s %s: %s, Allow %q, %s", c.method, c.path, reply.Status, reply.Header.Get("Allow"), content)
+		}
+	}
+}

@@ -115,8 +115,9 @@ func (r *remote) printJob(job *client.Job) error {
 	if p := job.Pricing; p != nil {
 		row("Pricing", "%s: %s", p.Mode, p.Reason)
 		for _, w := range p.Workers {
-			row("", "worker %s priced %s and sent %s, of which %d entered; %s up, %s down", w.ID, counted(w.ArcsPriced, "arc"),
-				counted(w.CandidatesSent, "candidate"), w.CandidatesEntered, machine.FormatBytes(w.BytesSent), machine.FormatBytes(w.BytesReceived))
+			row("", "worker %s priced %s and sent %s, of which %s entered; %s up, %s down", w.ID, counted(w.ArcsPriced, "arc"),
+				counted(w.CandidatesSent, "candidate"), grouped(w.CandidatesEntered),
+				machine.FormatBytes(w.BytesSent), machine.FormatBytes(w.BytesReceived))
 		}
 	}
 	return nil

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"net/http"
+	"os"
 	"slices"
 	"sync"
 
@@ -45,6 +46,9 @@ func remoteCommand(cmd *cobra.Command, run func(r *remote, args []string) error)
 		if err = run(r, args); cmd.Context().Err() != nil && err != nil {
 			r.notef("interrupted; the cluster carries on with its jobs")
 			return exitLimit
+		}
+		if errors.Is(err, client.ErrUnavailable) && !flags.Changed("server") && os.Getenv("GAINFLOW_SERVER") == "" {
+			err = fmt.Errorf(`%w (start one with "gainflow coordinator --data DIR", or name one with --server)`, err)
 		}
 		return err
 	}

@@ -99,6 +99,7 @@ func TestSubmitExitsAsSolveDoes(t *testing.T) {
 	d.run(1, "submit missing.min", "missing.min")
 	d.run(1, "submit rows.lp --format dimacs", "rows.lp")
 	d.run(0, "submit arcs.csv --nodes nodes.csv --wait", "Objective  3", "colour")
+	d.run(0, "submit arcs.csv ./arcs.csv --nodes nodes.csv", "note: ./arcs.csv: ", "colour")
 	d.run(0, "result 1", `"flow":[5,0]`)
 	d.run(0, "result 1 --output base.json")
 	d.run(0, "submit models/=good.min --warm-start base.json --wait --json", `"pivots":0`)
@@ -129,7 +130,7 @@ func TestResultsMatchALocalSolve(t *testing.T) {
 
 func TestAFolderGoesThroughAsABatch(t *testing.T) {
 	d := newDesk(t)
-	d.run(1, "submit models --batch b --output results", "broken.min: line 2", "queued 2 jobs", "infeasible")
+	d.run(1, "submit models --batch b --output results", "broken.min: line 2", "queued 2 jobs", "left out 1 file", "infeasible")
 	rows := strings.Split(strings.TrimSpace(d.read("results/summary.csv")), "\n")
 	if len(rows) != 3 || !strings.Contains(rows[1], ",'=good.min,b,done,optimal,10,") || !strings.Contains(rows[2], "infeasible") {
 		t.Fatalf("the summary is %q", rows)

@@ -69,16 +69,24 @@ func (s *submitRun) run(r *remote, args []string) error {
 	var ids []string
 	refused := each(r, paths,
 		func(ctx context.Context, path string) (*client.Job, error) { return s.submit(ctx, r, path) },
-		func(_ string, job *client.Job) error {
+		func(path string, job *client.Job) error {
 			ids = append(ids, job.ID)
+			warnings, notes := job.Problem.Warnings, job.Problem.Notes
+			if many {
+				warnings, notes = about(path, warnings), about(path, notes)
+			}
+			printRemarks(r.cmd.ErrOrStderr(), warnings, notes)
 			return announce(r, job, wait)
 		})
 	if len(ids) == 0 || (refused != nil && !errors.Is(refused, exitFailure)) {
 		return refused
 	}
-	if many {
+	switch {
+	case len(ids) < len(paths):
+		r.notef("queued %s in the batch %s, and left out %s", counted(len(ids), "job"), s.job.Batch, counted(len(paths)-len(ids), "file"))
+	case many:
 		r.notef("queued %s in the batch %s", counted(len(ids), "job"), s.job.Batch)
-	} else if wait {
+	case wait:
 		r.notef("queued as job %s", ids[0])
 	}
 	if !wait {
@@ -90,8 +98,15 @@ func (s *submitRun) run(r *remote, args []string) error {
 	return refused
 }
 
+// about says which of several files the remarks are on.
+func about(path string, remarks []string) (named []string) {
+	for _, remark := range remarks {
+		named = append(named, printable(path)+": "+remark)
+	}
+	return named
+}
+
 func announce(r *remote, job *client.Job, wait bool) (err error) {
-	printRemarks(r.cmd.ErrOrStderr(), job.Problem.Warnings, job.Problem.Notes)
 	switch {
 	case wait:
 	case r.json:

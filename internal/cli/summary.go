@@ -94,14 +94,18 @@ func seconds(s float64) string {
 
 // counted gives "1 arc" and "12,345 arcs".
 func counted[T int | int64](n T, noun string) string {
-	digits := strconv.FormatInt(int64(n), 10)
-	for i := len(digits) - 3; i > 0; i -= 3 {
-		digits = digits[:i] + "," + digits[i:]
-	}
 	if n != 1 {
 		noun += "s"
 	}
-	return digits + " " + noun
+	return grouped(int64(n)) + " " + noun
+}
+
+func grouped(n int64) string {
+	digits := strconv.FormatInt(n, 10)
+	for i := len(digits) - 3; i > 0; i -= 3 {
+		digits = digits[:i] + "," + digits[i:]
+	}
+	return digits
 }
 
 // printable keeps the control characters in a file's names from reaching the terminal.

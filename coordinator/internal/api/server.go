@@ -147,11 +147,31 @@ func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		s.fail(w, r, err)
 		return
 	}
-	if _, pattern := s.mux.Handler(r); pattern == "" && s.page != nil && !strings.HasPrefix(r.URL.Path, "/v1/") {
+	switch _, pattern := s.mux.Handler(r); {
+	case pattern == "" && strings.HasPrefix(r.URL.Path, "/v1/"):
+		s.fail(w, r, s.noRoute(w, r))
+	case pattern == "" && s.page != nil:
 		s.page.ServeHTTP(w, r)
-		return
+	default:
+		s.mux.ServeHTTP(w, r)
 	}
-	s.mux.ServeHTTP(w, r)
+}
+
+// noRoute is the mux's own refusal, as an error of the API.
+func (s *Server) noRoute(w http.ResponseWriter, r *http.Request) error {
+	var allowed []string
+	for _, method := range []string{http.MethodGet, http.MethodPost, http.MethodDelete} {
+		other := r.Clone(r.Context())
+		other.Method = method
+		if _, pattern := s.mux.Handler(other); pattern != "" {
+			allowed = append(allowed, method)
+		}
+	}
+	if allowed == nil {
+		return failure(http.StatusNotFound, "there is no such route; /v1/openapi.yaml lists them")
+	}
+	w.Header().Set("Allow", strings.Join(allowed, ", "))
+	return failure(http.StatusMethodNotAllowed, "this route takes only %s", strings.Join(allowed, " and "))
 }
 
 func (s *Server) serve(rt route) http.HandlerFunc {
