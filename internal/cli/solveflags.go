@@ -23,7 +23,7 @@ func (f *solveFlags) register(cmd *cobra.Command) {
 	flags.BoolVar(&o.Relax, "relax", false, "if infeasible, find the cheapest flow that breaks bounds and balances least")
 	flags.StringVar((*string)(&o.Scan), "scan", string(solver.LinearScan), "the serial engine's pricing: linear or node")
 	flags.StringVar((*string)(&o.Penalty), "penalty", string(solver.GradualPenalty), "the cost of artificial arcs: gradual or big")
-	flags.BoolVar(&o.NoPresolve, "no-presolve", false, "start the simplex on the network as it is given")
+	flags.BoolVar(&o.NoPresolve, "no-presolve", false, "keep the simplex to the network as it is given")
 	flags.BoolVar(&o.TimePhases, "time-phases", false, "report the time spent in each phase of the simplex")
 }
 

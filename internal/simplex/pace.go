@@ -102,6 +102,14 @@ func (s *Simplex) keepInOrder() {
 	}
 }
 
+// Laboured reports whether there have been more pivots than most solves take, and such costly ones that a few passes
+// over the columns are cheap beside them.
+func (s *Simplex) Laboured() bool {
+	const pivotsPerNode, visitsPerColumn = 3, 32
+	w := s.pivot.Work
+	return w.Pivots > pivotsPerNode*int64(s.b.NumNodes()) && w.PathArcs+w.Duals > visitsPerColumn*int64(s.b.NumColumns())
+}
+
 // watchForStall checks, after more pivots than a whole solve mostly takes, that the objective has fallen.
 func (s *Simplex) watchForStall() {
 	if s.Pivots() < s.guard.checked+int64(4*s.b.NumNodes()+s.b.NumColumns()+2*batch) {

@@ -47,7 +47,7 @@ type Options struct {
 	Threads int
 	Scan    Scan
 	Penalty Penalty
-	// NoPresolve starts the simplex on the network as it is given.
+	// NoPresolve keeps the simplex to the network as it is given: neither reduced, nor rescaled.
 	NoPresolve bool
 	// TimeLimit ends the solve with the status Limit, as a cancelled context does. 0 is no limit.
 	TimeLimit time.Duration
@@ -72,6 +72,8 @@ type Options struct {
 
 	// onRetry tells tests that a proof failed, which the retry would hide from them.
 	onRetry func(error)
+	// substituteAtOnce lets tests reach a surrogate on a small network.
+	substituteAtOnce bool
 }
 
 // Validate returns an error that names the first option that makes no sense.

@@ -21,6 +21,8 @@ type run struct {
 	net    *network.Network
 	opts   Options
 	config simplex.Config
+	// maySubstitute is true until a surrogate has been looked for.
+	maySubstitute bool
 	// These hold the work of the simplexes that are over.
 	stats   network.Stats
 	phases  network.Phases
@@ -38,6 +40,7 @@ func solve(ctx context.Context, net *network.Network, opts Options) (*network.So
 		NodeScan: opts.Scan == NodeScan,
 		Timed:    opts.TimePhases,
 	}}
+	r.maySubstitute = !opts.NoPresolve && opts.Penalty != BigPenalty
 	if c := opts.Resume; c != nil {
 		r.stats.Pivots, r.stats.ResumedAtPivot, r.stats.RemotePivots = c.Pivots, c.Pivots, c.RemotePivots
 	}
@@ -75,11 +78,10 @@ var retries = [...]retry{
 func (r *run) prove(ctx context.Context, start simplex.Start) (*network.Solution, error) {
 	var first error
 	for attempt := 0; ; attempt++ {
-		s := simplex.New(r.net, r.config, start)
-		err := r.drive(ctx, stage{Simplex: s})
+		s, err := r.optimise(ctx, r.net, nil, start)
 		if err == nil {
 			var sol *network.Solution
-			if sol, err = r.checked(s); err == nil {
+			if sol, err = r.checked(s.Simplex); err == nil {
 				return sol, nil
 			}
 		}
@@ -90,6 +92,7 @@ func (r *run) prove(ctx context.Context, start simplex.Start) (*network.Solution
 			r.opts.onRetry(err)
 		}
 		next := retries[attempt]
+		r.maySubstitute = false
 		if start = (simplex.Start{Rounding: next.rounding, Slopes: next.slopes}); !next.cold {
 			start.Entries, start.Penalty = s.Entries(), s.Penalty()
 		}

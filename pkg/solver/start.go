@@ -39,9 +39,9 @@ func (r *run) solveReduced(ctx context.Context, reduction *presolve.Reduction, s
 	if r.opts.Resume != nil {
 		start.Entries = entriesFor(reduction.Net, r.opts.Resume.reduced)
 	}
-	s := simplex.New(reduction.Net, r.config, start)
 	// Whatever basis it ends with will do, so rounding trouble here is not the end.
-	if _ = r.drive(ctx, stage{Simplex: s, reduction: reduction}); ctx.Err() != nil {
+	s, _ := r.optimise(ctx, reduction.Net, reduction, start)
+	if ctx.Err() != nil {
 		return start, false
 	}
 	flow, dual := s.Current()
