@@ -24,6 +24,7 @@ func NewMaster(nodes *network.Nodes, maximize bool, maxCost float64) *Master {
 	if m.scale = maxCost; maxCost == 0 {
 		m.scale = 1
 	}
+	m.cheap = m.scale
 	return m
 }
 

@@ -34,7 +34,9 @@ type Simplex struct {
 
 	phase phase
 	// scale is the size of the largest ordinary cost, and penalty what a unit of artificial flow costs.
-	scale, penalty     float64
+	scale, penalty float64
+	// cheap is the size of a low cost.
+	cheap              float64
 	firstInfeasibility float64
 	// fresh is true if nothing has pivoted since flows and duals were recomputed.
 	fresh bool
@@ -80,7 +82,8 @@ func New(net *network.Network, config Config, start Start) *Simplex {
 		config.Engine = Serial
 	}
 	s := newSimplex(net, config)
-	s.clock.on, s.scale = config.Timed, costScale(s.b.Cost)
+	s.clock.on = config.Timed
+	s.scale, s.cheap = costScale(s.b.Cost)
 	if config.NodeScan {
 		s.nodeScan = newNodeScanner(&s.b.Arcs, s.b.NumNodes())
 	}
@@ -112,7 +115,7 @@ func (s *Simplex) begin(start Start) {
 	}
 	s.b.Refresh(basis.Rounding * s.guard.rounding)
 	s.fresh, s.firstInfeasibility = true, s.b.Infeasibility()
-	switch first := firstPenalty * s.scale; {
+	switch first := min(max(s.cheap, leastFirst*s.scale), mostFirst*s.scale); {
 	case start.BigPenalty:
 		s.raisePenalty(lastPenalty * s.scale)
 	case start.Penalty > first:

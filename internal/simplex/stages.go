@@ -24,8 +24,10 @@ const (
 )
 
 const (
-	// The penalty starts at firstPenalty times the cost scale, and grows by gradualGrowth at each step.
-	firstPenalty, gradualGrowth = 0.05, 1.15
+	// The penalty starts at a cheap arc's cost, but between these times the cost scale.
+	leastFirst, mostFirst = 1e-6, 0.05
+	// gradualGrowth is the penalty's factor per step in the gradual phase.
+	gradualGrowth = 1.15
 	// The gradual phase ends once the penalty is pastCosts times the cost scale and only a remnant of the first infeasibility is
 	// left, or at lastGradual times it, which allows for paths of thousands of arcs.
 	pastCosts, remnant, lastGradual = 4, 0.01, 1e4
@@ -44,8 +46,8 @@ const (
 	negligible = 1e-9
 )
 
-// costScale returns the size of the largest ordinary cost.
-func costScale(costs []float64) float64 {
+// costScale returns the size of the largest ordinary cost, and one that a quarter of the costs are below.
+func costScale(costs []float64) (scale, cheap float64) {
 	sizes, step := make([]float64, 0, costSample), stride(len(costs))
 	for k, j := 0, 0; k < len(costs) && len(sizes) < costSample; k++ {
 		if j = (j + step) % len(costs); costs[j] != 0 {
@@ -53,14 +55,14 @@ func costScale(costs []float64) float64 {
 		}
 	}
 	if len(sizes) == 0 {
-		return 1
+		return 1, 1
 	}
 	slices.Sort(sizes)
 	top := len(sizes) / 20
 	for top < len(sizes)*95/100 && sizes[top+1] < costGap*sizes[top] {
 		top++
 	}
-	return sizes[top]
+	return sizes[top], sizes[min(top, len(sizes)/4)]
 }
 
 // raisePenalty raises the artificial arcs' cost to about the given one. It keeps few bits of that, so that the
