@@ -22,16 +22,16 @@ var top atomic.Uintptr
 // Make returns n zeroed elements, all of which are expected to be used.
 func Make[T any](n int) []T {
 	s := make([]T, n)
-	if start, end := extent(s); prepare(start, end) {
-		populate(unsafe.Pointer(&s[0]), start, end)
-	}
+	start, end := extent(s)
+	prepare(unsafe.Pointer(unsafe.SliceData(s)), start, end, true)
 	return s
 }
 
 // Room returns an empty slice with a capacity of n. What is never filled takes no memory.
 func Room[T any](n int) []T {
 	s := make([]T, n)
-	prepare(extent(s))
+	start, end := extent(s)
+	prepare(unsafe.Pointer(unsafe.SliceData(s)), start, end, false)
 	return s[:0]
 }
 
@@ -52,21 +52,26 @@ func extent[T any](s []T) (start, end uintptr) {
 	return start, start + uintptr(len(s))*unsafe.Sizeof(s[0])
 }
 
-// prepare asks for huge pages, and reports whether the array is large and in fresh memory.
-func prepare(start, end uintptr) (fresh bool) {
+// prepare asks for huge pages under a large array, and has fresh ones made ready.
+func prepare(array unsafe.Pointer, start, end uintptr, used bool) {
 	if !huge.Supported || end-start < large {
-		return false
+		return
 	}
 	huge.Prefer(start, end)
 	before := top.Load()
 	if end <= before {
-		return false
+		return
 	}
 	top.Store(end) // a lost update only repeats some advice
 	if start^before >= huge.Page {
 		huge.Collapse(start) // small allocations got to this page first
 	}
-	return true
+	if (end-1)^(before-1) >= huge.Chunk {
+		populate(array, end-1, (end-1)|(huge.Chunk-1)) // the next arrays will go there
+	}
+	if used {
+		populate(array, start, end)
+	}
 }
 
 // populate faults in the pages after the one at start, up to end. It works backwards, away from their user.

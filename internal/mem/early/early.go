@@ -19,4 +19,7 @@ func init() { //nolint:gochecknoinits // it must run before the other packages' 
 	at := uintptr(unsafe.Pointer(inHeap))
 	huge.Prefer(at, at+1)
 	huge.Collapse(at)
+	if at&huge.Page == 0 {
+		go huge.Populate(at + huge.Page) // the rest of the chunk, while the other cores have nothing to do
+	}
 }
