@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/gainflow/gainflow/internal/basis"
 	"github.com/gainflow/gainflow/pkg/network"
 )
 
@@ -20,12 +21,7 @@ const (
 // and that is far above most others and above every supply. It returns +Inf if there is none.
 func noLimit(net *network.Network) float64 {
 	var bounds []float64
-	for k := range min(len(net.Upper), boundSample) {
-		j := k
-		if len(net.Upper) > boundSample {
-			_, spread := math.Modf(float64(k) * math.Phi)
-			j = int(spread * float64(len(net.Upper)))
-		}
+	for j := range basis.Sample(len(net.Upper), boundSample) {
 		if upper := net.Upper[j]; upper > 0 && !math.IsInf(upper, 1) {
 			bounds = append(bounds, upper)
 		}

@@ -93,9 +93,7 @@ func (c *Checker) finishOptimal() error {
 	if err := c.checkRowDuals(); err != nil {
 		return err
 	}
-	if c.objective.add(c.model.Offset); c.values {
-		c.sol.Objective = c.objective.value()
-	}
+	c.objective.add(c.model.Offset)
 	claimed, actual := c.sol.Objective, c.objective.value()
 	if !isFinite(claimed) || !(math.Abs(claimed-actual) <= tolerance*max(math.Abs(claimed), c.objective.largest)) {
 		return fmt.Errorf("the objective is given as %v, but the flows come to %v", claimed, actual)

@@ -40,8 +40,6 @@ type Checker struct {
 	// The units are 1, or the size of the largest value where that is less: small data gets a small tolerance.
 	flowUnit, costUnit float64
 	maxFlow, maxRay    float64
-	// values is true if the objective is to be set, and not compared.
-	values bool
 
 	mu      sync.Mutex // guards all below
 	seen    int
@@ -247,18 +245,12 @@ func (c *Checker) Finish() error {
 }
 
 // Check checks a solution of a valid network in memory.
-func Check(net *network.Network, sol *network.Solution) error { return check(net, sol, false) }
-
-// ValueAndCheck is Check for a solution that has no objective yet. It sets that of an optimum.
-func ValueAndCheck(net *network.Network, sol *network.Solution) error { return check(net, sol, true) }
-
-func check(net *network.Network, sol *network.Solution, values bool) error {
+func Check(net *network.Network, sol *network.Solution) error {
 	arcs := net.NumArcs()
 	c, err := NewChecker(Model{&net.Nodes, arcs, net.Offset, net.Maximize, costUnitOf(net.Cost)}, sol)
 	if err != nil {
 		return err
 	}
-	c.values = values
 	const stretch = 16 * block
 	var next atomic.Int64
 	work := func(own *totals) {

@@ -40,20 +40,22 @@ func (s *Surrogate) Duals(duals []float64) {
 
 func (s *Surrogate) scaleRows() {
 	net := s.Net
-	scaled := func(values []float64, count int, node func(k int) network.Node) []float64 {
-		result := mem.Make[float64](count)
-		for k := range result {
-			if result[k] = entry(values, k, 1); node(k) != network.Outside {
-				result[k] *= s.worth[node(k)]
-			}
+	worth := func(v network.Node) float64 {
+		if v == network.Outside {
+			return 1
 		}
-		return result
+		return s.worth[v]
 	}
-	itself := func(v int) network.Node { return network.Node(v) }
-	net.Take = scaled(net.Take, net.NumArcs(), func(j int) network.Node { return net.Tail[j] })
-	net.Gain = scaled(net.Gain, net.NumArcs(), func(j int) network.Node { return net.Head[j] })
-	net.SupplyLower = scaled(net.SupplyLower, len(s.worth), itself)
-	net.SupplyUpper = scaled(net.SupplyUpper, len(s.worth), itself)
+	take, gain := mem.Make[float64](net.NumArcs()), mem.Make[float64](net.NumArcs())
+	for j := range take {
+		a := net.Arc(j)
+		take[j], gain[j] = a.Take*worth(a.Tail), a.Gain*worth(a.Head)
+	}
+	lower, upper := mem.Make[float64](len(s.worth)), mem.Make[float64](len(s.worth))
+	for v, w := range s.worth {
+		lower[v], upper[v] = net.SupplyLower[v]*w, net.SupplyUpper[v]*w
+	}
+	net.Take, net.Gain, net.SupplyLower, net.SupplyUpper = take, gain, lower, upper
 }
 
 const (
@@ -83,23 +85,16 @@ func addTolls(net *network.Network) bool {
 		toll = -toll
 	}
 	costs := mem.Make[float64](net.NumArcs())
-	for j, cost := range net.Cost {
-		switch { // an arc that can run both ways gets none, since it would gain by one of them
-		case cost != 0:
-			costs[j] = cost
-		case entry(net.Lower, j, 0) >= 0:
+	for j := range costs {
+		switch a := net.Arc(j); { // an arc that can run both ways gets none, since it would gain by one of them
+		case a.Cost != 0:
+			costs[j] = a.Cost
+		case a.Lower >= 0:
 			costs[j] = toll
-		case entry(net.Upper, j, math.Inf(1)) <= 0:
+		case a.Upper <= 0:
 			costs[j] = -toll
 		}
 	}
 	net.Cost = costs
 	return true
-}
-
-func entry(values []float64, j int, usual float64) float64 {
-	if values == nil {
-		return usual
-	}
-	return values[j]
 }

@@ -3,6 +3,7 @@ package surrogate
 import (
 	"math"
 
+	"github.com/gainflow/gainflow/internal/basis"
 	"github.com/gainflow/gainflow/pkg/network"
 )
 
@@ -49,9 +50,9 @@ func commonUnit(net *network.Network) []float64 {
 
 // logGain returns the logarithm of what arc j delivers per unit that it takes, and false if it joins no two rows.
 func logGain(net *network.Network, j int) (float64, bool) {
-	tail, head := net.Tail[j], net.Head[j]
-	gain := math.Abs(entry(net.Gain, j, 1) / entry(net.Take, j, 1))
-	if tail == head || tail == network.Outside || head == network.Outside || !(gain > 0 && gain <= math.MaxFloat64) {
+	a := net.Arc(j)
+	gain := math.Abs(a.Gain / a.Take)
+	if a.Tail == a.Head || a.Tail == network.Outside || a.Head == network.Outside || !(gain > 0 && gain <= math.MaxFloat64) {
 		return 0, false
 	}
 	return math.Log2(gain), true
@@ -61,12 +62,7 @@ func logGain(net *network.Network, j int) (float64, bool) {
 func unitChanges(net *network.Network, logs []float64) float64 {
 	const sample = 4096
 	m, count := net.NumArcs(), 0
-	for k := range min(m, sample) {
-		j := k
-		if m > sample {
-			_, spread := math.Modf(float64(k) * math.Phi)
-			j = int(spread * float64(m))
-		}
+	for j := range basis.Sample(m, sample) {
 		log, joins := logGain(net, j)
 		if joins && logs != nil {
 			log += logs[net.Head[j]] - logs[net.Tail[j]]

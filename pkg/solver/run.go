@@ -116,7 +116,10 @@ func (r *run) checked(s *simplex.Simplex) (*network.Solution, error) {
 	sol := s.Solution()
 	sol.Basis = basis
 	began := time.Now()
-	err := proof.ValueAndCheck(r.net, sol)
+	if sol.Status == network.Optimal {
+		sol.Objective = proof.Objective(r.net.Cost, sol.Flow, r.net.Offset)
+	}
+	err := proof.Check(r.net, sol)
 	if r.phases.Verify += time.Since(began).Seconds(); err != nil {
 		return nil, errors.Join(simplex.ErrNumerical, fmt.Errorf("the proof of the status %s does not hold: %w", sol.Status, err))
 	}
