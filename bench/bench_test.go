@@ -12,7 +12,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/gainflow/gainflow/internal/testenv"
+	"github.com/gainflow/gainflow/internal/testing/testenv"
 	"github.com/gainflow/gainflow/pkg/network"
 )
 

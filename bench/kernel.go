@@ -9,8 +9,8 @@ import (
 	"sync"
 	"time"
 
-	"github.com/gainflow/gainflow/internal/mem"
-	"github.com/gainflow/gainflow/internal/price"
+	"github.com/gainflow/gainflow/internal/engine/price"
+	"github.com/gainflow/gainflow/internal/system/mem"
 	"github.com/gainflow/gainflow/pkg/network"
 )
 

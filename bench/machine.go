@@ -8,7 +8,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/gainflow/gainflow/internal/price"
+	"github.com/gainflow/gainflow/internal/engine/price"
 )
 
 // measuredBy is the caption that says how to repeat a table, and on what it was measured.

@@ -28,8 +28,8 @@ import (
 	"github.com/gainflow/gainflow/coordinator/internal/runner"
 	"github.com/gainflow/gainflow/coordinator/internal/state"
 	"github.com/gainflow/gainflow/coordinator/internal/store"
-	"github.com/gainflow/gainflow/internal/credentials"
-	"github.com/gainflow/gainflow/internal/machine"
+	"github.com/gainflow/gainflow/internal/cluster/credentials"
+	"github.com/gainflow/gainflow/internal/system/machine"
 	"github.com/gainflow/gainflow/pkg/client"
 )
 

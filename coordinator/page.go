@@ -7,7 +7,7 @@ import (
 
 	"github.com/gainflow/gainflow/coordinator/internal/consensus"
 	"github.com/gainflow/gainflow/coordinator/internal/state"
-	"github.com/gainflow/gainflow/internal/web"
+	"github.com/gainflow/gainflow/internal/view/web"
 	"github.com/gainflow/gainflow/pkg/format"
 	"github.com/gainflow/gainflow/pkg/network"
 )

@@ -20,7 +20,7 @@ import (
 
 	"github.com/gainflow/gainflow/coordinator"
 	"github.com/gainflow/gainflow/coordinator/internal/workload"
-	"github.com/gainflow/gainflow/internal/credentials"
+	"github.com/gainflow/gainflow/internal/cluster/credentials"
 	"github.com/gainflow/gainflow/protocol"
 )
 

@@ -12,7 +12,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/gainflow/gainflow/internal/testenv"
+	"github.com/gainflow/gainflow/internal/testing/testenv"
 )
 
 // patience is long, since a command may have to compile everything on a busy machine.

@@ -20,7 +20,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/gainflow/gainflow/internal/testenv"
+	"github.com/gainflow/gainflow/internal/testing/testenv"
 )
 
 // step is one command of a page. want is nil where the page shows no output.

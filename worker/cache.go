@@ -3,8 +3,8 @@ package worker
 import (
 	"container/list"
 
-	"github.com/gainflow/gainflow/internal/gfn"
-	"github.com/gainflow/gainflow/internal/sweep"
+	"github.com/gainflow/gainflow/internal/dense/gfn"
+	"github.com/gainflow/gainflow/internal/dense/sweep"
 )
 
 // cache holds segments by their hash, for any job or attempt that has them. Those that no job has leased are

@@ -7,8 +7,8 @@ import (
 	"slices"
 	"time"
 
-	"github.com/gainflow/gainflow/internal/gfn"
-	"github.com/gainflow/gainflow/internal/sweep"
+	"github.com/gainflow/gainflow/internal/dense/gfn"
+	"github.com/gainflow/gainflow/internal/dense/sweep"
 	"github.com/gainflow/gainflow/protocol"
 )
 

@@ -5,8 +5,8 @@ import (
 	"errors"
 	"time"
 
-	"github.com/gainflow/gainflow/internal/link"
-	"github.com/gainflow/gainflow/internal/sweep"
+	"github.com/gainflow/gainflow/internal/cluster/link"
+	"github.com/gainflow/gainflow/internal/dense/sweep"
 	"github.com/gainflow/gainflow/protocol"
 )
 

@@ -16,8 +16,8 @@ import (
 
 	"github.com/nats-io/nats.go"
 
-	"github.com/gainflow/gainflow/internal/link"
-	"github.com/gainflow/gainflow/internal/machine"
+	"github.com/gainflow/gainflow/internal/cluster/link"
+	"github.com/gainflow/gainflow/internal/system/machine"
 	"github.com/gainflow/gainflow/protocol"
 )
 

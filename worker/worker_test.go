@@ -14,9 +14,9 @@ import (
 
 	"go.uber.org/goleak"
 
-	"github.com/gainflow/gainflow/internal/gfn"
-	"github.com/gainflow/gainflow/internal/link"
-	"github.com/gainflow/gainflow/internal/natstest"
+	"github.com/gainflow/gainflow/internal/cluster/link"
+	"github.com/gainflow/gainflow/internal/dense/gfn"
+	"github.com/gainflow/gainflow/internal/testing/natstest"
 	"github.com/gainflow/gainflow/pkg/network"
 	"github.com/gainflow/gainflow/protocol"
 	"github.com/gainflow/gainflow/worker"

@@ -5,7 +5,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/gainflow/gainflow/internal/testenv"
+	"github.com/gainflow/gainflow/internal/testing/testenv"
 )
 
 // TestSize keeps the benchmark in step with the commands and the log lines that it reads.

@@ -4,7 +4,7 @@ package main
 import (
 	"os"
 
-	"github.com/gainflow/gainflow/internal/cli"
+	"github.com/gainflow/gainflow/cmd/gainflow/internal/cli"
 )
 
 func main() { os.Exit(cli.Main(os.Args[1:], os.Stdin, os.Stdout, os.Stderr)) }

@@ -13,8 +13,8 @@ import (
 	"time"
 
 	"github.com/gainflow/gainflow/coordinator/internal/workload"
-	"github.com/gainflow/gainflow/internal/credentials"
-	"github.com/gainflow/gainflow/internal/testenv"
+	"github.com/gainflow/gainflow/internal/cluster/credentials"
+	"github.com/gainflow/gainflow/internal/testing/testenv"
 )
 
 // TestFaults runs batches on three coordinators and two workers, each on a host of its own and all with credentials,

@@ -21,7 +21,7 @@ import (
 	"time"
 
 	"github.com/gainflow/gainflow/coordinator/internal/workload"
-	"github.com/gainflow/gainflow/internal/testenv"
+	"github.com/gainflow/gainflow/internal/testing/testenv"
 	"github.com/gainflow/gainflow/pkg/client"
 )
 

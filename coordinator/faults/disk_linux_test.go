@@ -11,7 +11,7 @@ import (
 	"testing"
 
 	"github.com/gainflow/gainflow/coordinator/internal/workload"
-	"github.com/gainflow/gainflow/internal/testenv"
+	"github.com/gainflow/gainflow/internal/testing/testenv"
 	"github.com/gainflow/gainflow/pkg/client"
 )
 

@@ -108,7 +108,7 @@ func (r *release) compile(system, arch string) ([]byte, error) {
 	}
 	defer os.RemoveAll(scratch)
 	path := filepath.Join(scratch, "gainflow")
-	link := "-ldflags=-s -X github.com/gainflow/gainflow/internal/cli.Version=" + r.version
+	link := "-ldflags=-s -X github.com/gainflow/gainflow/cmd/gainflow/internal/cli.Version=" + r.version
 	cmd := exec.Command("go", "build", link, "-o", path, "./cmd/gainflow")
 	// In GOFLAGS, the caller's own flags can override -trimpath.
 	cmd.Env = append(os.Environ(), "CGO_ENABLED=0", "GOOS="+system, "GOARCH="+arch, "GOFLAGS=-trimpath "+os.Getenv("GOFLAGS"))

@@ -19,7 +19,7 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/gainflow/gainflow/internal/credentials"
+	"github.com/gainflow/gainflow/internal/cluster/credentials"
 )
 
 // DefaultServer is where a coordinator listens unless it is told otherwise.

@@ -11,7 +11,7 @@ import (
 	"github.com/klauspost/compress/gzip"
 	"github.com/klauspost/compress/zstd"
 
-	"github.com/gainflow/gainflow/internal/atomicfile"
+	"github.com/gainflow/gainflow/internal/system/atomicfile"
 )
 
 // writeFile replaces path atomically, compressing as its name asks.

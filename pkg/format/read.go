@@ -10,7 +10,7 @@ import (
 	"io/fs"
 	"os"
 
-	"github.com/gainflow/gainflow/internal/gfn"
+	"github.com/gainflow/gainflow/internal/dense/gfn"
 	"github.com/gainflow/gainflow/pkg/format/internal/build"
 	"github.com/gainflow/gainflow/pkg/format/internal/calvin"
 	"github.com/gainflow/gainflow/pkg/format/internal/dimacs"

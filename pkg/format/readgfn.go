@@ -3,7 +3,7 @@ package format
 import (
 	"fmt"
 
-	"github.com/gainflow/gainflow/internal/gfn"
+	"github.com/gainflow/gainflow/internal/dense/gfn"
 )
 
 // gfnItemBytes is the least text that a node or an arc takes. A .gfn can pack them far tighter,

@@ -13,8 +13,8 @@ import (
 
 	"pgregory.net/rapid"
 
-	"github.com/gainflow/gainflow/internal/randnet"
-	"github.com/gainflow/gainflow/internal/testenv"
+	"github.com/gainflow/gainflow/internal/testing/randnet"
+	"github.com/gainflow/gainflow/internal/testing/testenv"
 	"github.com/gainflow/gainflow/pkg/format"
 	"github.com/gainflow/gainflow/pkg/network"
 )

@@ -7,7 +7,7 @@ import (
 	"io"
 	"strings"
 
-	"github.com/gainflow/gainflow/internal/gfn"
+	"github.com/gainflow/gainflow/internal/dense/gfn"
 	"github.com/gainflow/gainflow/pkg/format/internal/build"
 	"github.com/gainflow/gainflow/pkg/format/internal/cells"
 	"github.com/gainflow/gainflow/pkg/format/internal/dimacs"

@@ -9,7 +9,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/gainflow/gainflow/internal/testenv"
+	"github.com/gainflow/gainflow/internal/testing/testenv"
 	"github.com/gainflow/gainflow/pkg/format"
 	"github.com/gainflow/gainflow/pkg/network"
 )

@@ -5,9 +5,9 @@ import (
 	"context"
 	"time"
 
-	"github.com/gainflow/gainflow/internal/presolve"
-	"github.com/gainflow/gainflow/internal/simplex"
-	"github.com/gainflow/gainflow/internal/surrogate"
+	"github.com/gainflow/gainflow/internal/engine/presolve"
+	"github.com/gainflow/gainflow/internal/engine/simplex"
+	"github.com/gainflow/gainflow/internal/engine/surrogate"
 	"github.com/gainflow/gainflow/pkg/network"
 )
 

@@ -3,7 +3,7 @@ package solver
 import (
 	"context"
 
-	"github.com/gainflow/gainflow/internal/explain"
+	"github.com/gainflow/gainflow/internal/answer/explain"
 	"github.com/gainflow/gainflow/pkg/network"
 )
 

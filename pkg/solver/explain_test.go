@@ -8,8 +8,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/gainflow/gainflow/internal/explain"
-	"github.com/gainflow/gainflow/internal/randnet"
+	"github.com/gainflow/gainflow/internal/answer/explain"
+	"github.com/gainflow/gainflow/internal/testing/randnet"
 	"github.com/gainflow/gainflow/pkg/network"
 	"github.com/gainflow/gainflow/pkg/solver"
 )

@@ -11,7 +11,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/gainflow/gainflow/internal/randnet"
+	"github.com/gainflow/gainflow/internal/testing/randnet"
 	"github.com/gainflow/gainflow/pkg/network"
 	"github.com/gainflow/gainflow/pkg/solver"
 )

@@ -11,8 +11,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/gainflow/gainflow/internal/randnet"
-	"github.com/gainflow/gainflow/internal/testenv"
+	"github.com/gainflow/gainflow/internal/testing/randnet"
+	"github.com/gainflow/gainflow/internal/testing/testenv"
 	"github.com/gainflow/gainflow/pkg/network"
 )
 

@@ -8,7 +8,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/gainflow/gainflow/internal/randnet"
+	"github.com/gainflow/gainflow/internal/testing/randnet"
 	"github.com/gainflow/gainflow/pkg/network"
 	"github.com/gainflow/gainflow/pkg/solver"
 )

@@ -4,8 +4,8 @@ import (
 	"context"
 	"fmt"
 
-	"github.com/gainflow/gainflow/internal/explain"
-	"github.com/gainflow/gainflow/internal/relax"
+	"github.com/gainflow/gainflow/internal/answer/explain"
+	"github.com/gainflow/gainflow/internal/answer/relax"
 	"github.com/gainflow/gainflow/pkg/network"
 )
 

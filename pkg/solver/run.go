@@ -11,8 +11,8 @@ import (
 	"sync"
 	"time"
 
-	"github.com/gainflow/gainflow/internal/proof"
-	"github.com/gainflow/gainflow/internal/simplex"
+	"github.com/gainflow/gainflow/internal/answer/proof"
+	"github.com/gainflow/gainflow/internal/engine/simplex"
 	"github.com/gainflow/gainflow/pkg/network"
 )
 

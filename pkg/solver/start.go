@@ -4,8 +4,8 @@ import (
 	"context"
 	"runtime"
 
-	"github.com/gainflow/gainflow/internal/presolve"
-	"github.com/gainflow/gainflow/internal/simplex"
+	"github.com/gainflow/gainflow/internal/engine/presolve"
+	"github.com/gainflow/gainflow/internal/engine/simplex"
 	"github.com/gainflow/gainflow/pkg/network"
 )
 

@@ -7,8 +7,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/gainflow/gainflow/internal/randnet"
-	"github.com/gainflow/gainflow/internal/surrogate"
+	"github.com/gainflow/gainflow/internal/engine/surrogate"
+	"github.com/gainflow/gainflow/internal/testing/randnet"
 	"github.com/gainflow/gainflow/pkg/network"
 	"github.com/gainflow/gainflow/pkg/solver"
 )

@@ -11,8 +11,8 @@ package verify
 import (
 	"fmt"
 
-	"github.com/gainflow/gainflow/internal/proof"
-	"github.com/gainflow/gainflow/internal/relax"
+	"github.com/gainflow/gainflow/internal/answer/proof"
+	"github.com/gainflow/gainflow/internal/answer/relax"
 	"github.com/gainflow/gainflow/pkg/network"
 )
 

@@ -9,7 +9,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/gainflow/gainflow/internal/credentials"
+	"github.com/gainflow/gainflow/internal/cluster/credentials"
 )
 
 // access is who may call a route. A coordinator's credentials may call any.

@@ -11,7 +11,7 @@ import (
 	"github.com/gainflow/gainflow/coordinator/internal/members"
 	"github.com/gainflow/gainflow/coordinator/internal/metrics"
 	"github.com/gainflow/gainflow/coordinator/internal/state"
-	"github.com/gainflow/gainflow/internal/credentials"
+	"github.com/gainflow/gainflow/internal/cluster/credentials"
 	"github.com/gainflow/gainflow/pkg/client"
 )
 

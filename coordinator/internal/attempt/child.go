@@ -17,7 +17,7 @@ import (
 	"github.com/gainflow/gainflow/coordinator/internal/broker"
 	"github.com/gainflow/gainflow/coordinator/internal/pace"
 	"github.com/gainflow/gainflow/coordinator/internal/pricing"
-	"github.com/gainflow/gainflow/internal/credentials"
+	"github.com/gainflow/gainflow/internal/cluster/credentials"
 	"github.com/gainflow/gainflow/pkg/client"
 )
 

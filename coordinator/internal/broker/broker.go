@@ -14,7 +14,7 @@ import (
 	"github.com/nats-io/nats-server/v2/server"
 	"github.com/nats-io/nats.go"
 
-	"github.com/gainflow/gainflow/internal/credentials"
+	"github.com/gainflow/gainflow/internal/cluster/credentials"
 	"github.com/gainflow/gainflow/protocol"
 )
 

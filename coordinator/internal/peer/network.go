@@ -18,7 +18,7 @@ import (
 	"github.com/hashicorp/raft"
 
 	"github.com/gainflow/gainflow/coordinator/internal/pace"
-	"github.com/gainflow/gainflow/internal/credentials"
+	"github.com/gainflow/gainflow/internal/cluster/credentials"
 )
 
 // Address is ID@HOST:PORT. A listener refuses a caller who wants another id, so a machine that comes back with an

@@ -14,8 +14,8 @@ import (
 
 	"github.com/nats-io/nats.go"
 
-	"github.com/gainflow/gainflow/internal/gfn"
-	"github.com/gainflow/gainflow/internal/natstest"
+	"github.com/gainflow/gainflow/internal/dense/gfn"
+	"github.com/gainflow/gainflow/internal/testing/natstest"
 	"github.com/gainflow/gainflow/pkg/client"
 	"github.com/gainflow/gainflow/pkg/generate"
 	"github.com/gainflow/gainflow/pkg/network"

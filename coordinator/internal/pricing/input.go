@@ -9,8 +9,8 @@ import (
 	"io"
 	"os"
 
-	"github.com/gainflow/gainflow/internal/gfn"
-	"github.com/gainflow/gainflow/internal/pool"
+	"github.com/gainflow/gainflow/internal/dense/gfn"
+	"github.com/gainflow/gainflow/internal/dense/pool"
 	"github.com/gainflow/gainflow/pkg/format"
 	"github.com/gainflow/gainflow/pkg/network"
 	"github.com/gainflow/gainflow/pkg/solver"

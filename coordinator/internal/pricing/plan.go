@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/gainflow/gainflow/internal/gfn"
+	"github.com/gainflow/gainflow/internal/dense/gfn"
 )
 
 // alike is the factor within which speeds count as equal. Measurements are noisy, and moving a segment costs as

@@ -4,7 +4,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/gainflow/gainflow/internal/gfn"
+	"github.com/gainflow/gainflow/internal/dense/gfn"
 )
 
 func TestPlan(t *testing.T) {

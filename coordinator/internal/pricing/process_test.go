@@ -11,7 +11,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/gainflow/gainflow/internal/testenv"
+	"github.com/gainflow/gainflow/internal/testing/testenv"
 	"github.com/gainflow/gainflow/pkg/client"
 	"github.com/gainflow/gainflow/pkg/solver"
 )

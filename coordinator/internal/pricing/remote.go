@@ -8,9 +8,9 @@ import (
 	"sync"
 	"time"
 
-	"github.com/gainflow/gainflow/internal/gfn"
-	"github.com/gainflow/gainflow/internal/pool"
-	"github.com/gainflow/gainflow/internal/sweep"
+	"github.com/gainflow/gainflow/internal/dense/gfn"
+	"github.com/gainflow/gainflow/internal/dense/pool"
+	"github.com/gainflow/gainflow/internal/dense/sweep"
 	"github.com/gainflow/gainflow/protocol"
 )
 

@@ -16,7 +16,7 @@ import (
 
 	"github.com/nats-io/nats.go"
 
-	"github.com/gainflow/gainflow/internal/link"
+	"github.com/gainflow/gainflow/internal/cluster/link"
 	"github.com/gainflow/gainflow/pkg/client"
 	"github.com/gainflow/gainflow/protocol"
 )

@@ -9,8 +9,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/gainflow/gainflow/internal/pool"
-	"github.com/gainflow/gainflow/internal/sweep"
+	"github.com/gainflow/gainflow/internal/dense/pool"
+	"github.com/gainflow/gainflow/internal/dense/sweep"
 	"github.com/gainflow/gainflow/pkg/client"
 	"github.com/gainflow/gainflow/pkg/network"
 	"github.com/gainflow/gainflow/pkg/solver"

@@ -6,9 +6,9 @@ import (
 	"slices"
 	"time"
 
-	"github.com/gainflow/gainflow/internal/link"
-	"github.com/gainflow/gainflow/internal/pool"
-	"github.com/gainflow/gainflow/internal/sweep"
+	"github.com/gainflow/gainflow/internal/cluster/link"
+	"github.com/gainflow/gainflow/internal/dense/pool"
+	"github.com/gainflow/gainflow/internal/dense/sweep"
 	"github.com/gainflow/gainflow/protocol"
 )
 

@@ -7,7 +7,7 @@ import (
 	"path/filepath"
 	"syscall"
 
-	"github.com/gainflow/gainflow/internal/machine"
+	"github.com/gainflow/gainflow/internal/system/machine"
 )
 
 // ErrFull is wrapped by the error for a file that there is no room for.

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/gainflow/gainflow/internal/mem"
+	"github.com/gainflow/gainflow/internal/system/mem"
 	"github.com/gainflow/gainflow/pkg/format/internal/number"
 	"github.com/gainflow/gainflow/pkg/network"
 )

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/gainflow/gainflow/internal/mem"
+	"github.com/gainflow/gainflow/internal/system/mem"
 	"github.com/gainflow/gainflow/pkg/format/internal/build"
 	"github.com/gainflow/gainflow/pkg/format/internal/number"
 	"github.com/gainflow/gainflow/pkg/format/internal/text"

@@ -1,0 +1,95 @@
+package web
+
+import (
+	"bufio"
+	"compress/gzip"
+	"context"
+	"crypto/sha256"
+	"encoding/base64"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"html"
+	"io"
+	"strings"
+
+	"github.com/gainflow/gainflow/internal/view/browse"
+	"github.com/gainflow/gainflow/pkg/format"
+	"github.com/gainflow/gainflow/pkg/network"
+)
+
+// reportRows bounds each table of a report, which keeps the file to a few megabytes.
+const reportRows = 100_000
+
+// reportHead ends where the data begins. That is JSON, gzipped and in base 64, so nothing in it can end its element.
+const reportHead = `<!doctype html>
+<html lang="en">
+<meta charset="utf-8">
+<meta http-equiv="Content-Security-Policy" content="%s; img-src data:; style-src '%s'; script-src '%s'">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<title>%s</title>
+<link rel="icon" href="data:image/svg+xml;base64,%s">
+<style>%s</style>
+<main id="view"><noscript><h1>%[4]s</h1><p>%[7]s. The flows and duals need JavaScript.</p></noscript></main>
+<script type="module">%[8]s</script>
+<script id="result" type="application/octet-stream">`
+
+// Report is a result as one HTML file that needs no other.
+type Report struct {
+	Title string
+	// NonzeroOnly leaves out the arcs that carry nothing.
+	NonzeroOnly bool
+}
+
+// Write writes the report of a solution of m, of any status.
+func (r Report) Write(ctx context.Context, w io.Writer, m *format.Model, sol *network.Solution) error {
+	result, err := browse.Open(ctx, m, sol)
+	if err != nil {
+		return err
+	}
+	extract, err := result.Extract(ctx, reportRows, r.NonzeroOnly)
+	if err != nil {
+		return err
+	}
+	outcome := "Status: " + string(sol.Status)
+	if sol.Relaxation != nil {
+		outcome += ", relaxed"
+	}
+	if sol.Status == network.Optimal {
+		outcome += fmt.Sprintf(". Objective: %.13g", sol.Objective)
+	}
+	style := inline("base.css", "result.css")
+	script := inline("dom.js", "text.js", "parts.js", "layout.js", "drawing.js", "tables.js", "result.js", "report.js")
+	out := bufio.NewWriter(w)
+	fmt.Fprintf(out, reportHead, policy, digest(style), digest(script), html.EscapeString(r.Title),
+		base64.StdEncoding.EncodeToString([]byte(inline("icon.svg"))), style, outcome, script)
+	encoded := base64.NewEncoder(base64.StdEncoding, out)
+	zipped := gzip.NewWriter(encoded)
+	err = errors.Join(json.NewEncoder(zipped).Encode(extract), zipped.Close(), encoded.Close())
+	fmt.Fprint(out, "</script>\n</html>\n")
+	if err != nil {
+		return err
+	}
+	return out.Flush()
+}
+
+// inline joins assets into one. Modules lose their imports, so each of those must stand on one line, a module must
+// follow those that it imports, and no two may declare the same name.
+func inline(names ...string) string {
+	var joined strings.Builder
+	for _, name := range names {
+		content, _ := assets.ReadFile("assets/" + name) // they are embedded
+		for line := range strings.Lines(string(content)) {
+			if !strings.HasPrefix(line, "import ") {
+				// A browser drops the carriage returns of a Windows checkout before it checks the digest.
+				joined.WriteString(strings.ReplaceAll(line, "\r", ""))
+			}
+		}
+	}
+	return joined.String()
+}
+
+func digest(content string) string {
+	sum := sha256.Sum256([]byte(content))
+	return "sha256-" + base64.StdEncoding.EncodeToString(sum[:])
+}
