@@ -18,6 +18,14 @@ func Missing(tb testing.TB, what string) {
 	tb.Skipf("needs %s", what)
 }
 
+// Long leaves a test to CI, which keeps `go test ./...` quick. GAINFLOW_LONG=1 runs it elsewhere too.
+func Long(tb testing.TB) {
+	tb.Helper()
+	if os.Getenv("CI") != "true" && os.Getenv("GAINFLOW_LONG") == "" {
+		tb.Skip("a long test: set GAINFLOW_LONG=1 to run it")
+	}
+}
+
 // Program returns the path of a program on PATH.
 func Program(tb testing.TB, name string) string {
 	tb.Helper()
@@ -38,9 +46,10 @@ func Shared(tb testing.TB, elem ...string) string {
 	return path
 }
 
-// Docker requires a Docker daemon that answers.
+// Docker marks a long test that requires a Docker daemon that answers.
 func Docker(tb testing.TB) {
 	tb.Helper()
+	Long(tb)
 	if exec.CommandContext(tb.Context(), Program(tb, "docker"), "info").Run() != nil {
 		Missing(tb, "a running Docker daemon")
 	}
