@@ -11,11 +11,15 @@ import (
 // bundleComment begins the comment of a zip that carries ReadOptions.
 const bundleComment = "gainflow?"
 
-// Bundle packs an input and the options Nodes, Encoding and Decimal into one zip, for a reader elsewhere.
+// Bundle packs an input and the options Nodes, Encoding, Decimal, Sense and Columns into one zip, for a reader elsewhere.
 // Read gives the same model from it without those options.
 func Bundle(w io.Writer, r io.Reader, name string, opts ReadOptions) error {
 	archive := zip.NewWriter(w)
 	options := url.Values{"encoding": {opts.Encoding}, "decimal": {opts.Decimal}}
+	if opts.Sense != "" || opts.Columns != "" {
+		options.Set("sense", string(opts.Sense))
+		options.Set("columns", opts.Columns)
+	}
 	if err := archive.SetComment(bundleComment + options.Encode()); err != nil {
 		return err
 	}

@@ -20,6 +20,8 @@ type Model struct {
 	Warnings []string
 	// Notes say what was left out, such as the columns of a table that have no meaning.
 	Notes []string
+	// Columns say which column of the tables was read as what.
+	Columns []Column
 	// Stream, if set, stands in for Network.Arcs when the arcs are too many to hold. It calls visit on every
 	// run of arcs in order, with the index of the run's first arc, and returns the first error.
 	Stream func(visit func(first int, arcs *network.Arcs) error) error

@@ -34,6 +34,11 @@ type ReadOptions struct {
 	Encoding string
 	// Decimal is the decimal mark of a table or of CALVIN links: "point" or "comma". By default the numbers show it.
 	Decimal string
+	// Sense overrides the file's.
+	Sense Sense
+	// Columns says which column of a table is what, one ROLE=HEADING to a line, as in "cost=Freight\nignore=Toll".
+	// Roles lists the roles. "ignore=*" leaves out whatever would otherwise be in doubt.
+	Columns string
 }
 
 // ErrTooLarge is wrapped by the error for an input past ReadOptions.MaxBytes.
@@ -46,7 +51,7 @@ func (o *ReadOptions) Validate() error {
 	}
 	_, formatErr := Parse(string(o.Format))
 	_, encodingErr := text.Encoding(o.Encoding)
-	return cmp.Or(formatErr, encodingErr)
+	return cmp.Or(formatErr, encodingErr, o.Sense.validate())
 }
 
 func (o *ReadOptions) decimalMark() byte {
@@ -110,6 +115,9 @@ func (r *reading) read(in io.Reader, name string) (*Model, error) {
 			err = failed.Err
 		}
 		return nil, fmt.Errorf("%s: %w", cmp.Or(name, "the input"), err)
+	}
+	if r.Sense != "" {
+		m.Maximize = r.Sense == Maximize
 	}
 	m.Warnings, m.Notes = r.log.Warnings, r.log.Notes
 	return m, nil

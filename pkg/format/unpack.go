@@ -217,6 +217,8 @@ func (r *reading) applyBundle(comment string) error {
 	}
 	options, err := url.ParseQuery(query)
 	r.Encoding, r.Decimal = cmp.Or(r.Encoding, options.Get("encoding")), cmp.Or(r.Decimal, options.Get("decimal"))
+	r.Sense = cmp.Or(r.Sense, Sense(options.Get("sense")))
+	r.Columns = strings.TrimSpace(options.Get("columns") + "\n" + r.Columns) // a later choice overrides an earlier
 	return cmp.Or(err, r.Validate())
 }
 

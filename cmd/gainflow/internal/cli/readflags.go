@@ -1,9 +1,11 @@
 package cli
 
 import (
+	"errors"
 	"fmt"
 	"io"
 	"os"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -16,6 +18,8 @@ const stdio = "-"
 // readFlags say how to read a model.
 type readFlags struct {
 	format, nodes, encoding, decimal string
+	maximize, minimize               bool
+	columns                          []string
 }
 
 func (f *readFlags) register(cmd *cobra.Command) {
@@ -24,13 +28,29 @@ func (f *readFlags) register(cmd *cobra.Command) {
 	flags.StringVar(&f.nodes, "nodes", "", "the `FILE` with the table of nodes, when the input is a table of arcs")
 	flags.StringVar(&f.encoding, "encoding", "", "the code `page` of text that is not Unicode (default windows-1252)")
 	flags.StringVar(&f.decimal, "decimal", "", "the decimal `mark` of a table whose numbers do not show it: point or comma")
+	flags.BoolVar(&f.maximize, "maximize", false, "maximise the objective, whatever the file says")
+	flags.BoolVar(&f.minimize, "minimize", false, "minimise the objective, whatever the file says")
+	flags.StringArrayVar(&f.columns, "column", nil,
+		"say which column of a table is what, as `ROLE=HEADING`; ignore=HEADING leaves one out (repeatable)")
 }
 
 func (f *readFlags) readOptions() format.ReadOptions {
-	return format.ReadOptions{Format: format.Format(f.format), Nodes: f.nodes, Encoding: f.encoding, Decimal: f.decimal}
+	opts := format.ReadOptions{Format: format.Format(f.format), Nodes: f.nodes, Encoding: f.encoding, Decimal: f.decimal}
+	for _, choice := range f.columns {
+		opts.Columns += strings.ReplaceAll(choice, "\n", " ") + "\n"
+	}
+	if f.maximize {
+		opts.Sense = format.Maximize
+	} else if f.minimize {
+		opts.Sense = format.Minimize
+	}
+	return opts
 }
 
 func (f *readFlags) validate() error {
+	if f.maximize && f.minimize {
+		return usageError{errors.New("--maximize and --minimize exclude each other")}
+	}
 	opts := f.readOptions()
 	if err := opts.Validate(); err != nil {
 		return usageError{err}
@@ -89,7 +109,7 @@ func (f *readFlags) open(cmd *cobra.Command, path string) (io.ReadCloser, error)
 			return nil, err
 		}
 	}
-	if f.nodes == "" && f.encoding == "" && f.decimal == "" {
+	if opts := f.readOptions(); opts == (format.ReadOptions{Format: opts.Format}) {
 		return in, nil
 	}
 	bundle, w := io.Pipe()
