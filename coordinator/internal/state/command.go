@@ -35,6 +35,8 @@ type Command struct {
 	Drain  string `json:"drain,omitempty"`
 	Resume string `json:"resume,omitempty"`
 	Remove string `json:"remove,omitempty"`
+
+	Cluster *ClusterChange `json:"cluster,omitempty"`
 }
 
 // Submit adds a job to the queue.
@@ -193,6 +195,8 @@ func (s *State) apply(now time.Time, c Command) Reply {
 		return s.setDrained(c.Resume, false)
 	case c.Remove != "":
 		return s.remove(now, c.Remove, "its coordinator was removed")
+	case c.Cluster != nil:
+		return s.changeCluster(now, c.Cluster)
 	}
 	return refuse(Invalid, "the command is empty")
 }

@@ -87,10 +87,10 @@ func checkPlacement(t *rapid.T, s *State) {
 }
 
 func TestLaterVersionsAreRefused(t *testing.T) {
-	_, entryErr := DecodeEntry([]byte(`{"version":2}`))
-	_, _, snapshotErr := Read(strings.NewReader(`{"version":2}`))
+	_, entryErr := DecodeEntry([]byte(`{"version":99}`))
+	_, _, snapshotErr := Read(strings.NewReader(`{"version":99}`))
 	for _, err := range []error{entryErr, snapshotErr} {
-		if err == nil || !strings.Contains(err.Error(), "version 2") {
+		if err == nil || !strings.Contains(err.Error(), "version 99") {
 			t.Errorf("the error is %v", err)
 		}
 	}

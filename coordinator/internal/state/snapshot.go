@@ -12,9 +12,8 @@ import (
 	"github.com/gainflow/gainflow/pkg/client"
 )
 
-// Version is the format of log entries and snapshots. Fields may be added within a version as long as an older
-// release that ignores them reaches the same state.
-const Version = 1
+// Version is the latest format of log entries and snapshots. A cluster writes the one that State.Version gives.
+const Version = 2
 
 func checkVersion(what string, version int) error {
 	if version < 1 || version > Version {
@@ -55,12 +54,16 @@ type header struct {
 	Failovers uint64     `json:"failovers"`
 	Receipts  []*receipt `json:"receipts"`
 	Jobs      int        `json:"jobs"`
+	Cluster   cluster    `json:"cluster,omitzero"`
 }
 
 // Snapshot returns a copy of the state that may be written while the state moves on.
 func (s *State) Snapshot(index uint64) *Snapshot {
 	return &Snapshot{
-		header{Version, index, s.Members(), slices.Clone(s.removed), s.last, s.failovers, slices.Clone(s.receipts.order), len(s.jobs)},
+		header{
+			Version: s.Version(), Index: index, Members: s.Members(), Removed: slices.Clone(s.removed), Last: s.last,
+			Failovers: s.failovers, Receipts: slices.Clone(s.receipts.order), Jobs: len(s.jobs), Cluster: s.cluster,
+		},
 		s.Jobs(),
 	}
 }
@@ -92,6 +95,7 @@ func Read(r io.Reader) (*State, uint64, error) {
 	}
 	s := New()
 	s.members, s.removed, s.last, s.failovers = h.Members, h.Removed, h.Last, h.Failovers
+	s.cluster, s.cluster.version = h.Cluster, h.Version
 	for _, entry := range h.Receipts {
 		if entry != nil {
 			s.receipts.keep(entry)

@@ -83,6 +83,8 @@ type Member struct {
 	NonVoter bool   `json:"non_voter,omitempty"`
 	Slots    int    `json:"slots"`
 	Memory   int64  `json:"memory"`
+	// Version is the highest format that it knows. It is kept only once the cluster is past version 1.
+	Version int `json:"version,omitempty"`
 
 	// Condition is the leader's verdict: Up, Down or DiskFull.
 	Condition client.Health `json:"condition"`
@@ -107,6 +109,7 @@ type State struct {
 	last      uint64   // the highest Number ever given
 	failovers uint64
 	receipts  receipts
+	cluster   cluster
 
 	// The rest is derived from jobs, by index and unindex.
 	queue   []*Job // the queued jobs, in the order in which they start
@@ -124,7 +127,10 @@ type reference struct {
 
 // New returns the state of a cluster in which nothing has happened.
 func New() *State {
-	return &State{byKey: map[string]uint64{}, files: map[string]reference{}, counts: map[client.State]int{}}
+	return &State{
+		cluster: cluster{version: 1},
+		byKey:   map[string]uint64{}, files: map[string]reference{}, counts: map[client.State]int{},
+	}
 }
 
 // Job returns the job with this id, or nil.
