@@ -26,6 +26,8 @@ type Network struct {
 	Arcs
 	Offset   float64
 	Maximize bool
+	// Store, if set, has the arcs, and Arcs is empty. Solutions of such a network may be sparse.
+	Store Store
 }
 
 // Nodes holds the rows, one entry per node in each column.

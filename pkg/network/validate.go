@@ -62,6 +62,8 @@ func (n *Network) validateShape() error {
 		fits = fits && (column == nil || len(column) == arcs)
 	}
 	switch {
+	case n.Store != nil && arcs > 0:
+		return errors.New("the network has arcs both in memory and in a store")
 	case !fits:
 		return errors.New("the arc columns differ in length")
 	case len(n.SupplyUpper) != nodes || (n.NodeNames != nil && len(n.NodeNames) != nodes):

@@ -2,21 +2,11 @@ package solver
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"time"
 
 	"github.com/gainflow/gainflow/pkg/network"
-)
-
-// Engine says who prices and who pivots.
-type Engine string
-
-// The engines of Clark, Kennington, Meyer and Ramamurti (1989).
-const (
-	Auto    Engine = "auto"    // picks among the others, and may switch during a solve
-	Serial  Engine = "serial"  // one thread, reproducible to the bit
-	TPGRNET Engine = "tpgrnet" // one task pivots while the others price
-	PGRNET  Engine = "pgrnet"  // every thread prices and pivots
 )
 
 // Scan is the order in which the serial engine prices arcs.
@@ -54,6 +44,10 @@ type Options struct {
 	// Relax solves an infeasible network for the cheapest flow among those that break its bounds and
 	// balances least.
 	Relax bool
+	// Tolerance is the shortfall that still counts as feasible. 0 is the default, which follows the model's amounts.
+	Tolerance float64
+	// Repeatable picks the same one among equally good flows, whatever the engine, the threads or the start.
+	Repeatable bool
 	// TimePhases fills in Stats.Phases, which slows the solve a little.
 	TimePhases bool
 
@@ -78,9 +72,10 @@ type Options struct {
 
 // Validate returns an error that names the first option that makes no sense.
 func (o *Options) Validate() error {
+	if err := o.Engine.validate(); err != nil {
+		return err
+	}
 	switch {
-	case !oneOf(o.Engine, Auto, Serial, TPGRNET, PGRNET):
-		return fmt.Errorf("unknown engine %q: use auto, serial, tpgrnet or pgrnet", o.Engine)
 	case !oneOf(o.Scan, LinearScan, NodeScan):
 		return fmt.Errorf("unknown scan %q: use linear or node", o.Scan)
 	case o.Scan == NodeScan && !oneOf(o.Engine, Auto, Serial):
@@ -89,6 +84,8 @@ func (o *Options) Validate() error {
 		return fmt.Errorf("unknown penalty %q: use gradual or big", o.Penalty)
 	case o.Threads < 0 || o.Threads > MaxThreads:
 		return fmt.Errorf("%d threads: use 1 to %d, or 0 for one per core", o.Threads, MaxThreads)
+	case !(o.Tolerance >= 0 && o.Tolerance <= math.MaxFloat64):
+		return fmt.Errorf("the tolerance %v is not a number from 0 up", o.Tolerance)
 	case o.TimeLimit < 0:
 		return fmt.Errorf("the time limit %v is negative", o.TimeLimit)
 	case o.CheckpointEvery < 0:

@@ -4,25 +4,34 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"runtime"
 	"slices"
 	"strings"
-	"sync"
 	"time"
 
-	"github.com/gainflow/gainflow/internal/answer/proof"
+	"github.com/gainflow/gainflow/internal/answer/explain"
+	"github.com/gainflow/gainflow/internal/dense/pool"
 	"github.com/gainflow/gainflow/internal/engine/simplex"
 	"github.com/gainflow/gainflow/pkg/network"
 )
 
-// run is one solve of a valid network: presolve, the simplex, and the check of its proof.
+const (
+	progressEvery          = 200 * time.Millisecond
+	defaultCheckpointEvery = 10 * time.Second
+	// reportShare is the inverse of the share of the time that reporting progress may take, at most.
+	reportShare = 100
+)
+
+// run is the one driver: it takes a valid network to a checked answer, wherever its arcs are.
 type run struct {
+	// net has no Store, or one that is a pool.Store.
 	net    *network.Network
 	opts   Options
 	config simplex.Config
 	// maySubstitute is true until a surrogate has been looked for.
 	maySubstitute bool
+	// explains is false where only the proof is wanted.
+	explains bool
 	// These hold the work of the simplexes that are over.
 	stats   network.Stats
 	phases  network.Phases
@@ -31,8 +40,7 @@ type run struct {
 	began, reported, checkpointed time.Time
 }
 
-// solve returns a checked solution, with no explanation and no relaxing.
-func solve(ctx context.Context, net *network.Network, opts Options) (*network.Solution, error) {
+func newRun(net *network.Network, opts Options) *run {
 	now := time.Now()
 	r := &run{net: net, opts: opts, began: now, reported: now, checkpointed: now, config: simplex.Config{
 		Engine:   simplex.Engine(cmp.Or(opts.Engine, Auto)),
@@ -44,94 +52,95 @@ func solve(ctx context.Context, net *network.Network, opts Options) (*network.So
 	if c := opts.Resume; c != nil {
 		r.stats.Pivots, r.stats.ResumedAtPivot, r.stats.RemotePivots = c.Pivots, c.Pivots, c.RemotePivots
 	}
-	sol := &network.Solution{Status: network.Limit}
-	if start, ok := r.start(ctx); ok {
-		var err error
-		if sol, err = r.prove(ctx, start); err != nil {
-			return nil, err
-		}
+	return r
+}
+
+// solve returns a checked solution, with no explanation and no relaxing.
+func solve(ctx context.Context, net *network.Network, opts Options) (*network.Solution, error) {
+	return newRun(net, opts).solve(ctx)
+}
+
+func (r *run) solve(ctx context.Context) (*network.Solution, error) {
+	sol, err := r.answer(ctx)
+	if err != nil && !errors.Is(err, ctx.Err()) {
+		return nil, err
+	}
+	if err != nil {
+		sol = &network.Solution{Status: network.Limit}
+	}
+	if r.explains && r.net.Store == nil {
+		sol.Explanation = explain.Solution(r.net, sol)
 	}
 	sol.Stats = r.summary(sol.Stats.QuasiTrees)
 	return sol, nil
 }
 
-// retry is a way to go on after a proof has failed its check.
-type retry struct {
-	// rounding and slopes multiply the tolerances on flows and on reduced costs.
-	rounding, slopes float64
-	// cold starts afresh, instead of from the basis that failed.
-	cold bool
+// answer may give the context's error for the status Limit.
+func (r *run) answer(ctx context.Context) (*network.Solution, error) {
+	if err := r.place(ctx); err != nil {
+		return nil, err
+	}
+	start, ok := r.start(ctx)
+	if !ok {
+		return nil, ctx.Err()
+	}
+	return r.prove(ctx, start)
 }
 
-// retries are for models on the edge of what 64-bit numbers can tell: a stricter tolerance finds a saving that was
-// taken for rounding, and a looser one accepts a balance that holds on paper only.
-var retries = [...]retry{
-	{rounding: 1.0 / 128, slopes: 1.0 / 128},
-	{rounding: 16, slopes: 1},
-	{rounding: 1, slopes: 1, cold: true},
-	{rounding: 512, slopes: 1.0 / 16},
-	{rounding: 1.0 / 2048, slopes: 1, cold: true},
-	{rounding: 4096, slopes: 512, cold: true},
+// stage is a simplex under way, as the driver sees it.
+type stage interface {
+	// step does a few milliseconds' work. It returns false once there is no more.
+	step(ctx context.Context) (more bool, err error)
+	// progress and checkpoint are in terms of the network as given, and count this stage's pivots only.
+	progress() Progress
+	checkpoint() *Checkpoint
+	// finish ends the stage's goroutines, and adds its work to the run's.
+	finish(r *run)
 }
 
-// prove runs the simplex on the network as given until it has a proof that holds.
-func (r *run) prove(ctx context.Context, start simplex.Start) (*network.Solution, error) {
-	var first error
-	for attempt := 0; ; attempt++ {
-		s, err := r.optimise(ctx, r.net, nil, start)
-		if err == nil {
-			var sol *network.Solution
-			if sol, err = r.checked(s.Simplex); err == nil {
-				return sol, nil
-			}
+// drive steps a simplex until it is over, the context is, or abandon returns true, with progress and checkpoints
+// on the way. Abandon may be nil.
+func (r *run) drive(ctx context.Context, s stage, abandon func() bool) error {
+	defer s.finish(r)
+	for ctx.Err() == nil {
+		more, err := s.step(ctx)
+		if !more || (abandon != nil && abandon()) {
+			return err
 		}
-		if first = cmp.Or(first, err); attempt == len(retries) {
-			return nil, first
+		if r.opts.OnProgress != nil && time.Since(r.reported) >= progressEvery {
+			r.report(s)
 		}
-		if r.opts.onRetry != nil {
-			r.opts.onRetry(err)
-		}
-		next := retries[attempt]
-		r.maySubstitute = false
-		if start = (simplex.Start{Rounding: next.rounding, Slopes: next.slopes}); !next.cold {
-			start.Entries, start.Penalty = s.Entries(), s.Penalty()
+		if r.opts.OnCheckpoint != nil && time.Since(r.checkpointed) >= cmp.Or(r.opts.CheckpointEvery, defaultCheckpointEvery) {
+			r.checkpoint(s)
 		}
 	}
+	if r.opts.OnCheckpoint != nil {
+		r.checkpoint(s)
+	}
+	return nil
 }
 
-// checked reads the answer and the basis off a simplex that is over, and checks the proof.
-// If the solve had threads, the basis is listed meanwhile.
-func (r *run) checked(s *simplex.Simplex) (*network.Solution, error) {
-	if !s.Solved() {
-		return s.Solution(), nil
-	}
-	basis := &network.Basis{NodeNames: r.net.NodeNames}
-	var listing sync.WaitGroup
-	defer listing.Wait()
-	if list := func() { basis.Entries = s.Entries() }; r.config.Threads > 1 && r.config.Engine != simplex.Serial {
-		listing.Go(list)
-	} else {
-		list()
-	}
-	sol := s.Solution()
-	sol.Basis = basis
+func (r *run) report(s stage) {
 	began := time.Now()
-	if sol.Status == network.Optimal {
-		sol.Objective = proof.Objective(r.net.Cost, sol.Flow, r.net.Offset)
-	}
-	err := proof.Check(r.net, sol)
-	if r.phases.Verify += time.Since(began).Seconds(); err != nil {
-		return nil, errors.Join(simplex.ErrNumerical, fmt.Errorf("the proof of the status %s does not hold: %w", sol.Status, err))
-	}
-	return sol, nil
+	p := s.progress()
+	p.Seconds, p.Pivots = began.Sub(r.began).Seconds(), p.Pivots+r.stats.Pivots
+	wait := max(0, reportShare*time.Since(began)-progressEvery)
+	r.opts.OnProgress(p)
+	r.reported = time.Now().Add(wait)
 }
 
-// finish counts the work of a simplex that is over.
-func (r *run) finish(s *simplex.Simplex) {
-	s.Close()
+func (r *run) checkpoint(s stage) {
+	c := s.checkpoint()
+	c.Pivots, c.RemotePivots = c.Pivots+r.stats.Pivots, c.RemotePivots+r.stats.RemotePivots
+	r.opts.OnCheckpoint(c)
+	r.checkpointed = time.Now()
+}
+
+// count adds the work of a simplex that is over, and the engines that did it.
+func (r *run) count(s *simplex.Simplex, engines ...simplex.Engine) {
 	s.AddPhases(&r.phases)
 	r.stats.Pivots += s.Pivots()
-	for _, engine := range s.Engines() {
+	for _, engine := range engines {
 		if !slices.Contains(r.engines, string(engine)) {
 			r.engines = append(r.engines, string(engine))
 		}
@@ -146,6 +155,8 @@ func (r *run) summary(quasiTrees int) network.Stats {
 	}
 	if stats.Engine == "" || stats.Engine == string(Serial) {
 		stats.Engine, stats.Threads = string(Serial), 1
+	} else if r.net.Store != nil {
+		stats.Threads = pool.Threads(r.config)
 	}
 	if p := r.phases; r.opts.TimePhases {
 		p.Setup = max(0, time.Since(r.began).Seconds()-p.Price-p.Ratio-p.Update-p.Duals-p.Verify)

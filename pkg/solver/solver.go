@@ -22,9 +22,16 @@ func Solve(ctx context.Context, net *network.Network, opts Options) (*network.So
 		ctx, cancel = context.WithTimeout(ctx, opts.TimeLimit)
 		defer cancel()
 	}
-	sol, err := solveExplained(ctx, net, opts)
+	r := newRun(net, opts)
+	r.explains = true
+	sol, err := r.solve(ctx)
 	if err == nil && opts.Relax && sol.Status == network.Infeasible {
-		sol, err = solveRelaxed(ctx, net, opts, sol)
+		if r.net.Store != nil {
+			if err := r.load(ctx); err != nil {
+				return nil, err
+			}
+		}
+		sol, err = solveRelaxed(ctx, r.net, opts, sol)
 	}
 	if err != nil {
 		return nil, err

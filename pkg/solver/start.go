@@ -20,7 +20,7 @@ func (r *run) start(ctx context.Context) (start simplex.Start, ok bool) {
 	if resume != nil {
 		start.Penalty = resume.Penalty
 	}
-	if !r.opts.NoPresolve && (resume == nil || resume.presolved != 0) {
+	if !r.opts.NoPresolve && r.net.Store == nil && (resume == nil || resume.presolved != 0) {
 		reduction := presolve.Reduce(r.net, func() bool { return ctx.Err() != nil })
 		if reduction != nil && (resume == nil || resume.presolved == reduction.Fingerprint()) {
 			start, ok = r.solveReduced(ctx, reduction, start)

@@ -9,10 +9,14 @@
 package verify
 
 import (
+	"cmp"
+	"context"
 	"fmt"
+	"runtime"
 
 	"github.com/gainflow/gainflow/internal/answer/proof"
 	"github.com/gainflow/gainflow/internal/answer/relax"
+	"github.com/gainflow/gainflow/internal/dense/pool"
 	"github.com/gainflow/gainflow/pkg/network"
 )
 
@@ -20,8 +24,26 @@ import (
 // Arcs are counted from 1 in it. The status Limit proves nothing. A relaxed solution must prove that it breaks
 // just what it lists, that no flow breaks less, and that it is the cheapest of those that break as little.
 func Solution(net *network.Network, sol *network.Solution) error {
+	return SolutionContext(context.Background(), net, sol)
+}
+
+// SolutionContext is Solution for a caller that may want to stop the pass over a network's Store.
+func SolutionContext(ctx context.Context, net *network.Network, sol *network.Solution) error {
 	if err := net.Validate(); err != nil {
 		return fmt.Errorf("the network is not valid: %w", err)
+	}
+	if net.Store != nil {
+		store, err := pool.For(ctx, net)
+		if err != nil {
+			return err
+		}
+		if sol == nil || sol.Relaxation == nil {
+			fault, err := store.Check(ctx, net, sol, runtime.GOMAXPROCS(0))
+			return cmp.Or(err, fault)
+		}
+		if net, err = pool.Load(ctx, net); err != nil {
+			return err
+		}
 	}
 	if sol != nil && sol.Relaxation != nil {
 		return relax.Check(net, sol)

@@ -42,9 +42,9 @@ type Shape struct {
 	Warnings, Notes []string
 }
 
-// MemoryFor estimates the bytes that a solve needs. Some options need all arcs in memory, however dense they are.
+// MemoryFor estimates the bytes that a solve needs. Relaxing needs all arcs in memory, however dense they are.
 func (s Shape) MemoryFor(opts solver.Options) int64 {
-	if pool.Honours(opts) {
+	if !opts.Relax {
 		return s.Memory
 	}
 	return max(s.Memory, wholeMemory(s.Nodes, s.Arcs))
@@ -67,7 +67,7 @@ func Inspect(ctx context.Context, p Problem) (Shape, error) {
 	if in.file == nil {
 		return shape, nil
 	}
-	if pool.Suits(in.file, solver.Options{}) {
+	if pool.OfFile(in.file).Suits() {
 		shape.Memory = pool.Memory(in.file)
 	}
 	if err := in.file.Each(ctx, 1, func(int, *network.Arcs) error { return nil }); err != nil {
@@ -188,16 +188,13 @@ func (in *Input) segment() error {
 	})
 }
 
-// load makes sure that the arcs are in memory.
-func (in *Input) load() error {
-	if in.Model.Stream == nil {
-		return nil
+// network returns the model's network, with its arcs in store if that is not nil.
+func (in *Input) network(store network.Store) *network.Network {
+	net := *in.Model.Network
+	if store != nil {
+		net.Arcs, net.Store = network.Arcs{}, store
 	}
-	net, err := in.file.Network()
-	if err == nil {
-		in.Model.Arcs, in.Model.Stream, in.Model.StreamedArcs = net.Arcs, nil, 0
-	}
-	return err
+	return &net
 }
 
 // Close releases the file behind the model.

@@ -5,12 +5,14 @@ import (
 	"context"
 	"fmt"
 	"log/slog"
+	"runtime"
 	"slices"
 	"strings"
 	"time"
 
 	"github.com/gainflow/gainflow/internal/dense/pool"
 	"github.com/gainflow/gainflow/internal/dense/sweep"
+	"github.com/gainflow/gainflow/internal/engine/simplex"
 	"github.com/gainflow/gainflow/pkg/client"
 	"github.com/gainflow/gainflow/pkg/network"
 	"github.com/gainflow/gainflow/pkg/solver"
@@ -74,15 +76,7 @@ func (s *Service) solve(ctx context.Context, job Job, result *Result) error {
 		job.OnReport(result.Report)
 		return s.solveHere(ctx, job, result)
 	}
-	if err := s.solveShared(ctx, job, result, reason); err != nil || !job.Options.Relax || result.Solution.Status != network.Infeasible {
-		return err
-	}
-	result.Report.Reason += "; the relaxed network was solved by the coordinator alone"
-	opts := &job.Options
-	if opts.Resume = nil; opts.TimeLimit > 0 {
-		opts.TimeLimit = max(1, opts.TimeLimit-time.Duration(result.Solution.Stats.SolveSeconds*float64(time.Second)))
-	}
-	return s.solveHere(ctx, job, result)
+	return s.solveShared(ctx, job, result, reason)
 }
 
 // choose says whether a job's segments are offered to workers, and why.
@@ -103,9 +97,7 @@ func (s *Service) choose(ctx context.Context, job Job, in *Input) (shared bool, 
 		return false, "the network is sparse (" + density + "), so workers would slow it down"
 	case arcs < worthSharing:
 		return false, "the network is too small (" + density + ") to repay sending it to workers"
-	case !pool.Honours(job.Options):
-		return false, "the options ask for an engine or a relaxation that needs all arcs in memory"
-	case in.file != nil && !pool.Suits(in.file, job.Options):
+	case in.file != nil && !pool.OfFile(in.file).Suits():
 		return false, "most arcs have a lower bound other than 0, so the coordinator must hold them anyway"
 	}
 	return true, "the network is dense (" + density + "), so pricing is most of the work"
@@ -147,13 +139,20 @@ func (a alone) Sweep(ctx context.Context, prices *sweep.Prices) ([]pool.Candidat
 	return a.Local.Sweep(ctx, prices)
 }
 
+// threads returns how many threads sweep here for a solve.
+func threads(opts solver.Options) int {
+	return pool.Threads(simplex.Config{Engine: simplex.Engine(opts.Engine), Threads: cmp.Or(opts.Threads, runtime.GOMAXPROCS(0))})
+}
+
 func (s *Service) solveHere(ctx context.Context, job Job, result *Result) (err error) {
-	if opts := job.Options; result.file != nil && pool.Suits(result.file, opts) {
-		source := alone{pool.NewLocal(result.file, pool.Threads(opts)), s.log.With("job", job.ID, "attempt", job.Attempt), &result.Report.Sweeps}
-		result.Solution, err = pool.Solve(ctx, result.file, result.Model.Network, opts, source)
-	} else if err = result.load(); err == nil {
-		result.Solution, err = solver.Solve(ctx, result.Model.Network, opts)
+	var store network.Store
+	if file := result.file; file != nil {
+		if store = file; pool.OfFile(file).Suits() {
+			log := s.log.With("job", job.ID, "attempt", job.Attempt)
+			store = pool.PricedBy(pool.OfFile(file), alone{pool.NewLocal(file, threads(job.Options)), log, &result.Report.Sweeps})
+		}
 	}
+	result.Solution, err = solver.Solve(ctx, result.network(store), job.Options)
 	return result.named(err)
 }
 
@@ -169,7 +168,7 @@ func (s *Service) solveShared(ctx context.Context, job Job, result *Result, reas
 		}
 		loadTime = s.patience.segment + time.Duration(1+bytes/slowestLoad)*time.Second
 	}
-	r, err := s.newRemote(protocol.Job{ID: job.ID, Attempt: int64(job.Attempt)}, file, pool.Threads(opts), loadTime)
+	r, err := s.newRemote(protocol.Job{ID: job.ID, Attempt: int64(job.Attempt)}, file, threads(opts), loadTime)
 	if err != nil {
 		return result.named(err)
 	}
@@ -185,7 +184,7 @@ func (s *Service) solveShared(ctx context.Context, job Job, result *Result, reas
 			reported = time.Now()
 		}
 	}
-	result.Solution, err = pool.Solve(ctx, file, result.Model.Network, opts, r)
+	result.Solution, err = solver.Solve(ctx, result.network(pool.PricedBy(pool.OfFile(file), r)), opts)
 	result.Report = r.report(reason, true)
 	return result.named(err)
 }

@@ -1,6 +1,7 @@
 package pool
 
 import (
+	"context"
 	"fmt"
 	"slices"
 	"strconv"
@@ -9,32 +10,32 @@ import (
 	"github.com/gainflow/gainflow/pkg/network"
 )
 
-// explain says why a checked solution is infeasible or unbounded.
-func (r *run) explain(sol *network.Solution) (*network.Explanation, error) {
+// Explain says why a checked solution is infeasible or unbounded.
+func (s *Simplex) Explain(ctx context.Context, sol *network.Solution) (*network.Explanation, error) {
 	if sol.Status == network.Unbounded {
-		return r.explainRay(sol)
+		return s.explainRay(sol)
 	}
 	if sol.Status != network.Infeasible {
-		return explain.Solution(r.net, sol), nil
+		return explain.Solution(s.net, sol), nil
 	}
-	if !loadable(r.file) {
-		return r.listConflict(sol.Farkas), nil
+	if !Loadable(s.net) {
+		return s.listConflict(sol.Farkas), nil
 	}
-	whole, err := r.file.Network()
+	whole, err := Load(ctx, s.net)
 	if err != nil {
 		return nil, err
 	}
 	return explain.Solution(whole, sol), nil
 }
 
-// explainRay needs only the arcs of the support, each labelled with its place in the file.
-func (r *run) explainRay(sol *network.Solution) (*network.Explanation, error) {
-	arcs, err := r.file.Lookup(sol.Support.Arcs)
+// explainRay needs only the arcs of the support, each labelled with its place in the store.
+func (s *Simplex) explainRay(sol *network.Solution) (*network.Explanation, error) {
+	arcs, err := s.store.Lookup(sol.Support.Arcs)
 	if err != nil {
 		return nil, err
 	}
-	part, onPart := *r.net, *sol
-	part.Arcs, onPart.Support = network.Arcs{}, nil
+	part, onPart := *s.net, *sol
+	part.Store, onPart.Support = nil, nil
 	for k, arc := range arcs {
 		arc.Name = "#" + strconv.Itoa(sol.Support.Arcs[k]+1)
 		part.AddArc(arc)
@@ -47,8 +48,8 @@ func (r *run) explainRay(sol *network.Solution) (*network.Explanation, error) {
 }
 
 // listConflict names the nodes and the full arcs that the proof rests on, though fewer might do.
-func (r *run) listConflict(farkas []float64) *network.Explanation {
-	e, p := &network.Explanation{Nodes: []network.Node{}, Arcs: []int{}}, r.pool
+func (s *Simplex) listConflict(farkas []float64) *network.Explanation {
+	e, p := &network.Explanation{Nodes: []network.Node{}, Arcs: []int{}}, s.pool
 	for v, y := range farkas {
 		if y != 0 {
 			e.Nodes = append(e.Nodes, network.Node(v))

@@ -6,7 +6,6 @@ import (
 	"sync/atomic"
 
 	"github.com/gainflow/gainflow/internal/answer/proof"
-	"github.com/gainflow/gainflow/internal/dense/gfn"
 	"github.com/gainflow/gainflow/internal/engine/simplex"
 	"github.com/gainflow/gainflow/pkg/network"
 )
@@ -14,9 +13,10 @@ import (
 // membersPerNode is the size of the pool, besides the arcs in use, past which its worst arcs are dropped.
 const membersPerNode = 12
 
-// pool is the arcs that the simplex has, and the way between its indices and the file's.
+// pool is the arcs that the simplex has, and the way between its indices and the store's.
 type pool struct {
-	file   *gfn.File
+	store  Store
+	config simplex.Config
 	net    *network.Network
 	master *simplex.Master
 	// costScale is the size of the largest ordinary cost.
@@ -25,12 +25,14 @@ type pool struct {
 	// One entry per arc of the master, in its order.
 	arcs    network.Arcs
 	members []member
-	// has holds the members' indices in the file.
+	// has holds the members' indices in the store.
 	has map[int]struct{}
 	// room is how many idle members there may be. It grows at each purge, so that no arc can come and go for ever.
 	room int
 
-	earlierPivots, remotePivots int64
+	// first is how the solve began.
+	first        simplex.Start
+	remotePivots int64
 }
 
 type member struct {
@@ -38,8 +40,8 @@ type member struct {
 	entered *atomic.Int64
 }
 
-func newPool(file *gfn.File, net *network.Network) *pool {
-	return &pool{file: file, net: net, has: map[int]struct{}{}, room: membersPerNode*net.NumNodes() + 64}
+func newPool(store Store, net *network.Network, config simplex.Config) *pool {
+	return &pool{store: store, config: config, net: net, has: map[int]struct{}{}, room: membersPerNode*net.NumNodes() + 64}
 }
 
 // enrol adds an arc that the master has yet to be given.
@@ -53,9 +55,11 @@ func (p *pool) enrol(c Candidate) {
 
 // open starts a master with all members, from a basis in terms of the members.
 func (p *pool) open(entries []network.BasisEntry, penalty float64) {
-	p.master = simplex.NewMaster(&p.net.Nodes, p.net.Maximize, p.costScale)
+	start := p.first
+	start.Entries, start.Anchors, start.Penalty = entries, nil, penalty
+	p.master, p.remotePivots = simplex.NewMaster(&p.net.Nodes, p.net.Maximize, p.costScale, p.config), 0
 	p.master.Append(&p.arcs)
-	p.master.Load(entries, penalty)
+	p.master.Load(start)
 	p.master.OnEnter = func(j int) {
 		if entered := p.members[j].entered; entered != nil {
 			p.remotePivots++
@@ -69,12 +73,9 @@ func (p *pool) reopen(more []Candidate) {
 	for _, c := range more {
 		p.enrol(c)
 	}
-	p.earlierPivots = p.pivots()
 	p.room *= 2
 	p.open(p.master.Entries(), p.master.Penalty())
 }
-
-func (p *pool) pivots() int64 { return p.earlierPivots + p.master.Pivots() }
 
 func (p *pool) wants(index int, arc network.Arc) bool {
 	if arc.Tail == arc.Head { // a loop's reduced cost is judged by its one entry, which may be far smaller than either part
@@ -119,7 +120,7 @@ func reserve[T any](column []T, batch int) []T {
 	return slices.Grow(column, 2*batch)
 }
 
-// saturated returns in order the file's indices of the members at their upper bounds, but for the lifted ones,
+// saturated returns in order the store's indices of the members at their upper bounds, but for the lifted ones,
 // which no sweep considers.
 func (p *pool) saturated() (indices []int) {
 	if p.arcs.Upper == nil {
@@ -176,7 +177,7 @@ func (p *pool) purge(dual []float64, weight float64) {
 	}
 }
 
-// entries returns the basis in terms of the file. With idle, it lists the rest of the pool too.
+// entries returns the basis in terms of the store. With idle, it lists the rest of the pool too.
 func (p *pool) entries(idle bool) []network.BasisEntry {
 	entries, listed := p.master.Entries(), make([]bool, len(p.members))
 	for i, e := range entries {
@@ -195,10 +196,9 @@ func (p *pool) entries(idle bool) []network.BasisEntry {
 	return entries
 }
 
-// solution returns the master's solution in terms of the file. It has not been checked.
+// solution returns the master's solution in terms of the store. It has not been checked.
 func (p *pool) solution() *network.Solution {
 	sol := p.master.Solution()
-	sol.Basis = &network.Basis{Entries: p.entries(false), NodeNames: p.net.NodeNames}
 	if sol.Status == network.Optimal {
 		sol.Objective = proof.Objective(p.arcs.Cost, sol.Flow, p.net.Offset)
 	}
@@ -216,7 +216,7 @@ func (p *pool) solution() *network.Solution {
 	for k, j := range used {
 		used[k] = p.members[j].index
 	}
-	sol.Support = &network.Support{Arcs: used, NumArcs: p.file.NumArcs}
+	sol.Support = &network.Support{Arcs: used, NumArcs: p.store.Count()}
 	return sol
 }
 

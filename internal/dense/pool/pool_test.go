@@ -42,7 +42,7 @@ func open(t *testing.T, data []byte) (*gfn.File, *network.Network) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	outline, err := file.Outline()
+	outline, err := file.Stored()
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -64,11 +64,12 @@ func (w wrapped) Sweep(ctx context.Context, prices *sweep.Prices) ([]pool.Candid
 func solve(ctx context.Context, t *testing.T, net *network.Network, opts solver.Options, wrap sourceFunc) *network.Solution {
 	t.Helper()
 	file, outline := open(t, encode(t, net))
-	var source pool.Source
+	var source pool.Source = pool.NewLocal(file, max(1, opts.Threads))
 	if wrap != nil {
-		source = wrapped{wrap, pool.NewLocal(file, 1)}
+		source = wrapped{wrap, source}
 	}
-	sol, err := pool.Solve(ctx, file, outline, opts, source)
+	outline.Store = pool.PricedBy(pool.OfFile(file), source)
+	sol, err := solver.Solve(ctx, outline, opts)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -172,6 +173,53 @@ func TestDenseNetworksTakeFewSweeps(t *testing.T) {
 	}
 }
 
+func TestEveryEngineWorksOnThePool(t *testing.T) {
+	net := dense(t, 120)
+	for _, opts := range []solver.Options{
+		{Engine: solver.Serial, Scan: solver.NodeScan}, {Engine: solver.Serial, Penalty: solver.BigPenalty, TimePhases: true},
+		{Engine: solver.TPGRNET, Threads: 2}, {Engine: solver.PGRNET, Threads: 3},
+	} {
+		sol := solve(t.Context(), t, net, opts, nil)
+		if agree(t, net, sol); sol.Stats.Engine != "pool+"+string(opts.Engine) || opts.TimePhases != (sol.Stats.Phases != nil) {
+			t.Errorf("%+v gave %+v", opts, sol.Stats)
+		}
+	}
+}
+
+// inMemory is a Store as a user might write one.
+type inMemory struct{ arcs network.Arcs }
+
+func (m inMemory) Count() int { return m.arcs.NumArcs() }
+
+func (m inMemory) Each(_ context.Context, _ int, visit func(int, *network.Arcs) error) error {
+	return visit(0, &m.arcs)
+}
+
+func (m inMemory) Lookup(indices []int) (arcs []network.Arc, _ error) {
+	for _, j := range indices {
+		arcs = append(arcs, m.arcs.Arc(j))
+	}
+	return arcs, nil
+}
+
+func TestAnyStoreIsSolved(t *testing.T) {
+	for side, engine := range map[int]string{20: "serial", 1000: "pool"} {
+		net := dense(t, side)
+		stored := &network.Network{Nodes: net.Nodes, Store: inMemory{net.Arcs}}
+		sol, err := solver.Solve(t.Context(), stored, solver.Options{})
+		if err != nil || sol.Stats.Engine != engine {
+			t.Fatalf("got %+v, %v", sol, err)
+		}
+		if err := errors.Join(verify.Solution(net, sol), verify.Solution(stored, sol)); err != nil {
+			t.Error(err)
+		}
+		net.Head[7] = 1 << 20
+		if _, err := solver.Solve(t.Context(), stored, solver.Options{}); err == nil {
+			t.Error("an arc to nowhere passed")
+		}
+	}
+}
+
 func TestLargeInfeasibleNetworkIsExplainedFromThePool(t *testing.T) {
 	if testing.Short() {
 		t.Skip("two million arcs")
@@ -255,7 +303,8 @@ func TestDamagedFileIsAnError(t *testing.T) {
 	data := encode(t, dense(t, 50))
 	data[len(data)/3] ^= 1
 	file, outline := open(t, data)
-	if _, err := pool.Solve(t.Context(), file, outline, solver.Options{}, nil); !errors.Is(err, gfn.ErrDamaged) {
+	outline.Store = pool.PricedBy(pool.OfFile(file), pool.NewLocal(file, 1))
+	if _, err := solver.Solve(t.Context(), outline, solver.Options{}); !errors.Is(err, gfn.ErrDamaged) {
 		t.Errorf("got %v", err)
 	}
 }
@@ -263,12 +312,12 @@ func TestDamagedFileIsAnError(t *testing.T) {
 func TestVerify(t *testing.T) {
 	net := dense(t, 50)
 	sol := solve(t.Context(), t, net, solver.Options{}, nil)
-	file, outline := open(t, encode(t, net))
-	if err := pool.Verify(t.Context(), file, outline, sol); err != nil {
+	_, outline := open(t, encode(t, net))
+	if err := verify.Solution(outline, sol); err != nil {
 		t.Error(err)
 	}
 	sol.Dual[0]++
-	if err := pool.Verify(t.Context(), file, outline, sol); err == nil {
+	if err := verify.Solution(outline, sol); err == nil {
 		t.Error("a wrong dual passed")
 	}
 }

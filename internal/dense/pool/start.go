@@ -5,65 +5,39 @@ import (
 	"math"
 	"slices"
 
-	"github.com/gainflow/gainflow/internal/dense/gfn"
 	"github.com/gainflow/gainflow/internal/engine/simplex"
 	"github.com/gainflow/gainflow/pkg/network"
 )
 
 // start fills the first pool: the arcs that do not rest at 0, and those of a checkpoint or a warm start.
-func (r *run) start(ctx context.Context) (err error) {
-	p, penalty := newPool(r.file, r.net), 0.0
-	var entries []network.BasisEntry
-	if c := r.opts.Resume; c != nil {
-		entries, penalty = slices.Clone(c.Basis.Entries), c.Penalty
-		p.earlierPivots, p.remotePivots = c.Pivots, c.RemotePivots
-	} else if r.opts.WarmStart != nil {
-		entries = renamed(r.opts.WarmStart, &r.net.Nodes)
-	}
+func (p *pool) start(ctx context.Context, start simplex.Start) (err error) {
+	entries := slices.Clone(start.Entries)
 	if entries != nil {
 		if entries, err = p.enrolBasis(ctx, entries); err != nil {
 			return err
 		}
 	}
-	if err := p.enrolLifted(ctx); err != nil {
+	if err := p.store.EachLifted(ctx, p.enrol); err != nil {
 		return err
 	}
-	if p.costScale, err = costScale(r.file); err != nil {
+	if p.costScale, err = costScale(p.store); err != nil {
 		return err
 	}
-	p.open(entries, penalty)
-	r.pool = p
-	return ctx.Err()
-}
-
-func (p *pool) enrolLifted(ctx context.Context) error {
-	var buffer gfn.Buffer
-	for i, s := range p.file.Segments {
-		if s.Lifted == 0 || ctx.Err() != nil {
-			continue
-		}
-		arcs, err := p.file.ReadSegment(i, &buffer)
-		if err != nil {
-			return err
-		}
-		for j, lower := range arcs.Lower {
-			if lower != 0 {
-				p.enrol(Candidate{Index: s.First + j, Arc: arcs.Arc(j)})
-			}
-		}
-	}
-	return ctx.Err()
+	p.first = start
+	p.first.Entries = nil
+	p.open(entries, start.Penalty)
+	return nil
 }
 
 // costScale returns a cost that few exceed. The largest would not do: it may only mean "forbidden".
-func costScale(file *gfn.File) (float64, error) {
+func costScale(store Store) (float64, error) {
 	const samples, forbidding = 509, 1e3
-	indices := make([]int, min(samples, file.NumArcs))
+	indices := make([]int, min(samples, store.Count()))
 	for k := range indices {
-		stretch := file.NumArcs / len(indices)
+		stretch := store.Count() / len(indices)
 		indices[k] = k*stretch + k*k%stretch
 	}
-	arcs, err := file.Lookup(indices)
+	arcs, err := store.Lookup(indices)
 	var sizes []float64
 	for _, arc := range arcs {
 		if arc.Cost != 0 {
@@ -71,44 +45,16 @@ func costScale(file *gfn.File) (float64, error) {
 		}
 	}
 	if len(sizes) == 0 {
-		return file.MaxCost, err
+		return store.MaxCost(), err
 	}
 	slices.Sort(sizes)
 	ordinary, _ := slices.BinarySearch(sizes, forbidding*sizes[len(sizes)/4])
 	return sizes[max(ordinary-1, 0)], nil
 }
 
-// renamed returns a basis's entries with the indices that nodes of the same names have now.
-func renamed(old *network.Basis, nodes *network.Nodes) []network.BasisEntry {
-	if slices.Equal(old.NodeNames, nodes.NodeNames) {
-		return slices.Clone(old.Entries)
-	}
-	now := make(map[string]network.Node, nodes.NumNodes())
-	for v := range network.Node(nodes.NumNodes()) {
-		now[nodes.NodeName(v)] = v
-	}
-	then := network.Nodes{NodeNames: old.NodeNames}
-	follow := func(v network.Node) (network.Node, bool) {
-		if v < 0 || (old.NodeNames != nil && int(v) >= len(old.NodeNames)) {
-			return v, v == network.Outside
-		}
-		v, ok := now[then.NodeName(v)]
-		return v, ok
-	}
-	var entries []network.BasisEntry
-	for _, e := range old.Entries {
-		tail, hasTail := follow(e.Tail)
-		head, hasHead := follow(e.Head)
-		if hasTail && (hasHead || e.Arc == network.Slack) {
-			entries = append(entries, network.BasisEntry{Arc: e.Arc, Tail: tail, Head: head, State: e.State})
-		}
-	}
-	return entries
-}
-
 // enrolBasis makes the arcs of a basis the first members, and returns the basis in terms of those.
 func (p *pool) enrolBasis(ctx context.Context, entries []network.BasisEntry) ([]network.BasisEntry, error) {
-	found, err := findArcs(ctx, p.file, entries)
+	found, err := findArcs(ctx, p.store, entries)
 	if err != nil {
 		return nil, err
 	}
@@ -125,7 +71,7 @@ func (p *pool) enrolBasis(ctx context.Context, entries []network.BasisEntry) ([]
 }
 
 // findArcs returns in order the arcs that entries name or, if any has moved, all arcs with the same ends.
-func findArcs(ctx context.Context, file *gfn.File, entries []network.BasisEntry) (found []Candidate, err error) {
+func findArcs(ctx context.Context, store Store, entries []network.BasisEntry) (found []Candidate, err error) {
 	type ends struct{ tail, head network.Node }
 	wanted, at := map[ends]bool{}, map[int]ends{}
 	var indices []int
@@ -136,8 +82,8 @@ func findArcs(ctx context.Context, file *gfn.File, entries []network.BasisEntry)
 		}
 	}
 	slices.Sort(indices)
-	if len(indices) == 0 || indices[len(indices)-1] < file.NumArcs {
-		arcs, err := file.Lookup(indices)
+	if len(indices) == 0 || indices[len(indices)-1] < store.Count() {
+		arcs, err := store.Lookup(indices)
 		for k, arc := range arcs {
 			if at[indices[k]] == (ends{arc.Tail, arc.Head}) {
 				found = append(found, Candidate{Index: indices[k], Arc: arc})
@@ -148,7 +94,7 @@ func findArcs(ctx context.Context, file *gfn.File, entries []network.BasisEntry)
 		}
 	}
 	found = nil
-	err = file.Each(ctx, 1, func(first int, arcs *network.Arcs) error {
+	err = store.Each(ctx, 1, func(first int, arcs *network.Arcs) error {
 		for j, tail := range arcs.Tail {
 			if wanted[ends{tail, arcs.Head[j]}] {
 				found = append(found, Candidate{Index: first + j, Arc: arcs.Arc(j)})

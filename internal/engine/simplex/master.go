@@ -19,8 +19,9 @@ type Master struct {
 }
 
 // NewMaster returns a Master with no arcs. maxCost is the size of the larger network's largest cost.
-func NewMaster(nodes *network.Nodes, maximize bool, maxCost float64) *Master {
-	m := &Master{Simplex: newSimplex(&network.Network{Nodes: *nodes, Maximize: maximize}, Config{})}
+func NewMaster(nodes *network.Nodes, maximize bool, maxCost float64, config Config) *Master {
+	m := &Master{Simplex: newSimplex(&network.Network{Nodes: *nodes, Maximize: maximize}, config)}
+	m.clock.on = config.Timed
 	if m.scale = maxCost; maxCost == 0 {
 		m.scale = 1
 	}
@@ -35,19 +36,25 @@ func (m *Master) Append(arcs *network.Arcs) {
 		arc.Name = ""
 		m.net.AddArc(arc)
 	}
+	m.Close()
 	m.b.Extend()
 	m.resized()
 }
 
+// resized follows a change of the columns, before which Close must have stopped the threads that read them.
 func (m *Master) resized() {
+	if m.config.NodeScan {
+		m.scan.priced = m.priced()
+		m.nodeScan = newNodeScanner(&m.b.Arcs, m.b.NumNodes())
+	}
 	m.scan.cover(newSegment(0, m.b.NumColumns()))
 	m.scan.size = 0
 	m.states = nil
 }
 
 // Load starts from a basis, whose arcs and slacks' nodes must exist. It must come before all calls but Append.
-func (m *Master) Load(entries []network.BasisEntry, penalty float64) {
-	m.start = Start{Entries: entries, Penalty: penalty}
+func (m *Master) Load(start Start) {
+	m.start = start
 	m.ready()
 }
 
@@ -59,7 +66,7 @@ func (m *Master) ready() {
 }
 
 // Improve makes up to maxPivots pivots. If rounding has defeated the solve, it returns Priced, Advance returns
-// false, and the Solution's status is Limit.
+// false, and Defeated true.
 func (m *Master) Improve(ctx context.Context, maxPivots int) Outcome {
 	m.ready()
 	m.states = nil
@@ -73,6 +80,9 @@ func (m *Master) Improve(ctx context.Context, maxPivots int) Outcome {
 	}
 	return Paused
 }
+
+// Defeated reports whether rounding has ended the solve without a status.
+func (m *Master) Defeated() bool { return m.status == network.Limit }
 
 // Duals writes the duals of the current objective, which is always minimised, and returns the costs' weight in it.
 func (m *Master) Duals(dst []float64) (weight float64) {
@@ -127,6 +137,7 @@ func (m *Master) Retain(keep func(j int) bool) {
 	if m.ray != nil {
 		m.ray = basis.Pick(m.paddedRay(), arcs)
 	}
+	m.Close()
 	m.b.Retain(columns)
 	net.Tail, net.Head, net.Cost = basis.Pick(net.Tail, arcs), basis.Pick(net.Head, arcs), basis.Pick(net.Cost, arcs)
 	net.Take, net.Gain = basis.Pick(net.Take, arcs), basis.Pick(net.Gain, arcs)

@@ -11,6 +11,7 @@ const gone network.Node = -2
 
 // Match returns the entries of a basis that was found on an earlier version of net, in terms of net.
 // Nodes are recognised by name and arcs by their ends; what is no longer there is left out.
+// Arcs that are in a store keep their indices, for its pool to find them again.
 func Match(net *network.Network, old *network.Basis) []network.BasisEntry {
 	rename := renamer(net, old)
 	entries, inPlace := make([]network.BasisEntry, 0, len(old.Entries)), true
@@ -20,12 +21,12 @@ func Match(net *network.Network, old *network.Basis) []network.BasisEntry {
 			if e.Tail >= 0 {
 				entries = append(entries, e)
 			}
-		} else if e.Arc >= 0 && e.Arc <= network.MaxSize && e.Tail != gone && e.Head != gone {
+		} else if e.Arc >= 0 && (e.Arc <= network.MaxSize || net.Store != nil) && e.Tail != gone && e.Head != gone {
 			entries = append(entries, e)
 			inPlace = inPlace && e.Arc < net.NumArcs() && net.Tail[e.Arc] == e.Tail && net.Head[e.Arc] == e.Head
 		}
 	}
-	if inPlace {
+	if inPlace || net.Store != nil {
 		return entries
 	}
 	return findArcs(net, entries)

@@ -50,18 +50,18 @@ func (r *convertRun) run(cmd *cobra.Command, in, out string) error {
 	if (to == "" || to == format.GFN) && strings.EqualFold(filepath.Ext(out), ".gfn") {
 		return r.streamToGFN(cmd, in, out)
 	}
-	p, err := r.load(cmd, in, always)
+	p, err := r.load(cmd, in)
 	if err != nil {
 		return err
 	}
-	defer p.close()
+	defer p.Close()
 	printRemarks(cmd.ErrOrStderr(), p.Warnings, p.Notes)
-	stopWhenCancelled(cmd, p.Model)
+	stopWhenCancelled(cmd, p)
 	var warnings []string
 	if out == stdio {
-		warnings, err = format.WriteNetwork(cmd.OutOrStdout(), p.Model, to)
+		warnings, err = format.WriteNetwork(cmd.OutOrStdout(), p, to)
 	} else {
-		warnings, err = format.WriteNetworkFile(out, p.Model, to)
+		warnings, err = format.WriteNetworkFile(out, p, to)
 	}
 	printRemarks(cmd.ErrOrStderr(), warnings, nil)
 	return err

@@ -10,10 +10,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/gainflow/gainflow/internal/dense/gfn"
-	"github.com/gainflow/gainflow/internal/dense/pool"
 	"github.com/gainflow/gainflow/pkg/format"
 	"github.com/gainflow/gainflow/pkg/network"
+	"github.com/gainflow/gainflow/pkg/solver"
 )
 
 // solveRun is one run of the solve command.
@@ -67,7 +66,7 @@ func (r *solveRun) run(cmd *cobra.Command, path string) error {
 	defer progress.clear()
 	start := time.Now()
 	progress.showLater("reading " + path)
-	p, err := r.load(cmd, path, func(file *gfn.File) bool { return pool.Suits(file, r.options) })
+	p, err := r.load(cmd, path)
 	progress.clear()
 	read := time.Since(start).Seconds()
 	if errors.Is(err, context.Canceled) {
@@ -76,22 +75,22 @@ func (r *solveRun) run(cmd *cobra.Command, path string) error {
 	} else if err != nil {
 		return err
 	}
-	defer p.close()
+	defer p.Close()
 	printRemarks(cmd.ErrOrStderr(), p.Warnings, p.Notes)
 	if r.output.months != "" {
-		if err := format.CheckMonths(p.Model); err != nil {
+		if err := format.CheckMonths(p); err != nil {
 			return fmt.Errorf("%s: %w", path, err)
 		}
 	}
 
 	r.options.OnProgress = progress.callback()
-	sol, err := p.solve(cmd.Context(), r.options)
+	sol, err := solver.Solve(cmd.Context(), p.Network, r.options)
 	progress.clear()
 	if err != nil {
 		return fmt.Errorf("%s: %w", path, err)
 	}
 	sol.Stats.ReadSeconds += read
-	return r.report(cmd, p.Model, sol)
+	return r.report(cmd, p, sol)
 }
 
 // prepare does all that can fail before the model is read.

@@ -7,6 +7,7 @@ import (
 
 	"github.com/gainflow/gainflow/pkg/format"
 	"github.com/gainflow/gainflow/pkg/network"
+	"github.com/gainflow/gainflow/pkg/verify"
 )
 
 func verifyCommand() *cobra.Command {
@@ -35,14 +36,14 @@ func runVerify(cmd *cobra.Command, flags *readFlags, path, solutionPath string) 
 	if err != nil {
 		return err
 	}
-	p, err := flags.load(cmd, path, always)
+	p, err := flags.load(cmd, path)
 	if err != nil {
 		return err
 	}
-	defer p.close()
+	defer p.Close()
 	printRemarks(cmd.ErrOrStderr(), p.Warnings, nil)
 	if err = stored.Align(&p.Nodes); err == nil {
-		err = p.verify(cmd.Context(), stored.Solution)
+		err = verify.SolutionContext(cmd.Context(), p.Network, stored.Solution)
 	}
 	if err != nil {
 		return fmt.Errorf("%s is no proof for %s: %w", solutionPath, path, err)

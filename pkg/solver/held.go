@@ -1,0 +1,90 @@
+package solver
+
+import (
+	"context"
+
+	"github.com/gainflow/gainflow/internal/engine/presolve"
+	"github.com/gainflow/gainflow/internal/engine/simplex"
+	"github.com/gainflow/gainflow/internal/engine/surrogate"
+	"github.com/gainflow/gainflow/pkg/network"
+)
+
+// dormantMargin is how far the penalty may pass the cost of the penalty arcs that presolve left out.
+// Beyond that they are needed.
+const dormantMargin = 8
+
+// held is a simplex in memory, on the network as given or, if there is a reduction, on the presolved one.
+// If there is a surrogate, it stands in for that network.
+type held struct {
+	*simplex.Simplex
+	reduction *presolve.Reduction
+	surrogate *surrogate.Surrogate
+	// negated is true if its objective is minus that of the network as given.
+	negated bool
+}
+
+// Current returns the flows and duals in terms of the network that the stage is for.
+func (s held) Current() (flow, dual []float64) {
+	if flow, dual = s.Simplex.Current(); s.surrogate != nil {
+		s.surrogate.Duals(dual)
+	}
+	return flow, dual
+}
+
+// stuck reports whether the presolved network needs the penalty arcs that were left out of it.
+func (s held) stuck() bool {
+	return s.reduction != nil && s.surrogate == nil && s.Stuck(dormantMargin*s.reduction.Dormant)
+}
+
+// optimise runs the simplex on net, which is the reduction's if there is one. If that proves hard work and net has
+// a surrogate, it starts again on that, and goes on from the basis that it ends with.
+func (r *run) optimise(ctx context.Context, net *network.Network, reduction *presolve.Reduction, start simplex.Start) (held, error) {
+	s := held{Simplex: simplex.New(net, r.config, start), reduction: reduction, negated: reduction != nil && r.net.Maximize}
+	var easier *surrogate.Surrogate
+	err := r.drive(ctx, s, func() bool {
+		if r.maySubstitute && (s.Laboured() || r.opts.substituteAtOnce) {
+			r.maySubstitute, easier = false, surrogate.Of(net)
+		}
+		return easier != nil
+	})
+	if easier == nil {
+		return s, err
+	}
+	s.Simplex, s.surrogate = simplex.New(easier.Net, r.config, simplex.Start{Entries: start.Entries, Penalty: start.Penalty}), easier
+	// Whatever basis it ends with will do, so rounding trouble here is not the end.
+	if _ = r.drive(ctx, s, nil); ctx.Err() != nil && !s.Solved() {
+		return s, nil
+	}
+	start.Entries, start.Penalty = s.Entries(), s.Penalty()
+	_, start.Anchors = s.Current()
+	s.Simplex, s.surrogate = simplex.New(net, r.config, start), nil
+	return s, r.drive(ctx, s, nil)
+}
+
+func (s held) step(context.Context) (more bool, err error) {
+	more, err = s.Step()
+	return more && !s.stuck(), err
+}
+
+func (s held) progress() Progress {
+	p := Progress{Engine: Engine(s.Engine()), Pivots: s.Pivots()}
+	if p.Objective, p.Infeasibility, p.QuasiTrees = s.Progress(); s.negated {
+		p.Objective = -p.Objective
+	}
+	return p
+}
+
+func (s held) checkpoint() *Checkpoint {
+	c := &Checkpoint{Penalty: s.Penalty(), Pivots: s.Pivots()}
+	if c.Basis.Entries = s.Entries(); s.reduction != nil {
+		flow, dual := s.Current()
+		c.reduced, c.presolved = c.Basis.Entries, s.reduction.Fingerprint()
+		c.Basis.Entries, _ = s.reduction.Expand(c.reduced, flow, dual)
+	}
+	return c
+}
+
+func (s held) finish(r *run) {
+	s.Close()
+	r.count(s.Simplex, s.Engines()...)
+}
