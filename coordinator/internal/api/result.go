@@ -9,9 +9,9 @@ import (
 	"time"
 
 	"github.com/gainflow/gainflow/coordinator/internal/attempt"
-	"github.com/gainflow/gainflow/coordinator/internal/pricing"
 	"github.com/gainflow/gainflow/coordinator/internal/runner"
 	"github.com/gainflow/gainflow/coordinator/internal/state"
+	"github.com/gainflow/gainflow/internal/cluster/pricing"
 	"github.com/gainflow/gainflow/pkg/client"
 	"github.com/gainflow/gainflow/pkg/format"
 	"github.com/gainflow/gainflow/pkg/network"

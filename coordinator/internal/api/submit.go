@@ -12,9 +12,9 @@ import (
 	"time"
 
 	"github.com/gainflow/gainflow/coordinator/internal/attempt"
-	"github.com/gainflow/gainflow/coordinator/internal/pricing"
 	"github.com/gainflow/gainflow/coordinator/internal/state"
 	"github.com/gainflow/gainflow/coordinator/internal/store"
+	"github.com/gainflow/gainflow/internal/cluster/pricing"
 	"github.com/gainflow/gainflow/internal/dense/gfn"
 	"github.com/gainflow/gainflow/internal/system/machine"
 	"github.com/gainflow/gainflow/pkg/client"

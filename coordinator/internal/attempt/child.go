@@ -16,8 +16,8 @@ import (
 
 	"github.com/gainflow/gainflow/coordinator/internal/broker"
 	"github.com/gainflow/gainflow/coordinator/internal/pace"
-	"github.com/gainflow/gainflow/coordinator/internal/pricing"
 	"github.com/gainflow/gainflow/internal/cluster/credentials"
+	"github.com/gainflow/gainflow/internal/cluster/pricing"
 	"github.com/gainflow/gainflow/pkg/client"
 )
 

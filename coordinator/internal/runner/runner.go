@@ -12,9 +12,9 @@ import (
 	"github.com/gainflow/gainflow/coordinator/internal/members"
 	"github.com/gainflow/gainflow/coordinator/internal/metrics"
 	"github.com/gainflow/gainflow/coordinator/internal/peer"
-	"github.com/gainflow/gainflow/coordinator/internal/pricing"
 	"github.com/gainflow/gainflow/coordinator/internal/replica"
 	"github.com/gainflow/gainflow/coordinator/internal/state"
+	"github.com/gainflow/gainflow/internal/cluster/pricing"
 	"github.com/gainflow/gainflow/pkg/client"
 )
 
