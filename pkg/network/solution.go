@@ -34,7 +34,29 @@ type Solution struct {
 	Explanation *Explanation
 	// Relaxation is set when the solution is that of a relaxed network, not of the one that was given.
 	Relaxation *Relaxation
-	Stats      Stats
+	// Forgiven is by how much in all, beyond rounding, Flow misses the balances. It is within the solve's tolerance.
+	Forgiven float64
+	// Warning points at a likely slip in the model, such as a loop that fills to a bound that was meant as no limit.
+	Warning string
+	Stats   Stats
+}
+
+// ReducedCost returns the change in the objective per unit of extra flow on an arc, which need not be among the
+// network's own, given its flow and the duals of an optimum. It is exactly 0 unless the arc is at the bound
+// that it is pushed against: anything else is rounding, and would count for much beside a huge bound.
+func (n *Network) ReducedCost(arc Arc, flow float64, dual []float64) float64 {
+	worth := 0.0
+	if arc.Tail != Outside {
+		worth += float64(arc.Take * dual[arc.Tail])
+	}
+	if arc.Head != Outside {
+		worth -= float64(arc.Gain * dual[arc.Head])
+	}
+	reduced := arc.Cost - worth
+	if heldBelow := (reduced > 0) != n.Maximize; (heldBelow && flow > arc.Lower) || (!heldBelow && flow < arc.Upper) {
+		return 0
+	}
+	return reduced + 0 // never −0
 }
 
 // Support lists the arcs for which a sparse solution has entries.
