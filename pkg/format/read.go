@@ -39,6 +39,12 @@ type ReadOptions struct {
 	// Columns says which column of a table is what, one ROLE=HEADING to a line, as in "cost=Freight\nignore=Toll".
 	// Roles lists the roles. "ignore=*" leaves out whatever would otherwise be in doubt.
 	Columns string
+	// Metric says that the input is points, as a table of nodes with coordinates or as .npz, and gives the routes' costs.
+	// LossPerDistance and MaxDistance are the Loss and MaxDistance of network.Travel.
+	Metric                       network.Metric
+	LossPerDistance, MaxDistance float64
+	// SupplyAtMost lets each point with an exact supply send less.
+	SupplyAtMost bool
 }
 
 // ErrTooLarge is wrapped by the error for an input past ReadOptions.MaxBytes.

@@ -20,6 +20,7 @@ type readFlags struct {
 	format, nodes, encoding, decimal string
 	maximize, minimize               bool
 	columns                          []string
+	points                           pointFlags
 }
 
 func (f *readFlags) register(cmd *cobra.Command) {
@@ -32,10 +33,12 @@ func (f *readFlags) register(cmd *cobra.Command) {
 	flags.BoolVar(&f.minimize, "minimize", false, "minimise the objective, whatever the file says")
 	flags.StringArrayVar(&f.columns, "column", nil,
 		"say which column of a table is what, as `ROLE=HEADING`; ignore=HEADING leaves one out (repeatable)")
+	f.points.register(cmd)
 }
 
 func (f *readFlags) readOptions() format.ReadOptions {
 	opts := format.ReadOptions{Format: format.Format(f.format), Nodes: f.nodes, Encoding: f.encoding, Decimal: f.decimal}
+	f.points.fill(&opts)
 	for _, choice := range f.columns {
 		opts.Columns += strings.ReplaceAll(choice, "\n", " ") + "\n"
 	}
