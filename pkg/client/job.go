@@ -74,6 +74,10 @@ type Summary struct {
 	Stats       network.Stats        `json:"stats,omitzero"`
 	Explanation *network.Explanation `json:"explanation,omitempty"`
 	Relaxation  *network.Relaxation  `json:"relaxation,omitempty"`
+	// Forgiven is the shortfall that counted as feasible.
+	Forgiven float64 `json:"forgiven,omitempty"`
+	// Warning points at a likely slip in the model.
+	Warning string `json:"warning,omitempty"`
 }
 
 // Problem describes a job's input.

@@ -169,7 +169,7 @@ func (doc *solutionDocument) solution() (*StoredSolution, error) {
 	sol := &network.Solution{
 		Status: doc.Status, Flow: doc.Flow, Ray: doc.Ray,
 		Dual: doc.Dual[:min(len(nodes), len(doc.Dual))], Farkas: doc.Farkas[:min(len(nodes), len(doc.Farkas))],
-		Explanation: doc.Explanation, Relaxation: doc.Relaxation, Stats: doc.Stats,
+		Explanation: doc.Explanation, Relaxation: doc.Relaxation, Forgiven: doc.Forgiven, Warning: doc.Warning, Stats: doc.Stats,
 	}
 	if doc.Objective != nil {
 		sol.Objective = *doc.Objective

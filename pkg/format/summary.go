@@ -12,13 +12,17 @@ type Summary struct {
 	Stats       network.Stats        `json:"stats"`
 	Explanation *network.Explanation `json:"explanation,omitempty"`
 	Relaxation  *network.Relaxation  `json:"relaxation,omitempty"`
+	// Forgiven is the shortfall that counted as feasible.
+	Forgiven float64 `json:"forgiven,omitempty"`
+	// Warning points at a likely slip in the model.
+	Warning string `json:"warning,omitempty"`
 }
 
 // Summarize returns the summary of a solution.
 func Summarize(sol *network.Solution) Summary {
 	s := Summary{
 		Status: sol.Status, Relaxed: sol.Relaxation != nil, Stats: sol.Stats,
-		Explanation: sol.Explanation, Relaxation: sol.Relaxation,
+		Explanation: sol.Explanation, Relaxation: sol.Relaxation, Forgiven: sol.Forgiven, Warning: sol.Warning,
 	}
 	if sol.Status == network.Optimal {
 		s.Objective = new(sol.Objective + 0) // adding 0 turns -0 into 0

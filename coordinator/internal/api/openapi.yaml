@@ -432,6 +432,8 @@ components:
         stats: {$ref: "#/components/schemas/Stats"}
         explanation: {type: object, description: Why it is infeasible or unbounded. Lists are cut at 100; the result has them whole.}
         relaxation: {type: object, description: What a relaxed solution breaks. The list is cut at 100.}
+        forgiven: {type: number, description: The shortfall that counted as feasible.}
+        warning: {type: string, description: A likely slip in the model.}
     Attempt:
       type: object
       additionalProperties: false

@@ -45,6 +45,12 @@ func printSummary(w io.Writer, s format.Summary, m *format.Model) {
 			row("", "%s", line)
 		}
 	}
+	if s.Forgiven > 0 {
+		row("Forgiven", "a shortfall of %.3g in all, which is within the tolerance", s.Forgiven)
+	}
+	if s.Warning != "" {
+		row("Warning", "%s", s.Warning)
+	}
 	if m != nil && m.Format != "" {
 		row("Network", "%s, %s, read as %s in %s",
 			counted(m.NumNodes(), "node"), counted(m.CountArcs(), "arc"), m.Format, seconds(s.Stats.ReadSeconds))
