@@ -217,3 +217,6 @@ func (col column) at(v int32) (entry float64, other int32, otherEntry float64) {
 	}
 	return -col.gain, col.tail, col.take
 }
+
+// retain is told which columns Retain keeps.
+func (c *columns) retain([]int) {}

@@ -1,6 +1,7 @@
 package simplex
 
 import (
+	"cmp"
 	"errors"
 	"math"
 )
@@ -26,6 +27,11 @@ type guard struct {
 	// best is the lowest value of the current objective at a check, and checked the pivot count at the last.
 	best    float64
 	checked int64
+}
+
+// setTolerances comes first in a solve, before any basis is loaded.
+func (s *Simplex) setTolerances(start Start) {
+	s.guard = newGuard(cmp.Or(start.Rounding, 1), cmp.Or(start.Slopes, 1))
 }
 
 func newGuard(rounding, slopes float64) guard {

@@ -1,0 +1,113 @@
+// Package tolerance holds every threshold that can decide an answer, for the simplex and the proof's check alike.
+//
+// Two rules keep them consistent. The simplex stays well inside what the check allows, so that a status which the
+// one finds, the other accepts. And no threshold that grows with a solution's own numbers grows further than their
+// last digits: beyond that it is measured against the model's Amounts, so that no solution can buy tolerance.
+package tolerance
+
+import "math"
+
+const (
+	// Exact is the size below which 64-bit floats hold every whole number.
+	Exact = 1 << 53
+	// Fraction is the error that any sum of whole numbers may have: it cannot hide a whole unit.
+	Fraction = 0.25
+)
+
+// Feasibility. All but the last two are in units of Amounts.Unit.
+const (
+	// NodeShortfall is what is forgiven at one node by default. It is a little under the customary 1e-7, so that
+	// what passes here passes any check that rounds differently.
+	NodeShortfall = 9e-8
+	// Shortfall is what is forgiven in all by default. Two lists of 32-bit weights that each add up to 1 differ by less.
+	Shortfall = 5e-7
+	// Aim is the share of a shortfall's tolerance that the simplex uses. The rest is for the rounding of the check.
+	Aim = 1 - 1e-6
+	// NearMiss is the shortfall, in units or relative to the largest amount in conflict, that may be an error in
+	// the data's last digits. Data is often written with five or six.
+	NearMiss, RelativeNearMiss = 1e-3, 1e-5
+)
+
+// Rounding in a balance, relative to its largest term.
+const (
+	// RowRounding is allowed by the check up to the model's own amounts: decimals that balance on paper, added along
+	// a path of many thousand arcs, miss by less.
+	RowRounding = 1e-11
+	// RowLastDigits is all that a larger term earns.
+	RowLastDigits = 2e-15
+	// Settling is the simplex's counterpart of RowRounding, and SettlingLastDigits that of RowLastDigits.
+	Settling, SettlingLastDigits = 4e-12, 5e-16
+	// Snap is the share of that within which a flow that is short of a bound is put on it.
+	Snap = 1.0 / 256
+	// UnitCycle is how far from 1 the gain of a short cycle can be that is 1 on paper. A huge flow round it makes nothing.
+	UnitCycle = 1e-15
+	// ordinaryFlows is how many units a flow may come to and be the model's own, however small its amounts.
+	ordinaryFlows = 1e3
+)
+
+// Reduced costs, relative to their terms unless they say otherwise.
+const (
+	// ClearSlope is the slope, relative to the size of the duals, that is surely no rounding. The engines enter only
+	// such columns, and leave the rest to be priced along their paths.
+	ClearSlope = 1e-9
+	// LeastSlope is the slope along a path below which a column does not enter: decimal costs that cancel on paper
+	// miss by less. Costs beyond PenaltyGap times the ordinary ones count only for SlopeLastDigits.
+	LeastSlope, SlopeLastDigits = 2e-12, 5e-16
+	// PenaltyGap is the jump in size beyond which a cost is a penalty, and sets no scale.
+	PenaltyGap = 1e3
+	// Blur is the rounding in a reduced cost that is computed from the duals.
+	Blur = 1e-14
+	// Tie is the reduced cost, relative to the ordinary costs, within which two flows are equally good.
+	Tie = 2e-11
+
+	// CostRounding, of an arc's cost, and DualRounding, of its duals, are what the check takes for no saving at all.
+	CostRounding, DualRounding = 1e-9, 1e-13
+	// Saving is what the check lets pass, but counts towards the gap.
+	Saving = 9e-8
+	// MostSaving caps those three, relative to the cheapest cost or to 1: a penalty must not hide the other costs.
+	MostSaving = 1e-3
+	// DualLastDigits passes that cap, since duals cannot be written down more finely. It counts towards the gap.
+	DualLastDigits = 4e-15
+	// Gap is what all that was let pass may be worth, relative to Σ |cost·flow|.
+	Gap = 1e-6
+	// ObjectiveLastDigits is how far, relative to Σ |cost·flow|, the rounding of its terms can move the objective.
+	ObjectiveLastDigits = 4e-16
+)
+
+// Proofs of infeasibility, relative to their terms. They need no unit: however small, a margin is a true proof.
+const (
+	// FarkasRounding is the y·column that counts as zero.
+	FarkasRounding = 1e-11
+	// FarkasDoubt is the y·column below which an arc may count only against the proof.
+	FarkasDoubt = 2e-9
+	// LeastMargin is the margin needed: decimals that balance on paper miss by less. Whole numbers need only 1.
+	LeastMargin = 2e-15
+)
+
+// Rays. Any error in one grows without limit too, so these have no unit either.
+const (
+	// RayRounding is the entry, relative to the ray's largest, that may point at a bound. It counts as zero.
+	RayRounding = 5e-13
+	// RayDrift is the imbalance allowed in a row, relative to its terms.
+	RayDrift = 1e-9
+	// LeastImprovement is needed of the ray's cost, relative to its terms: decimal costs that cancel miss zero by less.
+	LeastImprovement = 2e-16
+)
+
+// IsWhole reports whether x is a whole number that is held exactly.
+func IsWhole(x float64) bool { return math.Abs(x) < Exact && x == float64(int64(x)) }
+
+// Near returns how far two numbers of this size may differ, given the relative difference that is allowed of
+// small ones. Whole numbers that differ are never near.
+func Near(relative, size float64) float64 {
+	if size < Exact {
+		return min(relative*size, Fraction)
+	}
+	return RowLastDigits * size
+}
+
+// NoSaving returns the reduced cost that counts as zero, given the sizes of the cost and the duals in it, and the
+// model's unit of cost: 1, or its largest cost if that is less.
+func NoSaving(cost, duals, unit float64) float64 {
+	return min(max(CostRounding*cost, DualRounding*duals), MostSaving*unit)
+}
