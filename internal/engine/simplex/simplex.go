@@ -74,6 +74,8 @@ type Start struct {
 	BigPenalty bool
 	// Rounding and Slopes multiply the tolerances on flows and on reduced costs, unless they are 0.
 	Rounding, Slopes float64
+	// unsettled leaves the call of settle to a Warm.
+	unsettled bool
 }
 
 // New begins a solve of a valid network. Close must end it.
@@ -113,6 +115,13 @@ func (s *Simplex) begin(start Start) {
 	if start.Entries != nil {
 		s.b.Load(start.Entries, start.Anchors)
 	}
+	if !start.unsettled {
+		s.settle(start)
+	}
+}
+
+// settle computes the flows of the basis as it stands, and sets the first penalty.
+func (s *Simplex) settle(start Start) {
 	s.b.Refresh(basis.Rounding * s.guard.rounding)
 	s.fresh, s.firstInfeasibility = true, s.b.Infeasibility()
 	switch first := min(max(s.cheap, leastFirst*s.scale), mostFirst*s.scale); {
