@@ -44,6 +44,7 @@ func tryInstalled(t *testing.T, binary, version string) {
 
 func TestReleaseArchive(t *testing.T) {
 	slow(t)
+	testenv.Long(t)
 	tar, dist, target := testenv.Program(t, "tar"), t.TempDir(), runtime.GOOS+"/"+runtime.GOARCH
 	// Without -trimpath, the build shares the cache of the other tests.
 	checkout := shell{t, testenv.Checkout(t), []string{"GOFLAGS=-trimpath=false -buildvcs=false"}}
@@ -105,6 +106,7 @@ func publish(t *testing.T) (version string, env []string) {
 
 func TestAsAModule(t *testing.T) {
 	slow(t)
+	testenv.Long(t)
 	version, env := publish(t)
 	t.Run("go install", func(t *testing.T) {
 		bin := t.TempDir()

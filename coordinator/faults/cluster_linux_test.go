@@ -288,8 +288,15 @@ func (p *process) metric(name string) float64 {
 	return value
 }
 
-// scenario begins a test with real processes.
+// scenario begins a test with real processes, which is left to CI.
 func scenario(t *testing.T) {
+	t.Helper()
+	testenv.Long(t)
+	quickScenario(t)
+}
+
+// quickScenario begins one that takes only a few seconds.
+func quickScenario(t *testing.T) {
 	t.Helper()
 	if testing.Short() {
 		t.Skip("the processes are not built with the race detector, and take a while")

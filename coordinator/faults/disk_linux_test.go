@@ -34,7 +34,7 @@ func (b batch) check(t *testing.T, c *client.Client) {
 }
 
 func TestNothingIsLostWhenAllAreKilled(t *testing.T) {
-	scenario(t)
+	quickScenario(t)
 	c := startCluster(t, often)
 	jobs, slow := batch{}, workload.Slow(t, 1200, 1)
 	jobs[slow.Submit(t, c.client())] = slow

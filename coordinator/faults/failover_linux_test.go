@@ -80,7 +80,7 @@ func TestStaleAttemptCommitsNothing(t *testing.T) {
 }
 
 func TestSIGTERMHandsJobsOver(t *testing.T) {
-	scenario(t)
+	quickScenario(t)
 	c := startCluster(t, "--checkpoint-every=1h")
 	problem, user := workload.Endless(t), c.client()
 	problem.Options.Retries = new(0)
