@@ -9,10 +9,9 @@ import (
 	"crypto/subtle"
 	"crypto/tls"
 	"crypto/x509"
-	"encoding/pem"
-	"errors"
 	"fmt"
-	"os"
+	"slices"
+	"time"
 )
 
 // Role is a set of rights. It is the common name of a certificate.
@@ -22,21 +21,21 @@ type Role string
 const (
 	Client      Role = "client"      // submits jobs and reads results
 	Worker      Role = "worker"      // prices arcs
+	Solver      Role = "solver"      // a worker that also solves the jobs that it is handed
 	Coordinator Role = "coordinator" // does everything, and administers the cluster
 )
 
 // serverName is in the certificates of coordinators and no others. Callers check it in place of the host name.
 const serverName = "coordinator.gainflow.internal"
 
-// tokenBlock is the PEM block, in a coordinator's file, that holds the SHA-256 of the clients' token.
-const tokenBlock = "GAINFLOW TOKEN HASH" //nolint:gosec // the name of a block, not a secret
+// warningTime is how long before their expiry credentials are warned of.
+const warningTime = 90 * 24 * time.Hour
 
 // Credentials are one role's. A nil *Credentials stands for a cluster without any, and its TLS configurations are nil.
 type Credentials struct {
-	role      Role
+	file      *roleFile
 	pair      tls.Certificate
 	authority *x509.CertPool
-	tokenHash []byte
 }
 
 // Load reads a role's file. An empty path gives nil and no error.
@@ -44,47 +43,60 @@ func Load(path string) (*Credentials, error) {
 	if path == "" {
 		return nil, nil //nolint:nilnil // nil is the credentials of a cluster on loopback
 	}
-	data, err := os.ReadFile(path)
+	f, err := readRoleFile(path)
 	if err != nil {
-		return nil, fmt.Errorf("reading the credentials: %w", err)
+		return nil, err
 	}
-	creds, err := parse(data)
-	if err != nil {
-		return nil, fmt.Errorf("%s is not a role's file from \"gainflow credentials\", such as client.pem: %w", path, err)
+	if end := f.certificate.NotAfter; time.Now().After(end) {
+		return nil, fmt.Errorf("the credentials in %s expired on %s: make a new set", path, end.Format(time.DateOnly))
 	}
-	return creds, nil
+	return f.credentials()
 }
 
-// LoadAs is Load for a process that needs one role.
-func LoadAs(path string, role Role) (*Credentials, error) {
+// LoadAs is Load for a process that needs one of these roles.
+func LoadAs(path string, roles ...Role) (*Credentials, error) {
 	creds, err := Load(path)
-	if creds != nil && creds.role != role {
-		return nil, fmt.Errorf("%s holds a %s's credentials, and a %s's are needed", path, creds.role, role)
+	if creds != nil && !slices.Contains(roles, creds.Role()) {
+		return nil, fmt.Errorf("%s holds a %s's credentials, and a %s's are needed", path, creds.Role(), roles[0])
 	}
 	return creds, err
 }
 
-func parse(data []byte) (*Credentials, error) {
-	pair, err := tls.X509KeyPair(data, data)
+func (f *roleFile) credentials() (*Credentials, error) {
+	own, err := f.authorities()
 	if err != nil {
 		return nil, err
 	}
-	if len(pair.Certificate) != 2 {
-		return nil, errors.New("it needs a role's certificate and the authority's")
+	pair := tls.Certificate{Certificate: [][]byte{f.certificate.Raw}, PrivateKey: f.key, Leaf: f.certificate}
+	c := &Credentials{f, pair, x509.NewCertPool()}
+	for _, authority := range slices.Concat(own, f.trusted) {
+		c.authority.AddCert(authority)
 	}
-	root, err := x509.ParseCertificate(pair.Certificate[1])
-	if err != nil {
-		return nil, err
+	return c, nil
+}
+
+// Role returns the holder's role. Without credentials, everyone has a coordinator's rights.
+func (c *Credentials) Role() Role {
+	if c == nil {
+		return Coordinator
 	}
-	pair.Certificate = pair.Certificate[:1]
-	creds := &Credentials{role: Role(pair.Leaf.Subject.CommonName), pair: pair, authority: x509.NewCertPool()}
-	creds.authority.AddCert(root)
-	for block, rest := pem.Decode(data); block != nil; block, rest = pem.Decode(rest) {
-		if block.Type == tokenBlock {
-			creds.tokenHash = block.Bytes
-		}
+	return c.file.role()
+}
+
+// Expires returns when the credentials stop working, or the zero time if there are none.
+func (c *Credentials) Expires() time.Time {
+	if c == nil {
+		return time.Time{}
 	}
-	return creds, nil
+	return c.file.certificate.NotAfter
+}
+
+// ExpiryWarning returns what to tell the holder of credentials that expire at this time, or "" while that is far off.
+func ExpiryWarning(expires time.Time) string {
+	if expires.IsZero() || time.Until(expires) > warningTime {
+		return ""
+	}
+	return fmt.Sprintf("the credentials expire on %s: renew them with \"gainflow credentials DIR --rotate\"", expires.Format(time.DateOnly))
 }
 
 // ClientTLS is for calling any of a coordinator's listeners. It accepts only a coordinator of this cluster.
@@ -103,13 +115,10 @@ func (c *Credentials) ServerTLS(admit ...Role) *tls.Config {
 	}
 	config.ClientCAs, config.ClientAuth = c.authority, tls.RequireAndVerifyClientCert
 	config.VerifyConnection = func(state tls.ConnectionState) error {
-		role := RoleOf(&state)
-		for _, admitted := range admit {
-			if role == admitted {
-				return nil
-			}
+		if role := RoleOf(&state); !slices.Contains(admit, role) {
+			return fmt.Errorf("the role %q may not use this port", role)
 		}
-		return fmt.Errorf("the role %q may not use this port", role)
+		return nil
 	}
 	return config
 }
@@ -134,7 +143,14 @@ func RoleOf(state *tls.ConnectionState) Role {
 }
 
 // AcceptsToken reports whether token is the clients'. Only a coordinator's credentials can tell.
-func (c *Credentials) AcceptsToken(token string) bool {
+func (c *Credentials) AcceptsToken(token string) bool { return c.knownHash(token) != nil }
+
+func (c *Credentials) knownHash(token string) []byte {
 	hash := sha256.Sum256([]byte(token))
-	return subtle.ConstantTimeCompare(hash[:], c.tokenHash) == 1
+	for _, known := range c.file.tokenHashes {
+		if subtle.ConstantTimeCompare(hash[:], known) == 1 {
+			return known
+		}
+	}
+	return nil
 }

@@ -22,7 +22,7 @@ func generated(tb testing.TB, hosts ...string) (path func(name string) string) {
 func TestOnlyCoordinatorsCanServe(t *testing.T) {
 	path := generated(t, "solver.example", "192.0.2.1")
 	token, _ := os.ReadFile(path(TokenFile))
-	for _, role := range []Role{Client, Worker, Coordinator} {
+	for _, role := range roles() {
 		creds, err := LoadAs(path(role.File()), role)
 		if err != nil {
 			t.Fatal(err)
@@ -65,8 +65,25 @@ func FuzzParse(f *testing.F) {
 	sound, _ := os.ReadFile(generated(f)(Coordinator.File()))
 	f.Add(sound)
 	f.Fuzz(func(t *testing.T, data []byte) {
-		if creds, err := parse(data); err == nil && (creds.ClientTLS().RootCAs == nil || creds.AcceptsToken("")) {
+		file, err := parseRoleFile(data)
+		if err != nil {
+			return
+		}
+		if creds, err := file.credentials(); err == nil && (creds.ClientTLS().RootCAs == nil || creds.AcceptsToken("")) {
 			t.Error("credentials without an authority, or with an empty token")
+		}
+	})
+}
+
+func FuzzSession(f *testing.F) {
+	creds, err := Load(generated(f)(Coordinator.File()))
+	if err != nil {
+		f.Fatal(err)
+	}
+	f.Add("id.99999999999.signature")
+	f.Fuzz(func(t *testing.T, text string) {
+		if _, ok := creds.OpenSession(text); ok {
+			t.Error("a session that nobody was given")
 		}
 	})
 }

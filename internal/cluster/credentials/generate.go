@@ -1,136 +1,176 @@
 package credentials
 
 import (
-	"crypto/ecdsa"
-	"crypto/elliptic"
 	"crypto/rand"
 	"crypto/sha256"
 	"crypto/x509"
-	"crypto/x509/pkix"
-	"encoding/pem"
+	"errors"
 	"fmt"
 	"io/fs"
-	"net"
 	"os"
 	"path/filepath"
 	"slices"
 	"time"
+
+	"github.com/gainflow/gainflow/internal/system/atomicfile"
 )
 
 // The files that Generate writes beside the roles' own.
 const (
 	AuthorityFile = "ca.pem"
-	TokenFile     = "client.token"
+	// CallersFile has every authority that vouches for a caller, which an external NATS must trust.
+	CallersFile = "callers.pem"
+	TokenFile   = "client.token"
 )
-
-const validYears = 10
 
 // File returns the name of the role's file.
 func (r Role) File() string { return string(r) + ".pem" }
 
+// set is a cluster's credentials.
+type set map[Role]*roleFile
+
+// roles are in the order of writing. The coordinator's file says how far a rotation is, and so comes last.
+func roles() []Role { return []Role{Client, Worker, Solver, Coordinator} }
+
 // Generate writes the credentials of a new cluster into dir. The coordinators' certificate also names loopback and
-// hosts, for browsers and curl. The authority's key is thrown away, so nobody can add to the set.
-// If dir holds any of the files already, nothing is written, and the error is fs.ErrExist when it holds them all.
+// hosts, for browsers and curl. The authority's key is thrown away.
+// If dir holds any of the files already, nothing is written, and the error is fs.ErrExist when it holds a set.
 func Generate(dir string, hosts []string) error {
-	files, err := issueAll(hosts)
-	if err != nil {
-		return err
-	}
-	var present []string
-	for name := range files {
-		if _, err := os.Lstat(filepath.Join(dir, name)); err == nil {
-			present = append(present, name)
-		}
-	}
-	if len(present) == len(files) {
+	needed := []string{AuthorityFile, Client.File(), TokenFile, Coordinator.File(), Worker.File()}
+	present := slices.DeleteFunc(append(slices.Clone(needed), Solver.File(), CallersFile), func(name string) bool { return !holds(dir, name) })
+	if len(present) >= len(needed) && slices.Equal(present[:len(needed)], needed) {
 		return fmt.Errorf("credentials in %s: %w", dir, fs.ErrExist)
 	}
 	if len(present) > 0 {
-		return fmt.Errorf("%s holds %s but not a whole set of credentials: choose an empty directory", dir, slices.Min(present))
+		return fmt.Errorf("%s holds %s but not a whole set of credentials: choose an empty directory", dir, present[0])
 	}
-	if err := os.MkdirAll(dir, 0o700); err != nil {
+	s, err := newSet(hosts, time.Now().AddDate(validYears, 0, 0))
+	if err == nil {
+		err = s.writeWithNewToken(dir)
+	}
+	return err
+}
+
+// AddSolver gives a set that was made without them solver.pem and callers.pem, and reports whether it did. It needs
+// only coordinator.pem, and changes no other file.
+func AddSolver(dir string) (added bool, err error) {
+	if holds(dir, Solver.File()) || !holds(dir, Coordinator.File()) {
+		return false, nil
+	}
+	s := set{}
+	if s[Coordinator], err = readRole(dir, Coordinator); err != nil {
+		return false, err
+	}
+	if err := s.addSolver(); err != nil {
+		return false, err
+	}
+	return true, errors.Join(s.writeRole(dir, Solver), s.writeCallers(dir))
+}
+
+func holds(dir, name string) bool {
+	_, err := os.Lstat(filepath.Join(dir, name))
+	return err == nil
+}
+
+func newSet(hosts []string, expires time.Time) (set, error) {
+	authority, err := issue(authorityTemplate("gainflow authority "+rand.Text()[:8], expires), nil)
+	if err != nil {
+		return nil, err
+	}
+	s := set{}
+	for _, role := range []Role{Client, Worker, Coordinator} {
+		leaf, err := issue(roleTemplate(role, hosts, expires), &authority)
+		if err != nil {
+			return nil, err
+		}
+		s[role] = &roleFile{identity: leaf, authority: authority.certificate}
+	}
+	return s, s.addSolver()
+}
+
+func (s set) addSolver() error {
+	c := s[Coordinator]
+	deputy, err := c.deputy()
+	if err != nil {
 		return err
 	}
-	for name, content := range files {
-		if err := os.WriteFile(filepath.Join(dir, name), content, 0o600); err != nil {
-			return err
-		}
-	}
-	return nil
+	leaf, err := issue(roleTemplate(Solver, nil, c.certificate.NotAfter), &deputy)
+	s[Solver] = &roleFile{identity: leaf, authority: c.authority, trusted: forServers(c.trusted)}
+	return err
 }
 
-func issueAll(hosts []string) (map[string][]byte, error) {
-	root := &x509.Certificate{
-		Subject: pkix.Name{CommonName: "gainflow authority " + rand.Text()[:8]},
-		IsCA:    true, BasicConstraintsValid: true, MaxPathLenZero: true, KeyUsage: x509.KeyUsageCertSign,
+// forServers leaves out the deputies.
+func forServers(authorities []*x509.Certificate) []*x509.Certificate {
+	return slices.DeleteFunc(slices.Clone(authorities), func(c *x509.Certificate) bool { return len(c.ExtKeyUsage) > 0 })
+}
+
+func readRole(dir string, role Role) (*roleFile, error) {
+	path := filepath.Join(dir, role.File())
+	f, err := readRoleFile(path)
+	if err == nil && f.role() != role {
+		return nil, fmt.Errorf("%s holds a %s's credentials", path, f.role())
 	}
-	authority, err := issue(root, nil)
-	if err != nil {
-		return nil, err
+	return f, err
+}
+
+func readSet(dir string) (s set, err error) {
+	s = set{}
+	for _, role := range roles() {
+		if s[role], err = readRole(dir, role); err != nil {
+			return nil, err
+		}
 	}
+	return s, nil
+}
+
+// writeWithNewToken leaves the tokens that the coordinators accepted before in force.
+func (s set) writeWithNewToken(dir string) error {
 	token := rand.Text()
-	files := map[string][]byte{AuthorityFile: authority.certificatePEM(), TokenFile: []byte(token + "\n")}
-	for _, role := range []Role{Client, Worker, Coordinator} {
-		leaf, err := issue(template(role, hosts), authority)
-		if err != nil {
-			return nil, err
-		}
-		key, err := x509.MarshalPKCS8PrivateKey(leaf.key)
-		if err != nil {
-			return nil, err
-		}
-		files[role.File()] = slices.Concat(leaf.certificatePEM(), authority.certificatePEM(), encode("PRIVATE KEY", key))
-	}
 	hash := sha256.Sum256([]byte(token))
-	files[Coordinator.File()] = append(files[Coordinator.File()], encode(tokenBlock, hash[:])...)
-	return files, nil
+	s[Coordinator].tokenHashes = append(s[Coordinator].tokenHashes, hash[:])
+	if err := s.write(dir); err != nil {
+		return err
+	}
+	return writeSecret(dir, TokenFile, []byte(token+"\n"))
 }
 
-func template(role Role, hosts []string) *x509.Certificate {
-	leaf := &x509.Certificate{
-		Subject:  pkix.Name{CommonName: string(role)},
-		KeyUsage: x509.KeyUsageDigitalSignature, ExtKeyUsage: []x509.ExtKeyUsage{x509.ExtKeyUsageClientAuth},
+func (s set) write(dir string) error {
+	c := s[Coordinator]
+	err := os.MkdirAll(dir, 0o700)
+	if err == nil {
+		servers := append([]*x509.Certificate{c.authority}, forServers(c.trusted)...)
+		err = errors.Join(writeSecret(dir, AuthorityFile, encodeCertificates(servers...)), s.writeCallers(dir))
 	}
-	if role != Coordinator {
-		return leaf
-	}
-	leaf.ExtKeyUsage = append(leaf.ExtKeyUsage, x509.ExtKeyUsageServerAuth)
-	for _, host := range append([]string{serverName, "localhost", "127.0.0.1", "::1"}, hosts...) {
-		if ip := net.ParseIP(host); ip != nil {
-			leaf.IPAddresses = append(leaf.IPAddresses, ip)
-		} else {
-			leaf.DNSNames = append(leaf.DNSNames, host)
+	for _, role := range roles() {
+		if err == nil {
+			err = s.writeRole(dir, role)
 		}
 	}
-	return leaf
+	return err
 }
 
-type identity struct {
-	certificate *x509.Certificate
-	key         *ecdsa.PrivateKey
-}
-
-// issue signs a certificate for a new key. With no signer it signs itself.
-func issue(certificate *x509.Certificate, signer *identity) (*identity, error) {
-	key, err := ecdsa.GenerateKey(elliptic.P256(), rand.Reader)
+func (s set) writeCallers(dir string) error {
+	own, err := s[Coordinator].authorities()
 	if err != nil {
-		return nil, err
+		return err
 	}
-	if signer == nil {
-		signer = &identity{certificate, key}
-	}
-	now := time.Now()
-	certificate.NotBefore, certificate.NotAfter = now.AddDate(0, 0, -1), now.AddDate(validYears, 0, 0) // clocks differ
-	der, err := x509.CreateCertificate(rand.Reader, certificate, signer.certificate, key.Public(), signer.key)
-	if err != nil {
-		return nil, err
-	}
-	signed, err := x509.ParseCertificate(der)
-	return &identity{signed, key}, err
+	return writeSecret(dir, CallersFile, encodeCertificates(slices.Concat(own, s[Coordinator].trusted)...))
 }
 
-func (i *identity) certificatePEM() []byte { return encode("CERTIFICATE", i.certificate.Raw) }
+func (s set) writeRole(dir string, role Role) error {
+	data, err := s[role].encode()
+	if err != nil {
+		return err
+	}
+	return writeSecret(dir, role.File(), data)
+}
 
-func encode(kind string, der []byte) []byte {
-	return pem.EncodeToMemory(&pem.Block{Type: kind, Bytes: der})
+func writeSecret(dir, name string, content []byte) error {
+	return atomicfile.Write(filepath.Join(dir, name), func(f *os.File) error {
+		err := f.Chmod(0o600)
+		if err == nil {
+			_, err = f.Write(content)
+		}
+		return err
+	})
 }

@@ -2,10 +2,7 @@ package cli
 
 import (
 	"errors"
-	"fmt"
-	"io/fs"
 	"os"
-	"path/filepath"
 	"runtime"
 	"runtime/debug"
 	"strings"
@@ -13,7 +10,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/gainflow/gainflow/coordinator"
-	"github.com/gainflow/gainflow/internal/cluster/credentials"
 	"github.com/gainflow/gainflow/internal/system/machine"
 )
 
@@ -99,7 +95,7 @@ func runCoordinator(cmd *cobra.Command, config *coordinator.Config, log *logFlag
 	}
 	config.Isolate = []string{self, cmd.Name(), attemptCommandName}
 	// Near the machine's limit, the collector must work harder before the kernel ends the process.
-	debug.SetMemoryLimit(machine.Memory())
+	debug.SetMemoryLimit(min(debug.SetMemoryLimit(-1), machine.Memory()/8*7))
 	runtime.GOMAXPROCS(max(runtime.GOMAXPROCS(0), config.Threads) + spareThreads)
 	return coordinator.Run(cmd.Context(), *config)
 }
@@ -111,38 +107,4 @@ func ownProgram() (string, error) {
 		return running, nil
 	}
 	return os.Executable()
-}
-
-func credentialsCommand() *cobra.Command {
-	var hosts []string
-	cmd := &cobra.Command{
-		Use:   "credentials DIR",
-		Short: "Make the credentials that a cluster needs beyond loopback",
-		Long: `Make the credentials of a new cluster, and write them to DIR:
-
-  coordinator.pem  for coordinators, and for those who administer the cluster
-  worker.pem       for workers
-  client.pem       for those who submit jobs
-  client.token     the same rights for a browser or curl
-  ca.pem           not secret: what a browser or curl must trust
-
-Give each process its file with --credentials or GAINFLOW_CREDENTIALS. The files work on any host; only a
-browser and curl need --host. A directory that has credentials already is left as it is.`,
-		Example: `  gainflow credentials secrets --host solver.example.com`,
-		Args:    cobra.ExactArgs(1),
-		RunE: func(cmd *cobra.Command, args []string) error {
-			switch err := credentials.Generate(args[0], hosts); {
-			case errors.Is(err, fs.ErrExist):
-				fmt.Fprintf(cmd.ErrOrStderr(), "%s has credentials already, and they are kept\n", args[0])
-			case err != nil:
-				return err
-			default:
-				fmt.Fprintf(cmd.ErrOrStderr(), "wrote credentials to %s; start a coordinator with --credentials %s\n",
-					args[0], filepath.Join(args[0], credentials.Coordinator.File()))
-			}
-			return nil
-		},
-	}
-	cmd.Flags().StringSliceVar(&hosts, "host", nil, "host `names` or IP addresses at which browsers will reach the cluster, besides localhost")
-	return cmd
 }
