@@ -15,6 +15,7 @@ import (
 	"time"
 
 	"github.com/nats-io/nats.go"
+	"golang.org/x/net/netutil"
 
 	"github.com/gainflow/gainflow/coordinator/internal/api"
 	"github.com/gainflow/gainflow/coordinator/internal/attempt"
@@ -22,6 +23,7 @@ import (
 	"github.com/gainflow/gainflow/coordinator/internal/consensus"
 	"github.com/gainflow/gainflow/coordinator/internal/members"
 	"github.com/gainflow/gainflow/coordinator/internal/metrics"
+	"github.com/gainflow/gainflow/coordinator/internal/pace"
 	"github.com/gainflow/gainflow/coordinator/internal/peer"
 	"github.com/gainflow/gainflow/coordinator/internal/replica"
 	"github.com/gainflow/gainflow/coordinator/internal/runner"
@@ -33,7 +35,11 @@ import (
 	"github.com/gainflow/gainflow/pkg/client"
 )
 
-const maxHeaderBytes = 64 << 10
+const (
+	maxHeaderBytes = 64 << 10
+	// maxConnections bounds the memory that callers take by connecting. More wait their turn.
+	maxConnections = 2048
+)
 
 // coordinator holds the parts in the order in which they start. They stop in the reverse order.
 type coordinator struct {
@@ -52,6 +58,7 @@ type coordinator struct {
 
 	// These are read by requests that may come before they are set.
 	cluster atomic.Pointer[string]
+	asked   atomic.Pointer[[]string]
 	link    atomic.Pointer[workerLink]
 	serving atomic.Bool
 
@@ -138,13 +145,14 @@ func (c *coordinator) open(context.Context) (err error) {
 	at := c.ports.advertised
 	c.self = state.Member{
 		ID: c.disk.Node, Boot: consensus.NewID(), HTTP: at[httpPort], Route: at[routePort], Raft: at[raftPort],
-		NonVoter: c.NonVoter, Slots: c.Slots, Memory: c.Memory,
+		NonVoter: c.NonVoter, Slots: c.Slots, Memory: c.Memory, Version: state.Version,
 	}
 	if c.NATS == "" {
 		c.self.NATS = "nats://" + at[natsPort]
 	}
 	c.Log = c.Log.With("node", c.self.ID)
 	c.cluster.Store(new(c.disk.Cluster))
+	c.asked.Store(new([]string))
 	c.store, err = store.Open(c.Data)
 	return err
 }
@@ -154,6 +162,7 @@ func (c *coordinator) serveHTTP(context.Context) error {
 		Node: c.self.ID, Credentials: c.creds, Hosts: c.ports.hostNames(), ExternalNATS: c.NATS, Metrics: c.metrics, Log: c.Log,
 		Limits:  api.Limits{UploadBytes: c.MaxUpload, DecompressedBytes: c.MaxDecompressed, Queued: c.MaxQueued},
 		Cluster: func() string { return *c.cluster.Load() }, Ready: c.ready,
+		Asked: func() []string { return *c.asked.Load() },
 	})
 	c.addPage()
 	server := &http.Server{
@@ -161,7 +170,7 @@ func (c *coordinator) serveHTTP(context.Context) error {
 		BaseContext: func(net.Listener) context.Context { return c.life },
 		ErrorLog:    slog.NewLogLogger(c.Log.With("part", "http").Handler(), slog.LevelDebug),
 	}
-	listener := c.ports.listeners[httpPort]
+	listener := netutil.LimitListener(c.ports.listeners[httpPort], maxConnections)
 	if c.creds != nil {
 		listener = tls.NewListener(listener, c.creds.HTTPS())
 	}
@@ -169,8 +178,15 @@ func (c *coordinator) serveHTTP(context.Context) error {
 		defer context.AfterFunc(life, func() { server.Close() })()
 		c.fail(server.Serve(listener))
 	})
+	c.background(func(life context.Context) { pace.Repeat(life, 24*time.Hour, c.warnOfExpiry) })
 	c.Log.Info("listening", "http", c.self.HTTP, "raft", c.self.Raft, "tls", c.creds != nil, "data", c.Data)
 	return nil
+}
+
+func (c *coordinator) warnOfExpiry(context.Context) {
+	if warning := credentials.ExpiryWarning(c.creds.Expires()); warning != "" {
+		c.Log.Warn(warning)
+	}
 }
 
 // startRaft returns once the cluster has this boot as a member.
@@ -209,6 +225,7 @@ func (c *coordinator) report() members.Report {
 	return members.Report{
 		Boot: c.self.Boot, Applied: c.node.Applied(), Mirrored: c.files.Mirrored(), Attempts: c.runner.Glimpses(),
 		DiskFree: c.store.Free(), DiskFull: c.store.Room(0, store.NewJob) != nil,
+		Version: state.Version, CredentialsExpire: c.creds.Expires(),
 	}
 }
 

@@ -41,10 +41,13 @@ func (c *coordinator) enrol(ctx context.Context) error {
 			}
 			return c.disk.Join(answers[i].Cluster, seeds)
 		}
-		// Everyone sees the same ids, so just one finds its own the lowest. And none founds a second cluster while a
-		// member of the first could be among those who are silent.
-		outranked := func(d *client.Discovery) bool { return d.Cluster != "" || d.Node < c.disk.Node }
-		if c.Bootstrap && len(failures) == 0 && !slices.ContainsFunc(answers, outranked) {
+		var asked []string
+		for _, answer := range answers {
+			asked = append(asked, answer.Node)
+		}
+		c.asked.Store(&asked)
+		// None founds a second cluster while a member of the first could be among those who are silent.
+		if c.Bootstrap && len(failures) == 0 && founds(c.disk.Node, answers) {
 			return c.disk.Found()
 		}
 		for _, err := range failures {
@@ -60,6 +63,16 @@ func (c *coordinator) enrol(ctx context.Context) error {
 			return ctx.Err()
 		}
 	}
+}
+
+// founds reports whether it falls to this node to found the cluster, given the answers of all in its list. Those in the
+// list see the same ids, so just one finds its own the lowest. A node that is not in the list leaves it to them, unless
+// each has it in its own: otherwise they do not know of it, and choose among themselves.
+func founds(self string, answers []*client.Discovery) bool {
+	outranks := func(d *client.Discovery) bool { return d.Cluster != "" || d.Node < self }
+	isSelf := func(d *client.Discovery) bool { return d.Node == self }
+	overlooks := func(d *client.Discovery) bool { return !slices.Contains(d.Asked, self) }
+	return !slices.ContainsFunc(answers, outranks) && (slices.ContainsFunc(answers, isSelf) || !slices.ContainsFunc(answers, overlooks))
 }
 
 // askAround asks each coordinator in Join, once.

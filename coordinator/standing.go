@@ -22,7 +22,7 @@ const (
 
 // becomeFull returns once raft has the coordinator at its address, with a vote and the files if it is due them.
 func (c *coordinator) becomeFull(ctx context.Context) error {
-	for !c.configured() {
+	for !c.configured() || c.node.Leads() && c.watcher.DueUpgrade() != nil {
 		if !pace.Sleep(ctx, pollPause) {
 			return ctx.Err()
 		}

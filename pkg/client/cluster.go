@@ -1,5 +1,7 @@
 package client
 
+import "time"
+
 // Cluster is one coordinator's view of its cluster.
 type Cluster struct {
 	ID string `json:"id"`
@@ -8,6 +10,10 @@ type Cluster struct {
 	Coordinators []Coordinator `json:"coordinators"`
 	Workers      []Worker      `json:"workers"`
 	Jobs         JobCounts     `json:"jobs"`
+	// Format is the version of the state that the members share. It rises once every one of them knows a later one.
+	Format int `json:"format,omitempty"`
+	// LostFiles counts the files that jobs refer to, and of which no coordinator has a sound copy.
+	LostFiles int `json:"lost_files"`
 }
 
 // JobCounts counts the jobs in each state.
@@ -44,6 +50,12 @@ type Coordinator struct {
 	MemoryBytes     int64 `json:"memory_bytes"`
 	MemoryUsedBytes int64 `json:"memory_used_bytes"`
 	DiskFreeBytes   int64 `json:"disk_free_bytes"`
+	// MissingFiles counts the files that it should have a copy of, and has failed to get.
+	MissingFiles int `json:"missing_files"`
+	// Format is the latest version of the state that its release knows, or 0 if it has not answered.
+	Format int `json:"format,omitempty"`
+	// CredentialsExpire is when its certificate does. It is the zero time without one.
+	CredentialsExpire time.Time `json:"credentials_expire,omitzero"`
 }
 
 // Worker is a live worker.
@@ -58,6 +70,9 @@ type Worker struct {
 	MemoryUsedBytes int64 `json:"memory_used_bytes"`
 	// ArcsPerSecond is its measured speed, or 0 before it has priced anything.
 	ArcsPerSecond float64 `json:"arcs_per_second"`
+	// Slots is how many jobs, or shares of a study, it solves at once, and Running how many it has now.
+	Slots   int `json:"slots"`
+	Running int `json:"running"`
 }
 
 // Discovery is what any coordinator tells those who know only its HTTP address.
@@ -72,4 +87,6 @@ type Discovery struct {
 	NATS []string `json:"nats,omitempty"`
 	// Peers are the raft addresses of the members. Only coordinators are told them.
 	Peers []string `json:"peers,omitempty"`
+	// Asked are the ids of those who have answered it while it looks for a cluster. Only coordinators are told them.
+	Asked []string `json:"asked,omitempty"`
 }

@@ -2,7 +2,6 @@ package api
 
 import (
 	"crypto/rand"
-	"encoding/json"
 	"net"
 	"net/http"
 	"net/url"
@@ -19,15 +18,11 @@ const (
 	anyone access = iota
 	anyRole
 	clients
+	solvers
 	coordinators
 )
 
-const (
-	// The prefix makes a browser keep the cookie to this host and to HTTPS.
-	sessionCookie = "__Host-gainflow"
-	maxKeyBytes   = 128
-	maxSignIn     = 1 << 10
-)
+const maxKeyBytes = 128
 
 // checkBrowser keeps other sites' pages from driving the API through the user's browser.
 func (s *Server) checkBrowser(r *http.Request) error {
@@ -66,7 +61,7 @@ func (s *Server) role(r *http.Request) credentials.Role {
 	if token, ok := strings.CutPrefix(r.Header.Get("Authorization"), "Bearer "); ok && creds.AcceptsToken(token) {
 		return credentials.Client
 	}
-	if cookie, err := r.Cookie(sessionCookie); err == nil && creds.AcceptsToken(cookie.Value) {
+	if _, open := s.openSession(r); open {
 		return credentials.Client
 	}
 	return ""
@@ -81,49 +76,10 @@ func (s *Server) authorize(r *http.Request, needed access) error {
 		return failure(http.StatusForbidden, "a %s may not do this: it takes a coordinator's credentials", role)
 	case needed == clients && role != credentials.Client:
 		return failure(http.StatusForbidden, "a %s may not do this: it takes a client's credentials", role)
+	case needed == solvers && role != credentials.Solver:
+		return failure(http.StatusForbidden, "a %s may not do this: it takes the credentials in solver.pem", role)
 	}
 	return nil
-}
-
-// session tells a page whether it must ask for the token.
-type session struct {
-	// Secured is set if the cluster has credentials.
-	Secured  bool `json:"secured"`
-	SignedIn bool `json:"signed_in"`
-}
-
-func (s *Server) session(_ http.ResponseWriter, r *http.Request) (any, error) {
-	return session{s.config.Credentials != nil, s.authorize(r, clients) == nil}, nil
-}
-
-func (s *Server) signIn(w http.ResponseWriter, r *http.Request) (any, error) {
-	var form struct {
-		Token string `json:"token"`
-	}
-	if err := json.NewDecoder(http.MaxBytesReader(w, r.Body, maxSignIn)).Decode(&form); err != nil {
-		return nil, badRequest(`the body must be {"token": "..."}`)
-	}
-	if s.config.Credentials == nil {
-		return session{SignedIn: true}, nil
-	}
-	token := strings.TrimSpace(form.Token)
-	if !s.config.Credentials.AcceptsToken(token) {
-		return nil, failure(http.StatusUnauthorized, "that is not the token in this cluster's client.token")
-	}
-	setSession(w, token, 0)
-	return session{Secured: true, SignedIn: true}, nil
-}
-
-func (s *Server) signOut(w http.ResponseWriter, _ *http.Request) (any, error) {
-	setSession(w, "", -1)
-	secured := s.config.Credentials != nil
-	return session{secured, !secured}, nil
-}
-
-func setSession(w http.ResponseWriter, token string, maxAge int) {
-	http.SetCookie(w, &http.Cookie{
-		Name: sessionCookie, Value: token, Path: "/", MaxAge: maxAge, Secure: true, HttpOnly: true, SameSite: http.SameSiteStrictMode,
-	})
 }
 
 // idempotencyKey returns the caller's key. Without one it makes one up, since the coordinator's own proposal may be repeated.

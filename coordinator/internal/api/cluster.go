@@ -36,7 +36,9 @@ func (s *Server) member(id string) (m state.Member, found bool) {
 func (s *Server) discovery(_ http.ResponseWriter, r *http.Request) (any, error) {
 	found, role := client.Discovery{Node: s.config.Node, Coordinators: []string{}}, s.role(r)
 	if !s.attached.Load() {
-		found.Cluster = s.config.Cluster()
+		if found.Cluster = s.config.Cluster(); role == credentials.Coordinator {
+			found.Asked = s.config.Asked()
+		}
 		return found, nil
 	}
 	found.Cluster, found.Coordinators = s.Cluster, s.addresses(func(m state.Member) string { return m.HTTP })

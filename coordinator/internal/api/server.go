@@ -46,6 +46,8 @@ type Config struct {
 	Log          *slog.Logger
 	// Cluster returns the id of the cluster that the data directory belongs to, or "".
 	Cluster func() string
+	// Asked returns the ids of those who have answered a coordinator that is looking for a cluster.
+	Asked func() []string
 	// Ready returns why the coordinator is not a full member that can serve, or nil.
 	Ready func() error
 }
@@ -75,10 +77,11 @@ type Server struct {
 	// Report writes a result as one page. It is set before the server serves.
 	Report func(w io.Writer, title string, m *format.Model, sol *network.Solution) error
 
-	attached atomic.Bool
-	mux      *http.ServeMux
-	page     http.Handler
-	reading  lanes
+	attached  atomic.Bool
+	mux       *http.ServeMux
+	page      http.Handler
+	reading   lanes
+	signedOut endedSessions
 }
 
 // route is one operation. Its handler returns a reply to send as JSON, or nil once it has answered by itself.
@@ -142,6 +145,8 @@ func (s *Server) Attach(b Backend) {
 }
 
 func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+	w, r, finish := withDeadlines(w, r)
+	defer finish()
 	w.Header().Set("X-Content-Type-Options", "nosniff")
 	if err := s.checkBrowser(r); err != nil {
 		s.fail(w, r, err)

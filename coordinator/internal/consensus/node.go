@@ -19,11 +19,10 @@ import (
 )
 
 const (
-	// electionTimeout is long enough for a loaded machine, and short enough that a dead leader's successor is in
-	// place before its lease as a member ends.
-	electionTimeout = 900 * time.Millisecond
-	// commitTimeout is how soon an idle follower hears of a commit, and so of a job that it is to start.
-	commitTimeout    = 15 * time.Millisecond
+	// electionTimeout is raft's own, which is long enough for a loaded machine. See hasten for the usual way.
+	electionTimeout = 1500 * time.Millisecond
+	// commitTimeout is how often an idle leader sends its commit index to each follower.
+	commitTimeout    = 100 * time.Millisecond
 	transportTimeout = 3 * time.Second
 	snapshotEntries  = 4096
 	cachedEntries    = 512
@@ -85,18 +84,8 @@ func Start(disk *Disk, network *peer.Network, log *slog.Logger) (*Node, error) {
 	})
 	n.serveLeader()
 	n.serveReads()
-	n.tasks.Go(n.electIfAlone)
+	n.tasks.Go(n.hasten)
 	return n, nil
-}
-
-// electIfAlone spares a lone voter the wait for a leader that cannot exist.
-func (n *Node) electIfAlone() {
-	self := n.network.Self()
-	if voters := n.Voters(); len(voters) == 1 && voters[0].ID() == self.ID() {
-		request := &raft.TimeoutNowRequest{RPCHeader: raft.RPCHeader{ProtocolVersion: raft.ProtocolVersionMax}}
-		// On a failure the election is only later.
-		_ = n.transport.TimeoutNow(raft.ServerID(self.ID()), raft.ServerAddress(self), request, new(raft.TimeoutNowResponse))
-	}
 }
 
 // Close stops raft, and with it the network's connections.
@@ -159,7 +148,7 @@ func (n *Node) Watch(ctx context.Context) error {
 // Leader returns the leader that this node hears from, or "".
 func (n *Node) Leader() peer.Address {
 	address, _ := n.raft.LeaderWithID()
-	if !n.Leads() && time.Since(n.raft.LastContact()) > 2*electionTimeout {
+	if !n.Leads() && time.Since(n.raft.LastContact()) > electionTimeout {
 		return ""
 	}
 	return peer.Address(address)

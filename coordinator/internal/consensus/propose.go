@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"reflect"
 	"time"
 
 	"github.com/hashicorp/raft"
@@ -20,6 +21,7 @@ const (
 	// entriesInFlight lets the leader sync one entry while its followers sync the last.
 	entriesInFlight = 2
 	leaderTimeout   = 3 * time.Second
+	announceAfter   = 3 * time.Millisecond
 	retryPause      = 50 * time.Millisecond
 )
 
@@ -38,6 +40,11 @@ type proposal struct {
 // Propose commits a command, trying until ctx ends, and returns the job that it was about. A refusal is returned as
 // a *state.Refusal. This node's own state may not show the change yet.
 func (n *Node) Propose(ctx context.Context, command state.Command) (*state.Job, error) {
+	if _, err := n.understood(command); err != nil { // a leader of an older release would drop what it does not know
+		if _, err := n.conform(ctx, command); err != nil {
+			return nil, err
+		}
+	}
 	for {
 		reply, err := atLeader(ctx, n, proposeMethod, command, n.commit)
 		if err == nil && reply.Refusal != nil {
@@ -97,6 +104,12 @@ func (n *Node) commit(ctx context.Context, command state.Command) (state.Reply, 
 	if !n.Leads() {
 		return state.Reply{}, raft.ErrNotLeader
 	}
+	command, err := n.conform(ctx, command)
+	if refusal, refused := errors.AsType[*state.Refusal](err); refused {
+		return state.Reply{Refusal: refusal}, nil
+	} else if err != nil {
+		return state.Reply{}, err
+	}
 	p := &proposal{command: command, done: make(chan struct{})}
 	select {
 	case n.proposals <- p:
@@ -108,6 +121,25 @@ func (n *Node) commit(ctx context.Context, command state.Command) (state.Reply, 
 	case <-ctx.Done():
 		return state.Reply{}, context.Cause(ctx)
 	}
+}
+
+// understood returns the command in a form that every member reads alike, as far as this node's state knows them.
+func (n *Node) understood(command state.Command) (state.Command, error) {
+	if Get(n, (*state.State).Version) > 1 {
+		return command, nil
+	}
+	return command.AsVersion1()
+}
+
+// conform is understood, but drops or refuses nothing on the word of a state that is behind.
+func (n *Node) conform(ctx context.Context, command state.Command) (state.Command, error) {
+	if same, err := n.understood(command); err == nil && reflect.DeepEqual(same, command) {
+		return command, nil
+	}
+	if err := n.Sync(ctx); err != nil {
+		return command, err
+	}
+	return n.understood(command)
 }
 
 // batchProposals puts all the commands that arrive during one commit into the next entry.
@@ -139,9 +171,9 @@ func (n *Node) batchProposals() {
 }
 
 func (n *Node) appendEntry(batch []*proposal) ([]state.Reply, error) {
-	entry := state.Entry{Version: state.Version, Time: time.Now().UTC()}
+	entry := state.Entry{Version: Get(n, (*state.State).Version), Time: time.Now().UTC()}
 	for _, p := range batch {
-		entry.Commands = append(entry.Commands, p.command)
+		entry.Commands, entry.Version = append(entry.Commands, p.command), max(entry.Version, p.command.Version())
 	}
 	data, err := json.Marshal(entry)
 	if err != nil {
@@ -151,10 +183,21 @@ func (n *Node) appendEntry(batch []*proposal) ([]state.Reply, error) {
 	if err := n.wait(future); err != nil {
 		return nil, err
 	}
+	n.announce(future.Index())
 	if replies, ok := future.Response().([]state.Reply); ok {
 		return replies, nil
 	}
 	return nil, fmt.Errorf("applying an entry: %v", future.Response())
+}
+
+// announce tells the followers of a commit, and so of a job that they are to start. Raft does that only with the next
+// entry, or after commitTimeout; so if none follows at once, an empty one is sent.
+func (n *Node) announce(index uint64) {
+	time.AfterFunc(announceAfter, func() {
+		if n.raft.LastIndex() == index && len(n.Servers()) > 1 {
+			n.raft.Barrier(leaderTimeout)
+		}
+	})
 }
 
 // wait is future.Error, but for the futures that raft leaves unanswered when it shuts down.

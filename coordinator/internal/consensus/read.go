@@ -27,6 +27,10 @@ type standing struct {
 	Leads bool   `json:"leads"`
 	// Leader is the leader that it hears from, if any.
 	Leader peer.Address `json:"leader"`
+	// Quiet is how long it has heard from no leader or candidate. Release 1 leaves this and the rest out.
+	Quiet     time.Duration `json:"quiet,omitempty"`
+	LastIndex uint64        `json:"last_index,omitempty"`
+	Follows   bool          `json:"follows,omitempty"`
 }
 
 var errNoLeader = errors.New("there is no leader")
@@ -36,9 +40,14 @@ func (n *Node) serveReads() {
 	n.confirm.Run, n.search.Run = n.confirmedIndex, n.findLeader
 	n.readIndex.Run = func() (uint64, error) { return atLeader(n.ctx, n, readIndexMethod, struct{}{}, confirm) }
 	readIndexMethod.Handle(n.network, confirm)
-	standingMethod.Handle(n.network, func(context.Context, struct{}) (standing, error) {
-		return standing{n.Term(), n.Leads(), n.Leader()}, nil
-	})
+	standingMethod.Handle(n.network, func(context.Context, struct{}) (standing, error) { return n.standing(), nil })
+}
+
+func (n *Node) standing() standing {
+	return standing{
+		Term: n.Term(), Leads: n.Leads(), Leader: n.Leader(),
+		Quiet: time.Since(n.raft.LastContact()), LastIndex: n.raft.LastIndex(), Follows: n.raft.State() == raft.Follower,
+	}
 }
 
 // Sync returns once this node's state has every command that was committed before the call.
@@ -73,8 +82,8 @@ func (n *Node) confirmedIndex() (uint64, error) {
 	if n.Votes(n.network.Self().ID()) {
 		missing--
 	}
-	confirmed := missing == 0 || n.poll(voters, leaderTimeout, func(_ peer.Address, s standing) bool {
-		if s.Term <= term {
+	confirmed := missing == 0 || n.poll(voters, leaderTimeout, func(a answer) bool {
+		if a.err == nil && a.Term <= term {
 			missing--
 		}
 		return missing == 0
@@ -109,9 +118,9 @@ func (n *Node) findLeader() (leader peer.Address, err error) {
 		known = append(known, s.Address)
 	}
 	slices.Sort(known)
-	n.poll(slices.Compact(known), searchTimeout, func(from peer.Address, s standing) bool {
-		if leader = s.Leader; s.Leads {
-			leader = from
+	n.poll(slices.Compact(known), searchTimeout, func(a answer) bool {
+		if leader = a.Leader; a.Leads {
+			leader = a.from
 		}
 		return leader != "" || n.Leader() != ""
 	})
@@ -121,14 +130,16 @@ func (n *Node) findLeader() (leader peer.Address, err error) {
 	return leader, nil
 }
 
+// answer is a node's standing, which is the zero value if err is set.
+type answer struct {
+	from peer.Address
+	standing
+	err error
+}
+
 // poll asks the others among nodes for their standing, and reports whether enough returned true for some answer.
 // The slower calls are left to finish, which keeps their connections.
-func (n *Node) poll(nodes []peer.Address, timeout time.Duration, enough func(peer.Address, standing) bool) bool {
-	type answer struct {
-		from peer.Address
-		standing
-		err error
-	}
+func (n *Node) poll(nodes []peer.Address, timeout time.Duration, enough func(answer) bool) bool {
 	nodes = slices.DeleteFunc(nodes, func(a peer.Address) bool { return a.ID() == n.network.Self().ID() })
 	answers := make(chan answer, len(nodes))
 	for _, node := range nodes {
@@ -140,7 +151,7 @@ func (n *Node) poll(nodes []peer.Address, timeout time.Duration, enough func(pee
 		}()
 	}
 	for range nodes {
-		if a := <-answers; a.err == nil && enough(a.from, a.standing) {
+		if enough(<-answers) {
 			return true
 		}
 	}

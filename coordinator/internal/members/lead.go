@@ -19,6 +19,7 @@ const MaxVoters = 5
 
 const (
 	dutyPause   = 50 * time.Millisecond
+	dutyTimeout = 3 * time.Second
 	expiryPause = 2 * time.Second
 	// maxExpired keeps the log entry small.
 	maxExpired = 2000
@@ -41,7 +42,7 @@ func (l Leader) Run(ctx context.Context) {
 				if !l.node.Leads() {
 					return
 				}
-				ctx, cancel := context.WithTimeout(ctx, lease)
+				ctx, cancel := context.WithTimeout(ctx, dutyTimeout)
 				defer cancel()
 				if err := duty(ctx); err != nil {
 					l.Log.Debug("a leader's duty is put off", "error", err)
@@ -51,6 +52,7 @@ func (l Leader) Run(ctx context.Context) {
 	}
 	start(dutyPause, l.judge)
 	start(dutyPause, l.configure)
+	start(dutyPause, l.upgrade)
 	start(expiryPause, l.expire)
 }
 
@@ -65,6 +67,37 @@ func (l Leader) judge(ctx context.Context) error {
 		}
 	}
 	return nil
+}
+
+func (l Leader) upgrade(ctx context.Context) error {
+	upgrade := l.DueUpgrade()
+	if upgrade == nil {
+		return nil
+	}
+	err := l.node.ProposeAsLeader(ctx, state.Command{Cluster: &state.ClusterChange{Upgrade: upgrade}})
+	if err == nil {
+		l.Log.Info("every coordinator knows the latest format, which is now in use", "format", upgrade.Version)
+	}
+	return err
+}
+
+// DueUpgrade returns the command that raises the cluster's version, if that is behind and every member has said that it
+// knows this release's. One that is down may be of any release.
+func (w *Watcher) DueUpgrade() *state.Upgrade {
+	if consensus.Get(w.node, (*state.State).Version) >= state.Version {
+		return nil
+	}
+	upgrade := &state.Upgrade{Version: state.Version}
+	for _, m := range consensus.Get(w.node, (*state.State).Members) {
+		if r := w.Last(m.ID); r.Boot != m.Boot || r.Version < state.Version || w.Condition(m) == client.Down {
+			return nil
+		}
+		upgrade.Members = append(upgrade.Members, state.Process{ID: m.ID, Boot: m.Boot})
+	}
+	if len(upgrade.Members) == 0 {
+		return nil
+	}
+	return upgrade
 }
 
 func (l Leader) expire(ctx context.Context) error {

@@ -1,5 +1,6 @@
-// Package members keeps the cluster's membership true. Every coordinator watches every other, so that a new leader
-// knows at once who is gone; the leader turns what it sees into verdicts and into raft's configuration.
+// Package members keeps the cluster's membership true. The leader watches every member, and turns what it sees into
+// verdicts and into raft's configuration. The voters watch each other, so that a new leader knows at once that the old
+// one is gone. The rest only glance at each other, unless they have business together.
 package members
 
 import (
@@ -17,13 +18,17 @@ import (
 )
 
 const (
-	// lease is how long a member may be silent. No answer rests on it: the attempt number fences a member that was
+	beat = 200 * time.Millisecond
+	// leaseBeats is how long a member may leave a probe unanswered. It is counted in the watcher's own beats, so one that
+	// was itself paused or starved blames nobody. No answer rests on it: the attempt number fences a member that was
 	// wrongly given up.
-	lease        = 3 * time.Second
-	probePause   = 250 * time.Millisecond
-	probeTimeout = 1250 * time.Millisecond
-	// minFailures keeps a watcher that was itself paused from blaming the others.
-	minFailures = 2
+	leaseBeats = 7
+	// maxRefusals ends a lease early. A port that refuses connections has no process behind it, however busy.
+	maxRefusals  = 2
+	probeTimeout = 2 * time.Second
+	// glancePause is between the probes of a member that nobody has asked about for interestTime.
+	glancePause  = 10 * time.Second
+	interestTime = 5 * time.Second
 	// stallLimit is how long a member that answers may stay behind the log without moving, as on a broken disk.
 	stallLimit = 15 * time.Second
 
@@ -38,8 +43,18 @@ type Report struct {
 	Mirrored bool  `json:"mirrored"`
 	DiskFree int64 `json:"disk_free"`
 	DiskFull bool  `json:"disk_full"`
+	// Version is the latest format of the state that it knows. Release 1 leaves it out.
+	Version int `json:"version,omitempty"`
+	Lack
+	CredentialsExpire time.Time `json:"credentials_expire,omitzero"`
 	// Attempts are those that it is running.
 	Attempts []Glimpse `json:"attempts"`
+}
+
+// Lack counts the files that a coordinator should have and has failed to get. Lost are those of them that nobody has.
+type Lack struct {
+	Missing int `json:"missing,omitempty"`
+	Lost    int `json:"lost,omitempty"`
 }
 
 // Glimpse is the latest news of a running attempt.
@@ -61,12 +76,16 @@ type Watcher struct {
 
 // sighting is what is known of one boot of a member.
 type sighting struct {
-	boot     string
-	stop     context.CancelFunc
-	report   Report // the zero value until it answers
-	heard    time.Time
-	failures int       // since it was heard
-	moved    time.Time // when it was last seen level with this node's log, or moving
+	boot   string
+	report Report // the zero value until it answers
+	// probing is set while a probe is out, which was sent at probed.
+	probing       bool
+	probed, heard time.Time
+	// unanswered counts the beats since the first probe that it has not answered, and refusals the latest of those
+	// probes that found its port closed.
+	unanswered, refusals int
+	moved                time.Time // when it was last seen level with this node's log, or moving
+	asked                time.Time // when somebody here last needed news of it
 }
 
 // NewWatcher returns a watcher that answers the others' probes with own.
@@ -75,31 +94,46 @@ func NewWatcher(node *consensus.Node, network *peer.Network, own func() Report) 
 	return &Watcher{node: node, network: network, own: own, sighting: map[string]*sighting{}}
 }
 
-// Run keeps one prober on each other member until ctx ends.
+// Run probes the other members until ctx ends.
 func (w *Watcher) Run(ctx context.Context) {
-	var probers sync.WaitGroup
-	defer probers.Wait()
-	pace.Repeat(ctx, probePause/2, func(ctx context.Context) {
-		members := consensus.Get(w.node, (*state.State).Members)
+	var probes sync.WaitGroup
+	defer probes.Wait()
+	pace.Repeat(ctx, beat, func(ctx context.Context) {
+		members, self := consensus.Get(w.node, (*state.State).Members), w.network.Self().ID()
+		leads, voters := w.node.Leads(), map[string]bool{}
+		for _, voter := range w.node.Voters() {
+			voters[voter.ID()] = true
+		}
 		w.mu.Lock()
 		defer w.mu.Unlock()
 		old := w.sighting
-		w.sighting = map[string]*sighting{}
+		w.sighting = make(map[string]*sighting, len(members))
 		for _, m := range members {
-			if s := old[m.ID]; s != nil && s.boot == m.Boot {
-				w.sighting[m.ID] = s
-				delete(old, m.ID)
-			} else if m.ID != w.network.Self().ID() {
-				ctx, stop := context.WithCancel(ctx)
-				s := &sighting{boot: m.Boot, stop: stop, heard: time.Now(), moved: time.Now()}
-				w.sighting[m.ID] = s
-				probers.Go(func() { pace.Repeat(ctx, probePause, func(ctx context.Context) { w.probe(ctx, m, s) }) })
+			if m.ID == self {
+				continue
+			}
+			s := old[m.ID]
+			if s == nil || s.boot != m.Boot {
+				s = &sighting{boot: m.Boot, moved: time.Now()}
+			}
+			if w.sighting[m.ID] = s; s.due(leads || voters[self] && voters[m.ID]) {
+				probes.Go(func() { w.probe(ctx, m, s) })
 			}
 		}
-		for _, s := range old {
-			s.stop()
-		}
 	})
+}
+
+// due counts a beat, and reports whether to send a probe. closely is set for a member that is always watched.
+func (s *sighting) due(closely bool) bool {
+	wanted := closely || s.unanswered > 0 || time.Since(s.asked) < interestTime || time.Since(s.probed) > glancePause
+	if wanted {
+		s.unanswered++
+	}
+	if !wanted || s.probing {
+		return false
+	}
+	s.probing, s.probed = true, time.Now()
+	return true
 }
 
 func (w *Watcher) probe(ctx context.Context, m state.Member, s *sighting) {
@@ -109,21 +143,34 @@ func (w *Watcher) probe(ctx context.Context, m state.Member, s *sighting) {
 	report, err := reportMethod.Call(ctx, w.network, Address(m), struct{}{})
 	w.mu.Lock()
 	defer w.mu.Unlock()
-	if err != nil || report.Boot != m.Boot {
-		s.failures++
-		return
+	switch s.probing = false; {
+	case peer.Closed(err):
+		s.refusals++
+	case err != nil || report.Boot != m.Boot:
+		s.refusals = 0
+	default:
+		if report.Applied >= applied || report.Applied > s.report.Applied {
+			s.moved = time.Now()
+		}
+		s.report, s.heard, s.unanswered, s.refusals = report, time.Now(), 0, 0
 	}
-	if report.Applied >= applied || report.Applied > s.report.Applied {
-		s.moved = time.Now()
-	}
-	s.report, s.heard, s.failures = report, time.Now(), 0
 }
 
 // Address returns where a member takes calls.
 func Address(m state.Member) peer.Address { return peer.At(m.ID, m.Raft) }
 
-// Report returns the latest report of a member, which is the zero value if there is none.
+// Report is Last for a caller who will want the next one soon.
 func (w *Watcher) Report(id string) Report {
+	w.mu.Lock()
+	if s := w.sighting[id]; s != nil {
+		s.asked = time.Now()
+	}
+	w.mu.Unlock()
+	return w.Last(id)
+}
+
+// Last returns the latest report of a member, which is the zero value if there is none.
+func (w *Watcher) Last(id string) Report {
 	if id == w.network.Self().ID() {
 		return w.own()
 	}
@@ -143,7 +190,7 @@ func (w *Watcher) Silent(id string) bool {
 	return s != nil && s.silent()
 }
 
-func (s *sighting) silent() bool { return s.failures >= minFailures && time.Since(s.heard) > lease }
+func (s *sighting) silent() bool { return s.unanswered > leaseBeats || s.refusals >= maxRefusals }
 
 // Condition returns how a member looks from here. While in doubt, it returns the verdict that the member has.
 func (w *Watcher) Condition(m state.Member) client.Health {
@@ -157,7 +204,7 @@ func (w *Watcher) Condition(m state.Member) client.Health {
 		return m.Condition
 	case s.silent() || s.heard.Sub(s.moved) > stallLimit:
 		return client.Down
-	case s.failures > 0 || time.Since(s.heard) > probeTimeout:
+	case s.unanswered > 1 || time.Since(s.heard) > probeTimeout:
 		return m.Condition
 	default:
 		return answering(s.report, m)
@@ -180,9 +227,9 @@ var ErrSilent = errors.New("the coordinator does not answer")
 // While returns a context that also ends when the member falls silent. It is for calls that may take any time.
 func (w *Watcher) While(ctx context.Context, id string) (context.Context, context.CancelFunc) {
 	ctx, cancel := context.WithCancelCause(ctx)
-	timer := time.AfterFunc(probeTimeout, func() {
-		pace.Repeat(ctx, probePause, func(context.Context) {
-			if w.Silent(id) {
+	timer := time.AfterFunc(beat, func() {
+		pace.Repeat(ctx, beat, func(context.Context) {
+			if w.Report(id); w.Silent(id) {
 				cancel(ErrSilent)
 			}
 		})

@@ -13,6 +13,7 @@ import (
 	"strings"
 	"sync"
 	"sync/atomic"
+	"syscall"
 	"time"
 
 	"github.com/hashicorp/raft"
@@ -153,6 +154,9 @@ func (n *Network) dial(ctx context.Context, to Address, service string) (net.Con
 	}
 	return conn, nil
 }
+
+// Closed reports whether a call failed because the machine is there, and nothing listens on the port.
+func Closed(err error) bool { return errors.Is(err, syscall.ECONNREFUSED) }
 
 // track makes the connection close with the network. Raft would otherwise wait out its timeouts on shutting down.
 func (n *Network) track(conn net.Conn) net.Conn {

@@ -20,6 +20,9 @@ func (s *State) register(now time.Time, m Member) Reply {
 	if s.Removed(m.ID) {
 		return refuse(Conflict, "coordinator %s was removed from the cluster", m.ID)
 	}
+	if s.Version() > max(m.Version, 1) {
+		return refuse(Invalid, "coordinator %s runs an older release than its cluster", m.ID)
+	}
 	// A new id at an old address is a machine whose disk was wiped.
 	for _, old := range s.Members() {
 		if old.ID != m.ID && old.Raft == m.Raft {
@@ -73,6 +76,22 @@ func (s *State) setDrained(id string, drained bool) Reply {
 	}
 	m.Drained = drained
 	return Reply{}
+}
+
+// Removal takes a member out, on the strength of a check that the others can do without it.
+type Removal struct {
+	ID string `json:"id"`
+	// Members are those at the time of the check. If one has gone since, it may have been what the check relied on.
+	Members []string `json:"members"`
+}
+
+func (s *State) removeChecked(now time.Time, c *Removal) Reply {
+	for _, id := range c.Members {
+		if s.member(id) == nil && s.member(c.ID) != nil {
+			return refuse(Conflict, "coordinator %s has left meanwhile: try again", id)
+		}
+	}
+	return s.remove(now, c.ID, "its coordinator was removed")
 }
 
 func (s *State) remove(now time.Time, id, why string) Reply {
