@@ -119,6 +119,23 @@ func (c *Client) Discover(ctx context.Context) (*Discovery, error) {
 	return found, err
 }
 
+// meet learns the other coordinators from the only one that is known. Every reply names them, but an upload has none
+// until it is over, which is too late if its coordinator dies.
+func (c *Client) meet(ctx context.Context) error {
+	c.mu.Lock()
+	alone := len(c.servers) == 1
+	c.mu.Unlock()
+	if !alone || c.cluster.Load() != nil {
+		return nil
+	}
+	// Unlike discovery, this is refused until the coordinator knows its peers.
+	err := c.do(ctx, request{method: http.MethodGet, path: "/v1/cluster"}, discard)
+	if errors.Is(err, ErrUnavailable) {
+		return err
+	}
+	return nil // the upload meets the same refusal, or none
+}
+
 // Cluster returns the members, the workers and the size of the queue. It works without a quorum too.
 func (c *Client) Cluster(ctx context.Context) (*Cluster, error) {
 	return fetch[Cluster](ctx, c, request{method: http.MethodGet, path: "/v1/cluster"})

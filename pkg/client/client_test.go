@@ -135,3 +135,19 @@ func TestErrorsThatAreNotRetried(t *testing.T) {
 		}
 	}
 }
+
+func TestUploadFailsOverFromTheOnlyAddressGiven(t *testing.T) {
+	other := serve(t, func(w http.ResponseWriter, r *http.Request) {
+		_, _ = io.Copy(io.Discard, r.Body)
+		fmt.Fprint(w, `{"id":"7"}`)
+	})
+	c := dial(t, 0, func(w http.ResponseWriter, r *http.Request) {
+		if r.Method == http.MethodPost {
+			panic(http.ErrAbortHandler) // it dies before any reply
+		}
+		w.Header().Set("Gainflow-Coordinators", other)
+	})
+	if job, err := c.Submit(t.Context(), text("content"), client.SubmitOptions{}); err != nil || job.ID != "7" {
+		t.Error(job, err)
+	}
+}

@@ -45,6 +45,10 @@ type Job struct {
 	Attempt int `json:"attempt"`
 	// Coordinator is the HTTP address of the one that runs or last ran the job.
 	Coordinator string `json:"coordinator"`
+	// Worker is the id of the worker that runs or last ran the job, in place of a coordinator.
+	Worker string `json:"worker,omitempty"`
+	// Waiting says what a queued job, or a study with no share running, is waiting for.
+	Waiting string `json:"waiting,omitempty"`
 	// CheckpointPivot is the pivot count of the last committed checkpoint, or 0.
 	CheckpointPivot int64 `json:"checkpoint_pivot"`
 	// Error says why the job failed.
@@ -59,8 +63,37 @@ type Job struct {
 	Progress *solver.Progress `json:"progress,omitempty"`
 	// Pricing is set once the job has started.
 	Pricing *PricingReport `json:"pricing,omitempty"`
+	// Study is set if the job has scenarios. Its Summary then has only the work in Stats.
+	Study *Study `json:"study,omitempty"`
 
 	Summary
+}
+
+// Study is how far a job's scenarios have got. They are solved in shares, many at once.
+type Study struct {
+	Scenarios int `json:"scenarios"`
+	Tally
+	Shares        int `json:"shares"`
+	RunningShares int `json:"running_shares"`
+}
+
+// Tally counts the scenarios whose outcomes are committed, in all and by how they ended.
+type Tally struct {
+	Done       int `json:"done"`
+	Optimal    int `json:"optimal"`
+	Relaxed    int `json:"relaxed"`
+	Infeasible int `json:"infeasible"`
+	Unbounded  int `json:"unbounded"`
+	Limit      int `json:"limit"`
+	Failed     int `json:"failed"`
+}
+
+// Plus returns the sum of two tallies.
+func (t Tally) Plus(u Tally) Tally {
+	return Tally{
+		t.Done + u.Done, t.Optimal + u.Optimal, t.Relaxed + u.Relaxed, t.Infeasible + u.Infeasible,
+		t.Unbounded + u.Unbounded, t.Limit + u.Limit, t.Failed + u.Failed,
+	}
 }
 
 // Summary is the outcome of a Done job, with the fields that a local solve reports.
@@ -95,12 +128,27 @@ type Problem struct {
 	// Warnings and Notes are the reader's: where the network may not be what was meant, and what was left out.
 	Warnings []string `json:"warnings,omitempty"`
 	Notes    []string `json:"notes,omitempty"`
+	// Columns say which column of its tables was read as what, for the first 200.
+	Columns []Column `json:"columns,omitempty"`
+	// Sense and ColumnChoices are set if the submitter gave them.
+	Sense         string   `json:"sense,omitempty"`
+	ColumnChoices []string `json:"column_choices,omitempty"`
 }
 
-// Attempt is one run of a job on one coordinator.
+// Column is a format.Column.
+type Column struct {
+	Table   string `json:"table"`
+	Heading string `json:"heading"`
+	Role    string `json:"role"`
+	Percent bool   `json:"percent,omitempty"`
+	Cell    string `json:"cell,omitempty"`
+}
+
+// Attempt is one run of a job on one coordinator or worker. A study lists only those of its shares that went wrong.
 type Attempt struct {
 	Number      int       `json:"number"`
 	Coordinator string    `json:"coordinator"`
+	Worker      string    `json:"worker,omitempty"`
 	StartedAt   time.Time `json:"started_at"`
 	// FromPivot is the pivot count of the checkpoint that it was given, or 0.
 	FromPivot int64     `json:"from_pivot"`
@@ -149,6 +197,8 @@ type JobPage struct {
 	Jobs []Job `json:"jobs"`
 	// Total counts the jobs that pass the filter, on all pages.
 	Total int `json:"total"`
+	// Deleted counts the jobs that are gone from the batch, if the filter names one and any of it is left.
+	Deleted int `json:"deleted,omitempty"`
 	// Next is the value of "after" that gives the next page. It is empty on the last.
 	Next string `json:"next,omitempty"`
 }

@@ -100,6 +100,15 @@ func (c *Client) Jobs(ctx context.Context, filter Filter) iter.Seq2[*Job, error]
 	}
 }
 
+// Deleted counts the jobs of a batch that were deleted, by a user or by retention, since it last had none.
+func (c *Client) Deleted(ctx context.Context, batch string) (int, error) {
+	page, err := fetch[JobPage](ctx, c, request{method: http.MethodGet, path: "/v1/jobs", query: url.Values{"batch": {batch}, "limit": {"1"}}})
+	if err != nil {
+		return 0, err
+	}
+	return page.Deleted, nil
+}
+
 // Progress returns up to 400 points of a job's progress, over the attempts that led to its present state.
 func (c *Client) Progress(ctx context.Context, id string) ([]solver.Progress, error) {
 	reply, err := fetch[struct {

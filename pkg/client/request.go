@@ -109,7 +109,7 @@ func (c *Client) worthRetrying(err error, tries int) bool {
 	switch refusal.StatusCode {
 	case http.StatusMisdirectedRequest, http.StatusBadGateway, http.StatusServiceUnavailable, http.StatusGatewayTimeout:
 		return true
-	case http.StatusInsufficientStorage: // another coordinator's disk may have room
+	case http.StatusInsufficientStorage: // another coordinator may have room, on its disk or in its memory
 		c.mu.Lock()
 		defer c.mu.Unlock()
 		return tries < len(c.servers)

@@ -22,9 +22,13 @@ const (
 	maxWait     = time.Minute
 )
 
-// show adds to a running job what its coordinator last said of it.
+// show adds to a job what it is waiting for, or what its coordinator last said of it.
 func (s *Server) show(job *state.Job) *client.Job {
 	shown := job.Job
+	if !job.State.Finished() {
+		shown.Waiting = consensus.Get(s.Node, func(st *state.State) string { return st.Waiting(job) })
+	}
+	shown.Problem.Sense, shown.Problem.ColumnChoices = string(job.Options.Sense), lines(job.Options.Columns)
 	if job.State == client.Running {
 		for _, glimpse := range s.Watcher.Report(job.Owner).Attempts {
 			if glimpse.Fence == job.Fence() {
@@ -128,6 +132,7 @@ func (s *Server) list(_ http.ResponseWriter, r *http.Request) (any, error) {
 	}
 	jobs := slices.DeleteFunc(consensus.Get(s.Node, (*state.State).Jobs), f.rejects)
 	page := client.JobPage{Jobs: []client.Job{}, Total: len(jobs)}
+	page.Deleted = consensus.Get(s.Node, func(st *state.State) int { return st.Batch(f.batch).Deleted })
 	if after > 0 {
 		jobs = slices.DeleteFunc(jobs, func(j *state.Job) bool { return j.Number == after || (j.Number > after) == newest })
 	}

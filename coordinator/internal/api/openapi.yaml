@@ -36,6 +36,16 @@ paths:
         - $ref: "#/components/parameters/relax"
         - $ref: "#/components/parameters/no_presolve"
         - $ref: "#/components/parameters/time_phases"
+        - $ref: "#/components/parameters/tolerance"
+        - $ref: "#/components/parameters/repeatable"
+        - $ref: "#/components/parameters/encoding"
+        - $ref: "#/components/parameters/decimal"
+        - $ref: "#/components/parameters/sense"
+        - $ref: "#/components/parameters/column"
+        - $ref: "#/components/parameters/metric"
+        - $ref: "#/components/parameters/loss_per_distance"
+        - $ref: "#/components/parameters/max_distance"
+        - $ref: "#/components/parameters/supply_at_most"
       requestBody:
         description: The problem, in any format and perhaps compressed. Any content type but a multipart form is taken as the file itself.
         required: true
@@ -79,13 +89,14 @@ paths:
                 properties:
                   jobs: {type: array, items: {$ref: "#/components/schemas/Job"}}
                   total: {type: integer, description: "The jobs that pass the filter, on all pages."}
+                  deleted: {type: integer, description: "The jobs that are gone from the batch, if the filter names one and any of it is left."}
                   next: {type: string, description: Absent on the last page.}
         default: {$ref: "#/components/responses/Error"}
   /v1/batches:
     post:
       operationId: submitBatch
       summary: Queue each file of a form
-      description: A file that is refused does not stop the rest. A part named `warm_start` must come first, and holds for all.
+      description: Ids rise in the order of the parts. A file that is refused does not stop the rest. A part named `warm_start` must come first, and holds for all.
       parameters:
         - $ref: "#/components/parameters/key"
         - $ref: "#/components/parameters/name"
@@ -102,6 +113,16 @@ paths:
         - $ref: "#/components/parameters/relax"
         - $ref: "#/components/parameters/no_presolve"
         - $ref: "#/components/parameters/time_phases"
+        - $ref: "#/components/parameters/tolerance"
+        - $ref: "#/components/parameters/repeatable"
+        - $ref: "#/components/parameters/encoding"
+        - $ref: "#/components/parameters/decimal"
+        - $ref: "#/components/parameters/sense"
+        - $ref: "#/components/parameters/column"
+        - $ref: "#/components/parameters/metric"
+        - $ref: "#/components/parameters/loss_per_distance"
+        - $ref: "#/components/parameters/max_distance"
+        - $ref: "#/components/parameters/supply_at_most"
       requestBody:
         required: true
         content:
@@ -131,6 +152,8 @@ paths:
                         file: {type: string}
                         job: {$ref: "#/components/schemas/Job"}
                         error: {type: string}
+                        status: {type: integer, description: The HTTP status that the error would have had by itself.}
+                        columns: {$ref: "#/components/schemas/Columns"}
         default: {$ref: "#/components/responses/Error"}
   /v1/jobs/{id}:
     parameters: [$ref: "#/components/parameters/job"]
@@ -358,7 +381,7 @@ components:
     retries: {name: retries, in: query, schema: {type: integer, minimum: 0, maximum: 1000, default: 5}, description: How many attempts may be lost.}
     format: {name: format, in: query, schema: {type: string}, description: "The problem's format, if it is not to be recognised."}
     pricing: {name: pricing, in: query, schema: {type: string, enum: [auto, local, remote], default: auto}}
-    engine: {name: engine, in: query, schema: {type: string, enum: [auto, serial, tpgrnet, pgrnet], default: auto}}
+    engine: {name: engine, in: query, schema: {type: string, enum: [auto, serial, tpgrnet, pgrnet, mpgrnet], default: auto}}
     threads: {name: threads, in: query, schema: {type: integer, minimum: 0, maximum: 1024, default: 0}, description: 0 is a share of the coordinator's.}
     scan: {name: scan, in: query, schema: {type: string, enum: [linear, node], default: linear}}
     penalty: {name: penalty, in: query, schema: {type: string, enum: [gradual, big], default: gradual}}
@@ -366,6 +389,16 @@ components:
     relax: {name: relax, in: query, schema: {type: boolean}}
     no_presolve: {name: no_presolve, in: query, schema: {type: boolean}}
     time_phases: {name: time_phases, in: query, schema: {type: boolean}}
+    tolerance: {name: tolerance, in: query, schema: {type: number, minimum: 0}, description: The shortfall that still counts as feasible.}
+    repeatable: {name: repeatable, in: query, schema: {type: boolean}, description: "The same flows whatever the engine, threads, warm start or failover."}
+    encoding: {name: encoding, in: query, schema: {type: string, example: windows-1250}, description: The code page of text that is not Unicode.}
+    decimal: {name: decimal, in: query, schema: {type: string, enum: [point, comma]}, description: The decimal mark of a table.}
+    sense: {name: sense, in: query, schema: {type: string, enum: [min, max]}, description: Overrides the file's sense.}
+    column: {name: column, in: query, schema: {type: array, items: {type: string, example: cost=Freight}}, description: "Which column is what, as ROLE=HEADING; 8 KiB in all."}
+    metric: {name: metric, in: query, schema: {type: string, enum: [sqeuclidean, euclidean, cityblock, cosine, haversine]}, description: The input is points.}
+    loss_per_distance: {name: loss_per_distance, in: query, schema: {type: number}, description: The part of its flow that a route between points loses per unit of distance.}
+    max_distance: {name: max_distance, in: query, schema: {type: number}, description: The longest route between points.}
+    supply_at_most: {name: supply_at_most, in: query, schema: {type: boolean}, description: A point need not send all of its supply.}
   responses:
     Job: {description: The job., content: {application/json: {schema: {$ref: "#/components/schemas/Job"}}}}
     Cluster: {description: The cluster., content: {application/json: {schema: {$ref: "#/components/schemas/Cluster"}}}}
@@ -385,13 +418,27 @@ components:
         problem, 429 the queue is full, 503 no quorum, 507 the disk is full.
       content:
         application/json:
-          schema: {type: object, additionalProperties: false, required: [error], properties: {error: {type: string}}}
+          schema:
+            type: object
+            additionalProperties: false
+            required: [error]
+            properties:
+              error: {type: string}
+              columns: {$ref: "#/components/schemas/Columns"}
   schemas:
     Name: {type: string, maxLength: 255}
     Duration: {type: string, example: 1m30s}
     Time: {type: string, format: date-time}
     State: {type: string, enum: [queued, running, done, failed, cancelled]}
     Status: {type: string, enum: [optimal, infeasible, unbounded, limit]}
+    Columns:
+      type: array
+      description: Which column of the tables was read as what. In the refusal of a table, a column in doubt has no role.
+      maxItems: 200
+      items:
+        type: object
+        additionalProperties: false
+        properties: {table: {type: string}, heading: {type: string}, role: {type: string}, percent: {type: boolean}, cell: {type: string}}
     Job:
       type: object
       additionalProperties: false
@@ -405,6 +452,8 @@ components:
         retries: {type: integer}
         attempt: {type: integer, description: How many times it was started.}
         coordinator: {type: string, description: The HTTP address of the one that runs or last ran it.}
+        worker: {type: string, description: "The id of the worker that runs or last ran it, in place of a coordinator."}
+        waiting: {type: string, description: "What a queued job, or a study with no share running, is waiting for."}
         checkpoint_pivot: {type: integer, description: "The pivot count of the last committed checkpoint, or 0."}
         error: {type: string, description: Why it failed.}
         problem:
@@ -421,6 +470,9 @@ components:
             memory_bytes: {type: integer, description: What a coordinator sets aside to solve it.}
             warnings: {type: array, items: {type: string}}
             notes: {type: array, items: {type: string}}
+            columns: {$ref: "#/components/schemas/Columns"}
+            sense: {type: string}
+            column_choices: {type: array, items: {type: string}}
         submitted_at: {$ref: "#/components/schemas/Time"}
         finished_at: {$ref: "#/components/schemas/Time"}
         attempts: {type: array, maxItems: 32, items: {$ref: "#/components/schemas/Attempt"}}
@@ -441,6 +493,7 @@ components:
       properties:
         number: {type: integer}
         coordinator: {type: string}
+        worker: {type: string}
         started_at: {$ref: "#/components/schemas/Time"}
         from_pivot: {type: integer}
         ended_at: {$ref: "#/components/schemas/Time"}

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/gainflow/gainflow/coordinator/internal/attempt"
+	"github.com/gainflow/gainflow/coordinator/internal/consensus"
 	"github.com/gainflow/gainflow/coordinator/internal/runner"
 	"github.com/gainflow/gainflow/coordinator/internal/state"
 	"github.com/gainflow/gainflow/internal/cluster/pricing"
@@ -69,7 +70,22 @@ func (s *Server) doneJob(ctx context.Context, id string) (*state.Job, error) {
 	if err == nil && job.State != client.Done {
 		return nil, failure(http.StatusConflict, "job %s has no result: its state is %s", id, job.State)
 	}
+	if err == nil {
+		s.spareBatch(ctx, job.Batch)
+	}
 	return job, err
+}
+
+// spareBatch keeps retention from a batch for as long as someone goes on fetching its results.
+func (s *Server) spareBatch(ctx context.Context, label string) {
+	due := label != "" && consensus.Get(s.Node, func(st *state.State) bool {
+		return st.Version() > 1 && time.Since(st.Batch(label).FetchedAt) > state.BatchTime/3
+	})
+	if due {
+		ctx, cancel := context.WithTimeout(ctx, quorumTimeout)
+		defer cancel()
+		_, _ = s.Node.Propose(ctx, state.Command{Fetching: label}) // this result can be served all the same
+	}
 }
 
 func (s *Server) writeResult(ctx context.Context, out io.Writer, job *state.Job, options format.SolutionOptions) error {

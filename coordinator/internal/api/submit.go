@@ -9,13 +9,16 @@ import (
 	"mime/multipart"
 	"net/http"
 	"os"
+	"slices"
 	"time"
 
 	"github.com/gainflow/gainflow/coordinator/internal/attempt"
+	"github.com/gainflow/gainflow/coordinator/internal/consensus"
 	"github.com/gainflow/gainflow/coordinator/internal/state"
 	"github.com/gainflow/gainflow/coordinator/internal/store"
 	"github.com/gainflow/gainflow/internal/cluster/pricing"
 	"github.com/gainflow/gainflow/internal/dense/gfn"
+	"github.com/gainflow/gainflow/internal/system/fields"
 	"github.com/gainflow/gainflow/internal/system/machine"
 	"github.com/gainflow/gainflow/pkg/client"
 	"github.com/gainflow/gainflow/pkg/format"
@@ -23,10 +26,10 @@ import (
 )
 
 const (
-	maxPriority   = 1_000_000
-	maxRetries    = 1000
-	maxBatchFiles = 10_000
-	maxWarnings   = 10
+	maxPriority = 1_000_000
+	maxRetries  = 1000
+	maxColumns  = 200
+	maxWarnings = 10
 	// maxWarmStart is far above a solution that could be solved for in memory.
 	maxWarmStart  = 2 << 30
 	warmStartPart = "warm_start"
@@ -49,21 +52,18 @@ func (s *Server) parseSubmission(w http.ResponseWriter, r *http.Request, q *quer
 	sub := &submission{Server: s, ctx: r.Context(), release: func() {}, command: state.Submit{
 		Name: q.text("name"), Batch: q.text("batch"), MaxQueued: s.config.Limits.Queued,
 		Priority: q.number("priority", 0, -maxPriority, maxPriority), Retries: q.number("retries", client.DefaultRetries, 0, maxRetries),
-		Options: state.Options{
-			Pricing: client.Pricing(q.choice("pricing", string(client.AutoPricing), string(client.LocalPricing), string(client.RemotePricing))),
-			Engine:  solver.Engine(q.text("engine")), Threads: q.number("threads", 0, 0, solver.MaxThreads),
-			Scan: solver.Scan(q.text("scan")), Penalty: solver.Penalty(q.text("penalty")), TimeLimit: q.duration("time_limit"),
-			Relax: q.flag("relax"), NoPresolve: q.flag("no_presolve"), TimePhases: q.flag("time_phases"),
-		},
+		Options: q.options(),
 	}}
 	inputFormat, formatErr := format.Parse(q.text("format"))
 	sub.command.Problem.Format = string(inputFormat)
 	if err := q.check(); err != nil {
 		return nil, err
 	}
-	options := sub.command.Options.Solver()
-	if err := errors.Join(formatErr, options.Validate()); err != nil {
+	if err := errors.Join(formatErr, sub.command.Options.Validate()); err != nil {
 		return nil, badRequest("%v", err)
+	}
+	if err := sub.checkMembersKnow(); err != nil {
+		return nil, err
 	}
 	r.Body = uploadBody{r.Body, http.NewResponseController(w)}
 	var err error
@@ -71,6 +71,18 @@ func (s *Server) parseSubmission(w http.ResponseWriter, r *http.Request, q *quer
 		return nil, err
 	}
 	return sub, s.Files.Room(0, store.NewJob)
+}
+
+// checkMembersKnow refuses, before the upload, what a member of release 1 would ignore or could not run.
+func (s *submission) checkMembersKnow() error {
+	if consensus.Get(s.Node, (*state.State).Version) > 1 {
+		return nil
+	}
+	if engine := s.command.Options.Engine; !slices.Contains([]solver.Engine{"", solver.Auto, solver.Serial, solver.TPGRNET, solver.PGRNET}, engine) {
+		return state.NotUpgraded("the engine " + string(engine))
+	}
+	_, err := state.Command{Submit: &s.command}.AsVersion1()
+	return err
 }
 
 // uploadBody gives each read its own deadline.
@@ -106,7 +118,11 @@ func (s *Server) submit(w http.ResponseWriter, r *http.Request) (any, error) {
 	if err != nil {
 		return nil, err
 	}
-	job, err := sub.accept(draft, cmp.Or(fileName, sub.fileName, sub.command.Name, "problem"), sub.key)
+	job, err := sub.accept(draft, cmp.Or(fileName, sub.fileName, sub.command.Name, "problem"), sub.key, func() error { return nil })
+	if doubt, ok := errors.AsType[doubtfulColumns](err); ok {
+		writeJSON(w, http.StatusUnprocessableEntity, doubt)
+		return nil, nil
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -146,64 +162,6 @@ func nextPart(form *multipart.Reader) (*multipart.Part, error) {
 		return nil, badRequest("the form is malformed: %v", err)
 	}
 	return part, nil
-}
-
-// batchEntry is what became of one file of a batch.
-type batchEntry struct {
-	File  string      `json:"file"`
-	Job   *client.Job `json:"job,omitempty"`
-	Error string      `json:"error,omitempty"`
-}
-
-// submitBatch takes each file of a form as a job. One that is refused does not stop the rest.
-func (s *Server) submitBatch(w http.ResponseWriter, r *http.Request) (any, error) {
-	sub, err := s.parseSubmission(w, r, parseQuery(r))
-	if err != nil {
-		return nil, err
-	}
-	defer func() { sub.release() }()
-	form, err := r.MultipartReader()
-	if err != nil {
-		return nil, badRequest("a batch is a multipart form with one part for each file")
-	}
-	reply := struct {
-		Files []batchEntry `json:"files"`
-	}{[]batchEntry{}}
-	for {
-		part, err := nextPart(form)
-		switch {
-		case err != nil:
-		case part == nil:
-			return reply, nil
-		case part.FormName() != warmStartPart:
-			var entry batchEntry
-			entry, err = sub.acceptPart(part, len(reply.Files))
-			reply.Files = append(reply.Files, entry)
-		case len(reply.Files) > 0:
-			err = badRequest("the warm start must come before the problems; the first %d were taken without it", len(reply.Files))
-		default:
-			err = sub.receiveWarmStart(part)
-		}
-		if err != nil {
-			return nil, err
-		}
-	}
-}
-
-// acceptPart returns an error only if the whole request should be sent again, or cannot go on.
-func (s *submission) acceptPart(part *multipart.Part, index int) (batchEntry, error) {
-	entry := batchEntry{File: cleanName(cmp.Or(part.FileName(), part.FormName()))}
-	if index == maxBatchFiles {
-		return entry, failure(http.StatusRequestEntityTooLarge, "a request takes %d files; those were taken, and the rest not", maxBatchFiles)
-	}
-	draft, err := s.receive(part, s.config.Limits.UploadBytes)
-	if err == nil {
-		entry.Job, err = s.accept(draft, entry.File, fmt.Sprintf("%s/%d", s.key, index))
-	}
-	if err != nil && statusOf(err) != http.StatusServiceUnavailable {
-		entry.Error, err = err.Error(), nil
-	}
-	return entry, err
 }
 
 func tooLarge(limit int64) error {
@@ -264,7 +222,30 @@ func (s *submission) unreadable(err error) error {
 	case errors.Is(err, format.ErrTooLarge):
 		return failure(http.StatusRequestEntityTooLarge, "%v (see --max-decompressed)", err)
 	}
+	if doubt, ok := errors.AsType[*format.ColumnError](err); ok {
+		return doubtfulColumns{err.Error(), columns(doubt.Columns)}
+	}
 	return failure(http.StatusUnprocessableEntity, "%v", err)
+}
+
+// doubtfulColumns is the refusal of a table, with what a page needs to ask which column is what.
+type doubtfulColumns struct {
+	Message string          `json:"error"`
+	Columns []client.Column `json:"columns"`
+}
+
+func (d doubtfulColumns) Error() string { return d.Message }
+
+func (d doubtfulColumns) Unwrap() error {
+	return failure(http.StatusUnprocessableEntity, "%s", d.Message)
+}
+
+func columns(read []format.Column) (shown []client.Column) {
+	for _, column := range read[:min(len(read), maxColumns)] {
+		column.Heading = cleanName(column.Heading)
+		shown = append(shown, fields.As[client.Column](column))
+	}
+	return shown
 }
 
 func briefly(remarks []string) (brief []string) {
@@ -289,15 +270,15 @@ func (s *submission) readLimit(draft *store.Draft) int64 {
 	return limit
 }
 
-// accept reads a problem, stores it on a majority, and commits its job.
-func (s *submission) accept(draft *store.Draft, fileName, key string) (*client.Job, error) {
+// accept reads a problem, stores it on a majority, and commits its job once turn returns nil.
+func (s *submission) accept(draft *store.Draft, fileName, key string, turn func() error) (*client.Job, error) {
 	defer draft.Discard()
 	command := s.command
 	var shape pricing.Shape
 	err := s.reading.run(s.ctx, draft.Bytes, func() (err error) {
 		shape, err = pricing.Inspect(s.ctx, pricing.Problem{
 			Path: draft.Path, FileName: fileName, Format: format.Format(command.Problem.Format),
-			MaxBytes: s.readLimit(draft), Scratch: s.Files.Scratch(),
+			MaxBytes: s.readLimit(draft), Read: command.Options.Reader(), Scratch: s.Files.Scratch(),
 		})
 		return err
 	})
@@ -308,7 +289,7 @@ func (s *submission) accept(draft *store.Draft, fileName, key string) (*client.J
 	command.Problem = client.Problem{
 		File: fileName, SHA256: draft.SHA256, Bytes: draft.Bytes, Format: command.Problem.Format,
 		Nodes: shape.Nodes, Arcs: shape.Arcs, MemoryBytes: shape.MemoryFor(command.Options.Solver()),
-		Warnings: briefly(shape.Warnings), Notes: briefly(shape.Notes),
+		Warnings: briefly(shape.Warnings), Notes: briefly(shape.Notes), Columns: columns(shape.Columns),
 	}
 	if err := draft.Keep(); err != nil {
 		return nil, err
@@ -317,7 +298,7 @@ func (s *submission) accept(draft *store.Draft, fileName, key string) (*client.J
 	if command.WarmStart.SHA256 != "" {
 		files = append(files, command.WarmStart)
 	}
-	job, err := s.Files.Commit(s.ctx, state.Command{Key: key, Submit: &command}, files...)
+	job, err := s.Files.CommitInTurn(s.ctx, turn, state.Command{Key: key, Submit: &command}, files...)
 	if err != nil {
 		return nil, err
 	}

@@ -12,6 +12,7 @@ import (
 	"github.com/gainflow/gainflow/coordinator/internal/state"
 	"github.com/gainflow/gainflow/coordinator/internal/store"
 	"github.com/gainflow/gainflow/internal/cluster/pricing"
+	"github.com/gainflow/gainflow/internal/system/fields"
 	"github.com/gainflow/gainflow/pkg/client"
 	"github.com/gainflow/gainflow/pkg/format"
 	"github.com/gainflow/gainflow/pkg/network"
@@ -197,12 +198,16 @@ func brief(report client.PricingReport) *client.PricingReport {
 }
 
 func summarize(sol *network.Solution) client.Summary {
-	s := client.Summary(format.Summarize(sol))
+	s := fields.As[client.Summary](format.Summarize(sol))
 	if e := s.Explanation; e != nil {
-		s.Explanation = &network.Explanation{Text: Shorten(e.Text), Nodes: head(e.Nodes), Arcs: head(e.Arcs), Amount: finite(e.Amount)}
+		cut := *e
+		cut.Text, cut.Nodes, cut.Arcs, cut.Amount = Shorten(e.Text), head(e.Nodes), head(e.Arcs), finite(e.Amount)
+		s.Explanation = &cut
 	}
 	if r := s.Relaxation; r != nil {
-		s.Relaxation = &network.Relaxation{Total: r.Total, Violations: head(r.Violations)}
+		cut := *r
+		cut.Violations = head(r.Violations)
+		s.Relaxation = &cut
 	}
 	return s
 }

@@ -94,7 +94,9 @@ func (a *run) solve(solvers Solvers) attempt.Outcome {
 // Problem describes a job's stored problem to those who read it.
 func Problem(job *state.Job, path, scratch string) pricing.Problem {
 	p := job.Problem
-	return pricing.Problem{Path: path, FileName: p.File, Format: format.Format(p.Format), Scratch: scratch, Nodes: p.Nodes, Arcs: p.Arcs}
+	return pricing.Problem{
+		Path: path, FileName: p.File, Format: format.Format(p.Format), Read: job.Options.Rereader(), Scratch: scratch, Nodes: p.Nodes, Arcs: p.Arcs,
+	}
 }
 
 func (a *run) prepare() (attempt.Task, error) {

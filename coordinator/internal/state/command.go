@@ -22,6 +22,8 @@ type Command struct {
 	Delete string `json:"delete,omitempty"`
 	// Expire deletes those of these jobs that are finished.
 	Expire []string `json:"expire,omitempty"`
+	// Fetching names a batch whose results someone is fetching.
+	Fetching string `json:"fetching,omitempty"`
 
 	Checkpoint *Checkpoint `json:"checkpoint,omitempty"`
 	End        *End        `json:"end,omitempty"`
@@ -36,6 +38,10 @@ type Command struct {
 	Resume string `json:"resume,omitempty"`
 	Remove string `json:"remove,omitempty"`
 
+	// Enlist adds a worker that solves, or records that it is stopping. Dismiss names one that has left or is silent.
+	Enlist  *Worker `json:"enlist,omitempty"`
+	Dismiss string  `json:"dismiss,omitempty"`
+
 	Cluster *ClusterChange `json:"cluster,omitempty"`
 }
 
@@ -48,6 +54,7 @@ type Submit struct {
 	Problem   client.Problem `json:"problem"`
 	WarmStart File           `json:"warm_start,omitzero"`
 	Options   Options        `json:"options"`
+	Study     *Study         `json:"study,omitempty"`
 	// MaxQueued is the limit of the coordinator that took the job.
 	MaxQueued int `json:"max_queued"`
 }
@@ -76,6 +83,8 @@ type End struct {
 	Result  File                  `json:"result,omitzero"`
 	Summary client.Summary        `json:"summary,omitzero"`
 	Pricing *client.PricingReport `json:"pricing,omitempty"`
+	// Tally counts the scenarios that a share's attempt has finished. Result then has all of the share's outcomes so far.
+	Tally client.Tally `json:"tally,omitzero"`
 }
 
 // Process names one boot of a member.
@@ -162,7 +171,7 @@ func (s *State) once(now time.Time, c Command) Reply {
 
 func (c Command) concerns(job *Job) bool {
 	if c.Submit != nil {
-		return c.Submit.Problem.SHA256 == job.Problem.SHA256 && c.Submit.Options == job.Options
+		return c.Submit.Problem.SHA256 == job.Problem.SHA256 && c.Submit.Options == job.Options && c.Submit.plan() == job.Plan
 	}
 	return c.Key != job.Key && (c.Cancel == job.ID || c.Retry == job.ID)
 }
@@ -195,6 +204,12 @@ func (s *State) apply(now time.Time, c Command) Reply {
 		return s.setDrained(c.Resume, false)
 	case c.Remove != "":
 		return s.remove(now, c.Remove, "its coordinator was removed")
+	case c.Fetching != "":
+		return s.fetching(now, c.Fetching)
+	case c.Enlist != nil:
+		return s.enlist(*c.Enlist)
+	case c.Dismiss != "":
+		return s.dismiss(now, c.Dismiss)
 	case c.Cluster != nil:
 		return s.changeCluster(now, c.Cluster)
 	}

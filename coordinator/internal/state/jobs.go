@@ -10,12 +10,15 @@ import (
 )
 
 func (s *State) submit(now time.Time, key string, c *Submit) Reply {
-	if need := c.Problem.MemoryBytes; !slices.ContainsFunc(s.members, func(m Member) bool { return m.Memory >= need }) {
+	if need := c.Problem.MemoryBytes; !slices.ContainsFunc(s.machines(), func(m machine) bool { return m.memory >= need }) {
 		return refuse(TooLarge, "%s needs about %d MiB of memory, more than any coordinator has for jobs (see --memory)",
 			c.Problem.File, need>>20+1)
 	}
 	if queued := len(s.queue); queued >= c.MaxQueued {
 		return refuse(QueueFull, "the queue is full: %d jobs are waiting (see --max-queued)", queued)
+	}
+	if c.Study != nil && !c.Study.valid() {
+		return refuse(Invalid, "%d scenarios cannot be cut into shares of %d", c.Study.Scenarios, c.Study.ShareSize)
 	}
 	s.last++
 	job := &Job{
@@ -25,8 +28,10 @@ func (s *State) submit(now time.Time, key string, c *Submit) Reply {
 		},
 		Number: s.last, Key: key, Options: c.Options, WarmStart: c.WarmStart,
 	}
-	s.jobs = append(s.jobs, job)
-	s.index(job)
+	if c.Study != nil {
+		job.divide(c.Study)
+	}
+	s.add(job)
 	return Reply{Job: job}
 }
 
@@ -41,14 +46,14 @@ func (s *State) cancel(now time.Time, id string) Reply {
 		return refuse(Conflict, "job %s cannot be cancelled: its state is %s", id, job.State)
 	}
 	return Reply{Job: s.update(job, func(j *Job) {
-		if j.State == client.Running {
+		if j.Owner != "" {
 			j.endAttempt(now, client.EndCancelled, "")
 		}
-		j.State, j.FinishedAt = client.Cancelled, now
+		j.finish(now, client.Cancelled, "")
 	})}
 }
 
-// retry keeps the checkpoint, so that the work done is not lost.
+// retry keeps the checkpoint and the finished shares, so that the work done is not lost.
 func (s *State) retry(id string) Reply {
 	job := s.Job(id)
 	switch {
@@ -57,7 +62,12 @@ func (s *State) retry(id string) Reply {
 	case job.State != client.Failed && job.State != client.Cancelled:
 		return refuse(Conflict, "job %s is %s: only a failed or cancelled job can be retried", id, job.State)
 	}
-	return Reply{Job: s.update(job, func(j *Job) { j.State, j.FinishedAt, j.Error, j.Lost = client.Queued, time.Time{}, "", 0 })}
+	return Reply{Job: s.update(job, func(j *Job) {
+		j.State, j.FinishedAt, j.Error, j.Lost = client.Queued, time.Time{}, "", 0
+		for i := range j.Shares {
+			j.Shares[i].Lost = 0
+		}
+	})}
 }
 
 func (s *State) delete(id string) Reply {
@@ -76,25 +86,18 @@ func (s *State) expire(ids ...string) Reply {
 	for _, id := range ids {
 		if job := s.Job(id); job != nil && job.State.Finished() && !doomed[job] {
 			doomed[job] = true
-			s.unindex(job)
+			s.forget(job)
 		}
 	}
 	s.jobs = slices.DeleteFunc(s.jobs, func(j *Job) bool { return doomed[j] })
 	return Reply{}
 }
 
-// fenced returns the job if the fence names its running attempt.
-func (s *State) fenced(f Fence) (*Job, Reply) {
-	if job := s.Job(f.Job); job != nil && job.State == client.Running && job.Attempt == f.Attempt {
-		return job, Reply{}
-	}
-	return nil, refuse(Stale, "attempt %d of job %s is over", f.Attempt, f.Job)
-}
-
 func (s *State) checkpoint(now time.Time, c *Checkpoint) Reply {
-	job, stale := s.fenced(c.Fence)
-	if job == nil {
-		return stale
+	lease, held := s.Lease(c.Fence)
+	job := lease.Job
+	if !held || job.Study != nil {
+		return Reply{Refusal: c.Over()}
 	}
 	if c.Pivot >= job.CheckpointPivot { // an older one may arrive late
 		s.update(job, func(j *Job) { j.Checkpoint, j.CheckpointPivot, j.CheckpointAt = c.File, c.Pivot, now })
@@ -103,9 +106,15 @@ func (s *State) checkpoint(now time.Time, c *Checkpoint) Reply {
 }
 
 func (s *State) end(now time.Time, c *End) Reply {
-	job, stale := s.fenced(c.Fence)
-	if job == nil {
-		return stale
+	lease, held := s.Lease(c.Fence)
+	job := lease.Job
+	switch {
+	case !held:
+		return Reply{Refusal: c.Over()}
+	case !slices.Contains([]client.End{client.EndDone, client.EndFailed, client.EndDrained, client.EndLost}, c.How):
+		return refuse(Invalid, "an attempt cannot end as %q", c.How)
+	case job.Study != nil:
+		return s.endShare(now, lease, c)
 	}
 	switch c.How {
 	case client.EndDone:
@@ -117,14 +126,12 @@ func (s *State) end(now time.Time, c *End) Reply {
 	case client.EndFailed:
 		s.update(job, func(j *Job) {
 			j.endAttempt(now, c.How, c.Detail)
-			j.State, j.FinishedAt, j.Error = client.Failed, now, c.Detail
+			j.finish(now, client.Failed, c.Detail)
 		})
 	case client.EndDrained:
 		s.update(job, func(j *Job) { j.endAttempt(now, c.How, c.Detail) })
-	case client.EndLost:
-		s.lose(now, job, c.Detail, false)
 	default:
-		return refuse(Invalid, "an attempt cannot end as %q", c.How)
+		s.lose(now, job, c.Detail, false)
 	}
 	return Reply{}
 }
@@ -135,11 +142,26 @@ func (s *State) lose(now time.Time, job *Job, why string, died bool) {
 	s.update(job, func(j *Job) {
 		j.endAttempt(now, client.EndLost, why)
 		j.Suspect = j.Suspect || died
+		// Workers come and go. Losing one costs no retry if the job got further on it.
+		if j.Worker != "" && j.CheckpointPivot > j.Attempts[len(j.Attempts)-1].FromPivot {
+			return
+		}
 		if j.Lost++; j.Lost > j.Retries {
-			j.State, j.FinishedAt = client.Failed, now
-			j.Error = fmt.Sprintf("no retries are left after attempt %d, which ended because %s", j.Attempt, why)
+			j.finish(now, client.Failed, noRetries(j.Attempt, why))
 		}
 	})
+}
+
+func noRetries(attempt int, why string) string {
+	return fmt.Sprintf("no retries are left after attempt %d, which ended because %s", attempt, why)
+}
+
+// finish also takes back the shares that are running.
+func (j *Job) finish(now time.Time, state client.State, failure string) {
+	j.State, j.FinishedAt, j.Error = state, now, failure
+	for i := range j.Shares {
+		j.Shares[i].release()
+	}
 }
 
 // endAttempt leaves the job queued.

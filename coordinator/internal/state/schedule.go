@@ -1,7 +1,6 @@
 package state
 
 import (
-	"cmp"
 	"slices"
 	"time"
 
@@ -11,18 +10,42 @@ import (
 // maxAttemptsKept bounds a job's list of attempts.
 const maxAttemptsKept = 32
 
-// opening is a member with a free slot.
-type opening struct {
-	Member
+// machine is a member or a worker, as a place to run attempts.
+type machine struct {
+	owner string
+	// address is a member's, and empty for a worker.
+	address string
+	slots   int
+	memory  int64
+	health  client.Health
+	load
+}
+
+func (s *State) machines() []machine {
+	all := make([]machine, 0, len(s.members)+len(s.workers))
+	for _, m := range s.members {
+		all = append(all, machine{m.ID, m.HTTP, m.Slots, m.Memory, m.Health(), s.loads[m.ID]})
+	}
+	for _, w := range s.workers {
+		owner, health := WorkerOwner(w.ID), client.Up
+		if w.Stopping {
+			health = client.Draining
+		}
+		all = append(all, machine{owner, "", w.Slots, w.Memory, health, s.loads[owner]})
+	}
+	return all
+}
+
+type load struct {
 	jobs int
 	used int64
 }
 
 // schedule starts queued jobs, by priority and then by age. It is part of every log entry, so that the entry that
-// ends one job starts the next.
+// ends one job starts the next. A study goes to the back of its priority with each share that starts or ends.
 //
-// A job that must wait for memory holds back the member that is nearest to having it, so that smaller jobs cannot
-// keep it waiting for ever. They go on to the other members.
+// A job that must wait for memory holds back the machine that is nearest to having it, so that smaller jobs cannot
+// keep it waiting for ever. They go on to the other machines.
 func (s *State) schedule(now time.Time) {
 	if len(s.queue) == 0 {
 		return
@@ -30,95 +53,79 @@ func (s *State) schedule(now time.Time) {
 	open := s.openings()
 	for next := 0; next < len(s.queue) && len(open) > 0; {
 		job := s.queue[next]
-		chosen := leastLoaded(open, job)
+		suited := open
+		if s.needsMember(job) {
+			suited = slices.DeleteFunc(slices.Clone(open), func(m *machine) bool { return workerOf(m.owner) != "" })
+		}
+		chosen := leastLoaded(suited, job)
 		if chosen == nil {
 			next++
-			open = slices.DeleteFunc(open, is(nearestToFit(open, job)))
+			open = slices.DeleteFunc(open, is(nearestToFit(suited, job)))
 			continue
 		}
-		s.start(now, job, chosen.Member)
+		s.start(now, job, *chosen)
 		chosen.used += job.Problem.MemoryBytes
-		if chosen.jobs++; chosen.jobs >= chosen.Slots {
+		if chosen.jobs++; chosen.jobs >= chosen.slots {
 			open = slices.DeleteFunc(open, is(chosen))
 		}
 	}
 }
 
-func is(o *opening) func(*opening) bool { return func(other *opening) bool { return other == o } }
+// needsMember reports whether the job asks for workers to price its arcs, which only a member that runs it can arrange.
+func (s *State) needsMember(job *Job) bool {
+	return job.Options.Pricing == client.RemotePricing && job.Study == nil &&
+		slices.ContainsFunc(s.members, func(m Member) bool { return m.Slots > 0 && m.Memory >= job.Problem.MemoryBytes })
+}
 
-func (s *State) openings() []*opening {
-	var open []*opening
-	for _, m := range s.members {
-		if jobs, used := s.Load(m.ID); m.Health() == client.Up && jobs < m.Slots {
-			open = append(open, &opening{m, jobs, used})
+func is(m *machine) func(*machine) bool { return func(other *machine) bool { return other == m } }
+
+// openings returns the machines with a free slot.
+func (s *State) openings() (open []*machine) {
+	all := s.machines()
+	for i, m := range all {
+		if m.health == client.Up && m.jobs < m.slots {
+			open = append(open, &all[i])
 		}
 	}
 	return open
 }
 
-// leastLoaded returns the member with room for the job that has the smallest share of its slots in use, or nil.
+// leastLoaded returns the machine with room for the job that has the smallest share of its slots in use, or nil.
 // Ties go round by job and attempt, so that work spreads and a retry moves on.
-func leastLoaded(open []*opening, job *Job) *opening {
-	var best *opening
+func leastLoaded(open []*machine, job *Job) *machine {
+	var best *machine
 	for i := range open {
-		o := open[(job.Number+uint64(job.Attempt+i))%uint64(len(open))]
-		if o.used+job.Problem.MemoryBytes <= o.Memory && (best == nil || o.jobs*best.Slots < best.jobs*o.Slots) {
-			best = o
+		m := open[(job.Number+uint64(job.Attempt+i))%uint64(len(open))]
+		if m.used+job.Problem.MemoryBytes <= m.memory && (best == nil || m.jobs*best.slots < best.jobs*m.slots) {
+			best = m
 		}
 	}
 	return best
 }
 
-// nearestToFit returns the member with the most free memory among those large enough for the job, or nil.
-func nearestToFit(open []*opening, job *Job) *opening {
-	var best *opening
-	for _, o := range open {
-		if o.Memory >= job.Problem.MemoryBytes && (best == nil || o.Memory-o.used > best.Memory-best.used) {
-			best = o
+// nearestToFit returns the machine with the most free memory among those large enough for the job, or nil.
+func nearestToFit(open []*machine, job *Job) *machine {
+	var best *machine
+	for _, m := range open {
+		if m.memory >= job.Problem.MemoryBytes && (best == nil || m.memory-m.used > best.memory-best.used) {
+			best = m
 		}
 	}
 	return best
 }
 
-func (s *State) start(now time.Time, job *Job, m Member) {
+func (s *State) start(now time.Time, job *Job, m machine) {
+	if job.Study != nil {
+		s.startShare(now, job, m)
+		return
+	}
 	s.update(job, func(j *Job) {
-		j.State, j.Owner, j.Coordinator = client.Running, m.ID, m.HTTP
+		j.State, j.Owner, j.Coordinator, j.Worker = client.Running, m.owner, m.address, workerOf(m.owner)
 		j.Attempt++
-		j.Attempts = append(j.Attempts[max(0, len(j.Attempts)+1-maxAttemptsKept):],
-			client.Attempt{Number: j.Attempt, Coordinator: m.HTTP, StartedAt: now, FromPivot: j.CheckpointPivot})
+		j.record(client.Attempt{Number: j.Attempt, Coordinator: m.address, Worker: j.Worker, StartedAt: now, FromPivot: j.CheckpointPivot})
 	})
 }
 
-// Retention bounds the finished jobs that are kept. A bound of 0 is none.
-type Retention struct {
-	Age   time.Duration
-	Jobs  int
-	Bytes int64
-}
-
-// fetchingTime is how long a finished job is safe from the bound on bytes, so that even a huge result can be fetched.
-const fetchingTime = 10 * time.Minute
-
-// Expired returns the ids of up to limit jobs that are past the retention, the earliest to finish first.
-func (s *State) Expired(now time.Time, r Retention, limit int) []string {
-	finished := slices.DeleteFunc(s.Jobs(), func(j *Job) bool { return !j.State.Finished() })
-	slices.SortFunc(finished, func(a, b *Job) int {
-		return cmp.Or(a.FinishedAt.Compare(b.FinishedAt), cmp.Compare(a.Number, b.Number))
-	})
-	var ids []string
-	bytes, dropped := s.bytes, map[File]int{}
-	for i, job := range finished[:min(limit, len(finished))] {
-		age := now.Sub(job.FinishedAt)
-		tooOld, tooMany := r.Age > 0 && age > r.Age, r.Jobs > 0 && len(finished)-i > r.Jobs
-		if tooLarge := r.Bytes > 0 && bytes > r.Bytes && age > fetchingTime; !tooOld && !tooMany && !tooLarge {
-			break
-		}
-		ids = append(ids, job.ID)
-		for _, f := range job.files() {
-			if dropped[f]++; dropped[f] == s.files[f.SHA256].count {
-				bytes -= f.Bytes
-			}
-		}
-	}
-	return ids
+func (j *Job) record(a client.Attempt) {
+	j.Attempts = append(j.Attempts[max(0, len(j.Attempts)+1-maxAttemptsKept):], a)
 }

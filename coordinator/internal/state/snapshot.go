@@ -47,14 +47,16 @@ type Snapshot struct {
 type header struct {
 	Version int `json:"version"`
 	// Index is that of the last log entry that was applied.
-	Index     uint64     `json:"index"`
-	Members   []Member   `json:"members"`
-	Removed   []string   `json:"removed"`
-	Last      uint64     `json:"last"`
-	Failovers uint64     `json:"failovers"`
-	Receipts  []*receipt `json:"receipts"`
-	Jobs      int        `json:"jobs"`
-	Cluster   cluster    `json:"cluster,omitzero"`
+	Index     uint64                 `json:"index"`
+	Members   []Member               `json:"members"`
+	Removed   []string               `json:"removed"`
+	Last      uint64                 `json:"last"`
+	Failovers uint64                 `json:"failovers"`
+	Receipts  []*receipt             `json:"receipts"`
+	Jobs      int                    `json:"jobs"`
+	Cluster   cluster                `json:"cluster,omitzero"`
+	Workers   []Worker               `json:"workers,omitempty"`
+	Batches   map[string]BatchRecord `json:"batches,omitempty"`
 }
 
 // Snapshot returns a copy of the state that may be written while the state moves on.
@@ -63,6 +65,7 @@ func (s *State) Snapshot(index uint64) *Snapshot {
 		header{
 			Version: s.Version(), Index: index, Members: s.Members(), Removed: slices.Clone(s.removed), Last: s.last,
 			Failovers: s.failovers, Receipts: slices.Clone(s.receipts.order), Jobs: len(s.jobs), Cluster: s.cluster,
+			Workers: s.Workers(), Batches: s.batchRecords(),
 		},
 		s.Jobs(),
 	}
@@ -106,8 +109,12 @@ func Read(r io.Reader) (*State, uint64, error) {
 		if err := errors.Join(decoder.Decode(job), s.admits(job)); err != nil {
 			return nil, 0, fmt.Errorf("the snapshot is damaged at job %d of %d: %w", i+1, h.Jobs, err)
 		}
-		s.jobs = append(s.jobs, job)
-		s.index(job)
+		job.recount()
+		s.add(job)
+	}
+	s.workers = h.Workers
+	for label, b := range s.batches {
+		b.BatchRecord = h.Batches[label]
 	}
 	return s, h.Index, nil
 }
@@ -117,8 +124,29 @@ func (s *State) admits(job *Job) error {
 	if job.Number > s.last || (len(s.jobs) > 0 && job.Number <= s.jobs[len(s.jobs)-1].Number) {
 		return errors.New("it is out of order")
 	}
-	if job.State == client.Running && len(job.Attempts) == 0 {
-		return errors.New("it runs without an attempt")
+	if job.Study != nil {
+		return job.checkShares()
+	}
+	if runs := job.State == client.Running; runs != (job.Owner != "") || (runs && len(job.Attempts) == 0) || len(job.Shares) > 0 {
+		return errors.New("its state does not match its attempts")
+	}
+	return nil
+}
+
+func (j *Job) checkShares() error {
+	study := Study{Scenarios: j.Study.Scenarios, ShareSize: j.ShareSize}
+	if !study.valid() || len(j.Shares) != (study.Scenarios-1)/study.ShareSize+1 || j.Owner != "" {
+		return errors.New("its shares do not match its scenarios")
+	}
+	done := 0
+	for i, share := range j.Shares {
+		if from, to := j.Remaining(i); share.Done < 0 || from > to {
+			return errors.New("a share has more outcomes than scenarios")
+		}
+		done += share.Done
+	}
+	if done != j.Study.Done || (done == study.Scenarios) != (j.State == client.Done) {
+		return errors.New("its state does not match its shares")
 	}
 	return nil
 }

@@ -11,8 +11,8 @@ import (
 	"strconv"
 	"time"
 
+	"github.com/gainflow/gainflow/internal/cluster/settings"
 	"github.com/gainflow/gainflow/pkg/client"
-	"github.com/gainflow/gainflow/pkg/solver"
 )
 
 // File is an immutable file outside the log. It is on a majority of the voters before a command names it.
@@ -28,7 +28,7 @@ type Job struct {
 	Number  uint64  `json:"number"`
 	Key     string  `json:"key,omitempty"`
 	Options Options `json:"options"`
-	// Owner is the id of the member that runs the job. It is set exactly while the job is running.
+	// Owner is the id of the member or worker that runs the job. It is set exactly while a job that is no study runs.
 	Owner string `json:"owner,omitempty"`
 	// Lost counts the attempts that were lost since the job was submitted or retried.
 	Lost int `json:"lost,omitempty"`
@@ -39,35 +39,31 @@ type Job struct {
 	// CheckpointAt is when the checkpoint was committed.
 	CheckpointAt time.Time `json:"checkpoint_at,omitzero"`
 	Result       File      `json:"result,omitzero"`
+
+	// The rest is a study's. Plan has its scenarios, and each share but the last has ShareSize of them.
+	Plan      File    `json:"plan,omitzero"`
+	ShareSize int     `json:"share_size,omitempty"`
+	Shares    []Share `json:"shares,omitempty"`
+	// Turn is the Number of the latest job when a share last started or ended: the study queues behind that one.
+	// Served is when that was.
+	Turn   uint64    `json:"turn,omitempty"`
+	Served time.Time `json:"served,omitzero"`
+	// Unclaimed counts the shares that are neither finished nor running.
+	Unclaimed int `json:"unclaimed,omitempty"`
 }
 
-// Options are the solve's settings.
-type Options struct {
-	Pricing    client.Pricing `json:"pricing,omitempty"`
-	Engine     solver.Engine  `json:"engine,omitempty"`
-	Threads    int            `json:"threads,omitempty"`
-	Scan       solver.Scan    `json:"scan,omitempty"`
-	Penalty    solver.Penalty `json:"penalty,omitempty"`
-	NoPresolve bool           `json:"no_presolve,omitempty"`
-	TimeLimit  time.Duration  `json:"time_limit,omitempty"`
-	Relax      bool           `json:"relax,omitempty"`
-	TimePhases bool           `json:"time_phases,omitempty"`
-}
-
-// Solver returns the options as the solver takes them.
-func (o Options) Solver() solver.Options {
-	return solver.Options{
-		Engine: o.Engine, Threads: o.Threads, Scan: o.Scan, Penalty: o.Penalty,
-		NoPresolve: o.NoPresolve, TimeLimit: o.TimeLimit, Relax: o.Relax, TimePhases: o.TimePhases,
-	}
-}
+// Options say how a job is read and solved.
+type Options = settings.Options
 
 // Input returns the job's problem file.
 func (j *Job) Input() File { return File{j.Problem.SHA256, j.Problem.Bytes} }
 
-func (j *Job) files() []File {
-	return slices.DeleteFunc([]File{j.Input(), j.WarmStart, j.Checkpoint, j.Result}, func(f File) bool { return f.SHA256 == "" })
+// ownFiles leaves out those of its shares.
+func (j *Job) ownFiles() []File {
+	return slices.DeleteFunc([]File{j.Input(), j.WarmStart, j.Checkpoint, j.Result, j.Plan}, func(f File) bool { return f.SHA256 == "" })
 }
+
+func (j *Job) files() []File { return append(j.ownFiles(), j.Outcomes()...) }
 
 // Member is a coordinator.
 type Member struct {
@@ -110,19 +106,17 @@ type State struct {
 	failovers uint64
 	receipts  receipts
 	cluster   cluster
+	workers   []Worker          // by ID
+	batches   map[string]*batch // by label, for those that have a job
 
 	// The rest is derived from jobs, by index and unindex.
-	queue   []*Job // the queued jobs, in the order in which they start
+	queue   []*Job // the jobs that want a slot, in the order in which they get one
 	running []*Job // by Number
 	byKey   map[string]uint64
 	files   map[string]reference // by SHA-256
 	bytes   int64                // the size of those files
 	counts  map[client.State]int
-}
-
-type reference struct {
-	bytes int64
-	count int
+	loads   map[string]load // by owner, for those that run anything
 }
 
 // New returns the state of a cluster in which nothing has happened.
@@ -130,6 +124,7 @@ func New() *State {
 	return &State{
 		cluster: cluster{version: 1},
 		byKey:   map[string]uint64{}, files: map[string]reference{}, counts: map[client.State]int{},
+		batches: map[string]*batch{}, loads: map[string]load{},
 	}
 }
 
@@ -194,15 +189,8 @@ func (s *State) member(id string) *Member {
 // Removed reports whether the coordinator with this id was removed or replaced.
 func (s *State) Removed(id string) bool { return slices.Contains(s.removed, id) }
 
-// Load returns the number of jobs that a member runs, and the memory set aside for them.
-func (s *State) Load(id string) (jobs int, memory int64) {
-	for _, job := range s.running {
-		if job.Owner == id {
-			jobs, memory = jobs+1, memory+job.Problem.MemoryBytes
-		}
-	}
-	return jobs, memory
-}
+// Load returns the number of attempts that a member or worker runs, and the memory set aside for them.
+func (s *State) Load(id string) (jobs int, memory int64) { return s.loads[id].jobs, s.loads[id].used }
 
 // Files returns each file that a job refers to, in no order.
 func (s *State) Files() []File {
@@ -218,67 +206,3 @@ func (s *State) Refers(f File) bool { return s.files[f.SHA256].count > 0 }
 
 // StoredBytes returns the size of the files that jobs refer to.
 func (s *State) StoredBytes() int64 { return s.bytes }
-
-// update replaces a job with a changed copy, and returns that.
-func (s *State) update(old *Job, change func(*Job)) *Job {
-	job := *old
-	job.Attempts = slices.Clone(old.Attempts)
-	change(&job)
-	s.unindex(old)
-	i, _ := position(s.jobs, job.Number)
-	s.jobs[i] = &job
-	s.index(&job)
-	return &job
-}
-
-func startOrder(a, b *Job) int {
-	return cmp.Or(cmp.Compare(b.Priority, a.Priority), cmp.Compare(a.Number, b.Number))
-}
-
-func (s *State) index(job *Job) {
-	s.counts[job.State]++
-	if job.Key != "" {
-		s.byKey[job.Key] = job.Number
-	}
-	for _, f := range job.files() {
-		s.refer(f, +1)
-	}
-	switch job.State {
-	case client.Queued:
-		i, _ := slices.BinarySearchFunc(s.queue, job, startOrder)
-		s.queue = slices.Insert(s.queue, i, job)
-	case client.Running:
-		i, _ := position(s.running, job.Number)
-		s.running = slices.Insert(s.running, i, job)
-	}
-}
-
-func (s *State) unindex(job *Job) {
-	s.counts[job.State]--
-	delete(s.byKey, job.Key)
-	for _, f := range job.files() {
-		s.refer(f, -1)
-	}
-	switch job.State {
-	case client.Queued:
-		if i, _ := slices.BinarySearchFunc(s.queue, job, startOrder); i > 0 {
-			s.queue = slices.Delete(s.queue, i, i+1)
-		} else { // the usual case, in constant time
-			s.queue[0], s.queue = nil, s.queue[1:]
-		}
-	case client.Running:
-		i, _ := position(s.running, job.Number)
-		s.running = slices.Delete(s.running, i, i+1)
-	}
-}
-
-func (s *State) refer(f File, change int) {
-	old := s.files[f.SHA256]
-	s.bytes -= old.bytes
-	if old.count+change == 0 {
-		delete(s.files, f.SHA256)
-		return
-	}
-	s.files[f.SHA256] = reference{f.Bytes, old.count + change}
-	s.bytes += f.Bytes
-}

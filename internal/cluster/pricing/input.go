@@ -27,6 +27,8 @@ type Problem struct {
 	Format   format.Format
 	// MaxBytes limits its size once decompressed. 0 is no limit.
 	MaxBytes int64
+	// Read has the reader's other options.
+	Read format.ReadOptions
 	// Scratch is a directory for the .gfn made of a large text file. It defaults to the Service's, or the system's.
 	Scratch string
 	// Nodes and Arcs, if Inspect has told them, save reading the file in a way that turns out not to suit it.
@@ -38,8 +40,9 @@ type Shape struct {
 	Nodes, Arcs int
 	// Memory estimates the bytes that a solve with the default options needs.
 	Memory int64
-	// Warnings and Notes are the reader's.
+	// Warnings, Notes and Columns are the reader's.
 	Warnings, Notes []string
+	Columns         []format.Column
 }
 
 // MemoryFor estimates the bytes that a solve needs. Relaxing needs all arcs in memory, however dense they are.
@@ -62,7 +65,13 @@ func Inspect(ctx context.Context, p Problem) (Shape, error) {
 		return Shape{}, err
 	}
 	defer in.Close()
-	shape := Shape{Nodes: in.Model.NumNodes(), Arcs: in.Model.CountArcs(), Warnings: in.Model.Warnings, Notes: in.Model.Notes}
+	return in.Inspect(ctx)
+}
+
+// Inspect reads whatever Open left on the disk.
+func (in *Input) Inspect(ctx context.Context) (Shape, error) {
+	m := in.Model
+	shape := Shape{Nodes: m.NumNodes(), Arcs: m.CountArcs(), Warnings: m.Warnings, Notes: m.Notes, Columns: m.Columns}
 	shape.Memory = wholeMemory(shape.Nodes, shape.Arcs)
 	if in.file == nil {
 		return shape, nil
@@ -101,6 +110,9 @@ func Open(ctx context.Context, p Problem) (*Input, error) {
 		in.Close()
 		return nil, err
 	}
+	if p.Read.Sense != "" { // a .gfn does not go through the reader
+		in.Model.Maximize = p.Read.Sense == format.Maximize
+	}
 	return in, nil
 }
 
@@ -114,7 +126,8 @@ func (in *Input) open(ctx context.Context, stored *os.File) error {
 	if _, err := stored.ReadAt(start, 0); err != nil && !errors.Is(err, io.EOF) {
 		return err
 	}
-	opts := format.ReadOptions{Format: p.Format, MaxBytes: p.MaxBytes}
+	opts := p.Read
+	opts.Format, opts.MaxBytes = p.Format, p.MaxBytes
 	switch {
 	case gfn.Is(start) && cmp.Or(p.Format, format.GFN) == format.GFN:
 		in.handle = stored

@@ -85,7 +85,8 @@ func waitCommand() *cobra.Command {
 		Use:   "wait ID...",
 		Short: "Wait until jobs are finished",
 		Long: `Wait until jobs are finished, through any failover, and exit as solve does. For several jobs the code is
-1 if any failed, and otherwise the highest of theirs.`,
+1 if any failed, and otherwise the highest of theirs. Each result is fetched as its job finishes. A batch of
+which a job has been deleted gives 1.`,
 		Example: "  gainflow wait 12 --output solution.json\n  gainflow wait --batch drought --output results/",
 	}, func(r *remote, args []string) error {
 		if err := results.prepare(len(args) != 1); err != nil {
@@ -95,63 +96,20 @@ func waitCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		return awaitJobs(r, ids, &results)
+		whole := jobs.checkWhole(r, &results)
+		waiting := newWaiter(r, &results, len(ids))
+		defer waiting.stop()
+		for _, id := range ids {
+			waiting.add(id)
+		}
+		if err := waiting.finish(); whole == nil || !errors.As(err, new(exitCode)) {
+			return cmp.Or(err, whole)
+		}
+		return whole
 	})
 	jobs.register(cmd)
 	results.register(cmd)
 	return cmd
-}
-
-// awaitJobs waits, reports, fetches the results that are wanted, and returns the exit code of the jobs together.
-func awaitJobs(r *remote, ids []string, results *resultFlags) error {
-	progress := newProgressLine(r.cmd.ErrOrStderr())
-	defer progress.clear()
-	var follow func(*client.Job)
-	if len(ids) == 1 && progress.terminal != nil {
-		follow = func(job *client.Job) { progress.show(describeProgress(job)) }
-	}
-	var jobs []*client.Job
-	list := newJobList(r)
-	waitErr := each(r, ids,
-		func(ctx context.Context, id string) (*client.Job, error) { return r.Wait(ctx, id, follow) },
-		func(_ string, job *client.Job) error {
-			progress.clear()
-			if jobs = append(jobs, job); results.many {
-				defer progress.show(fmt.Sprintf("%d of %s finished", len(jobs), counted(len(ids), "job")))
-				return list.add(job)
-			}
-			if results.usesStdout() {
-				return nil
-			}
-			return r.printJob(job)
-		})
-	progress.clear()
-	list.flush()
-	if waitErr != nil && !errors.Is(waitErr, exitFailure) {
-		return waitErr
-	}
-	return cmp.Or(results.fetch(r, jobs), waitErr, exitForJobs(r, jobs))
-}
-
-func exitForJobs(r *remote, jobs []*client.Job) error {
-	var worst exitCode
-	for _, job := range jobs {
-		code := exitLimit
-		switch job.State {
-		case client.Failed:
-			r.notef("gainflow: job %s (%s) failed: %s", job.ID, job.Name, job.Error)
-			code = exitFailure
-		case client.Done:
-			code, _ = errors.AsType[exitCode](exitFor(job.Status))
-		}
-		if worst != exitFailure && (code > worst || code == exitFailure) {
-			worst = code
-		}
-	}
-	if worst == 0 {
-		return nil
-	}
-	return worst
 }
 
 // jobChange is a command that does one thing to each of some jobs.

@@ -8,6 +8,7 @@ import (
 	"text/tabwriter"
 	"time"
 
+	"github.com/gainflow/gainflow/internal/system/fields"
 	"github.com/gainflow/gainflow/internal/system/machine"
 	"github.com/gainflow/gainflow/pkg/client"
 	"github.com/gainflow/gainflow/pkg/format"
@@ -58,8 +59,20 @@ func (l jobList) add(job *client.Job) error {
 	if n := len(job.Attempts); n > 0 && job.State != client.Queued {
 		took = attemptTime(job.Attempts[n-1])
 	}
-	l.row(job.ID, job.Name, job.Batch, string(job.State), jobStatus(job), objective, fmt.Sprint(job.Attempt), took, job.Coordinator)
+	where := place(job.Coordinator, job.Worker)
+	if job.Waiting != "" {
+		where = "waiting for " + job.Waiting
+	}
+	l.row(job.ID, job.Name, job.Batch, string(job.State), jobStatus(job), objective, fmt.Sprint(job.Attempt), took, where)
 	return nil
+}
+
+// place names the coordinator or the worker that runs an attempt.
+func place(coordinator, worker string) string {
+	if worker != "" {
+		return "worker " + worker
+	}
+	return coordinator
 }
 
 func jobStatus(job *client.Job) string {
@@ -75,8 +88,11 @@ func attemptTime(a client.Attempt) string {
 
 func describeProgress(job *client.Job) string {
 	text := fmt.Sprintf("job %s is %s", job.ID, job.State)
-	if job.State == client.Running {
-		text += " on " + job.Coordinator
+	if where := place(job.Coordinator, job.Worker); job.State == client.Running && where != "" {
+		text += " on " + where
+	}
+	if job.Waiting != "" {
+		text += ", waiting for " + job.Waiting
 	}
 	if p := job.Progress; p != nil {
 		text += ": " + describePoint(p)
@@ -100,6 +116,9 @@ func (r *remote) printJob(job *client.Job) error {
 		row("Batch", "%s", job.Batch)
 	}
 	row("State", "%s", strings.TrimSuffix(string(job.State)+": "+job.Error, ": "))
+	if job.Waiting != "" {
+		row("Waiting", "for %s", job.Waiting)
+	}
 	for _, a := range job.Attempts {
 		row(fmt.Sprint("Attempt ", a.Number), "%s", describeAttempt(a))
 	}
@@ -110,7 +129,7 @@ func (r *remote) printJob(job *client.Job) error {
 		row("Checkpoint", "after %s", counted(job.CheckpointPivot, "pivot"))
 	}
 	if job.State == client.Done {
-		printSummary(r.out(), format.Summary(job.Summary), nil)
+		printSummary(r.out(), fields.As[format.Summary](job.Summary), nil)
 	}
 	if p := job.Pricing; p != nil {
 		row("Pricing", "%s: %s", p.Mode, p.Reason)
@@ -124,7 +143,7 @@ func (r *remote) printJob(job *client.Job) error {
 }
 
 func describeAttempt(a client.Attempt) string {
-	text := "on " + a.Coordinator
+	text := "on " + place(a.Coordinator, a.Worker)
 	if a.FromPivot > 0 {
 		text += fmt.Sprintf(" from pivot %d", a.FromPivot)
 	}

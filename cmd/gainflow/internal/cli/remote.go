@@ -156,3 +156,18 @@ func (s *selection) ids(r *remote, args []string, states ...client.State) ([]str
 	}
 	return ids, nil
 }
+
+// checkWhole reports a batch of which part is gone, also in the summary, and then returns exitFailure.
+func (s *selection) checkWhole(r *remote, results *resultFlags) error {
+	if s.batch == "" {
+		return nil
+	}
+	deleted, err := r.Deleted(r.ctx(), s.batch)
+	if err != nil || deleted == 0 {
+		return err
+	}
+	gone := fmt.Errorf("the batch %q is not whole: it has lost %s to retention or deletion", s.batch, counted(deleted, "job"))
+	r.notef("gainflow: %v", gone)
+	results.addRow(&awaited{job: &client.Job{Batch: s.batch, State: deletedState}, err: gone})
+	return exitFailure
+}

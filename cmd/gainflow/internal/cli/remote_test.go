@@ -4,10 +4,12 @@ import (
 	"bytes"
 	"context"
 	"encoding/json"
+	"fmt"
 	"log/slog"
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
@@ -132,7 +134,8 @@ func TestAFolderGoesThroughAsABatch(t *testing.T) {
 	d := newDesk(t)
 	d.run(1, "submit models --batch b --output results", "broken.min: line 2", "queued 2 jobs", "left out 1 file", "infeasible")
 	rows := strings.Split(strings.TrimSpace(d.read("results/summary.csv")), "\n")
-	if len(rows) != 3 || !strings.Contains(rows[1], ",'=good.min,b,done,optimal,10,") || !strings.Contains(rows[2], "infeasible") {
+	if len(rows) != 4 || !strings.HasPrefix(rows[1], "1,'=good.min,b,done,optimal,10,") ||
+		!strings.HasPrefix(rows[2], ",broken.min,b,refused,") || !strings.HasPrefix(rows[3], "2,short.min,b,done,infeasible") {
 		t.Fatalf("the summary is %q", rows)
 	}
 	id, _, _ := strings.Cut(rows[1], ",")
@@ -150,6 +153,7 @@ func TestAFolderGoesThroughAsABatch(t *testing.T) {
 	d.run(0, "cluster drain "+cluster.Leader, "draining")
 	d.run(0, "submit rows.lp --batch b --priority 4 --name later --json", `"state":"queued"`, `"priority":4`)
 	d.run(1, "result 3", "queued")
+	d.run(0, "status 3", "Waiting", cluster.Leader+" is draining")
 	d.run(0, "cancel --batch b", "job 3 is cancelled")
 	d.run(5, "wait 3")
 	d.run(0, "jobs --state cancelled --name LATE", "later")
@@ -158,10 +162,47 @@ func TestAFolderGoesThroughAsABatch(t *testing.T) {
 	d.run(0, "status 3 --follow", "Objective  5")
 	d.run(0, "cluster backup backup.tar")
 	d.run(0, "cluster restore backup.tar --data restored", "3 jobs")
+	d.run(0, "delete 2")
+	d.run(1, "wait --batch b --output results", "not whole", "1 job")
+	d.run(1, "result --batch b --output results", "not whole")
+	if summary := d.read("results/summary.csv"); !strings.Contains(summary, ",b,deleted,") {
+		t.Errorf("the summary is %q", summary)
+	}
 	d.run(0, "delete --batch b")
 	if listed := d.run(0, "jobs --json"); listed != "" {
 		t.Errorf("jobs prints %q", listed)
 	}
+}
+
+func TestIdsFollowTheOrderOfTheArguments(t *testing.T) {
+	d := newDesk(t)
+	var paths []string
+	for i := range 40 {
+		path := fmt.Sprintf("m%d.min", 100-i)
+		comments := strings.Repeat("c slow to read\n", i%3*5000)
+		if err := os.WriteFile(path, []byte(comments+d.read("models/=good.min")), 0o600); err != nil {
+			t.Fatal(err)
+		}
+		paths = append(paths, path)
+	}
+	d.run(1, "submit --output results "+strings.Join(slices.Insert(slices.Clone(paths), 7, "missing.min"), " "), "left out 1 file")
+	rows := strings.Split(d.read("results/summary.csv"), "\n")[1:]
+	if !strings.HasPrefix(rows[7], ",missing.min,") {
+		t.Errorf("the row of the missing file is %q", rows[7])
+	}
+	for i, row := range slices.Delete(rows, 7, 8)[:len(paths)] {
+		if want := fmt.Sprintf("%d,%s,", i+1, paths[i]); !strings.HasPrefix(row, want) {
+			t.Errorf("the row is %q, want %q", row, want)
+		}
+	}
+}
+
+func TestReadingOptionsReachTheCluster(t *testing.T) {
+	d := newDesk(t)
+	d.run(0, "submit models/=good.min --maximize --tolerance 1e-7 --repeatable --wait", "Objective  15")
+	d.run(0, "status 1 --json", `"sense":"max"`)
+	d.run(0, "convert models/=good.min good.gfn")
+	d.run(0, "submit good.gfn --maximize --wait", "Objective  15")
 }
 
 func TestServerFlagsComeFromTheEnvironment(t *testing.T) {

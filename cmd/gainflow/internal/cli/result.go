@@ -5,13 +5,11 @@ import (
 	"bytes"
 	"cmp"
 	"context"
-	"encoding/csv"
 	"errors"
 	"fmt"
 	"io"
 	"os"
 	"path/filepath"
-	"strconv"
 	"strings"
 	"unicode"
 
@@ -22,10 +20,7 @@ import (
 	"github.com/gainflow/gainflow/pkg/format"
 )
 
-const (
-	summaryFile = "summary.csv"
-	maxStem     = 100
-)
+const maxStem = 100
 
 // resultFlags say where jobs' results go: for one job to files, as with solve, and for many into a folder.
 type resultFlags struct {
@@ -33,6 +28,8 @@ type resultFlags struct {
 	extension string
 	// many is set by prepare if the paths are folders.
 	many bool
+	// rows are those of the summary.
+	rows []*awaited
 }
 
 func (f *resultFlags) register(cmd *cobra.Command) {
@@ -88,9 +85,20 @@ as JSON to standard output. Those of several jobs go into the folder --output, w
 		if err != nil {
 			return err
 		}
-		var found []*client.Job
-		err = each(r, ids, r.Job, func(_ string, job *client.Job) error {
-			if found = append(found, job); job.State != client.Done {
+		whole := jobs.checkWhole(r, &results)
+		rows := make([]*awaited, len(ids))
+		for i, id := range ids {
+			rows[i] = &awaited{id: id}
+			results.addRow(rows[i])
+		}
+		fetch := func(ctx context.Context, a *awaited) (*client.Job, error) {
+			if a.job, a.err = r.Job(ctx, a.id); a.err == nil {
+				a.err = results.fetchJob(ctx, r, a.job)
+			}
+			return a.job, a.err
+		}
+		err = each(r, rows, fetch, func(_ *awaited, job *client.Job) error {
+			if job.State != client.Done {
 				return fmt.Errorf("job %s has no result: its state is %s", job.ID, job.State)
 			}
 			if r.json && !results.usesStdout() {
@@ -101,31 +109,14 @@ as JSON to standard output. Those of several jobs go into the folder --output, w
 		if err != nil && !errors.Is(err, exitFailure) {
 			return err
 		}
-		return cmp.Or(results.fetch(r, found), err)
+		return cmp.Or(results.writeSummary(), err, whole)
 	})
 	jobs.register(cmd)
 	results.register(cmd)
 	return cmd
 }
 
-// fetch writes the results of those of the jobs that are done.
-func (f *resultFlags) fetch(r *remote, jobs []*client.Job) error {
-	if !f.wanted() {
-		return nil
-	}
-	failed := each(r, jobs,
-		func(ctx context.Context, job *client.Job) (struct{}, error) {
-			return struct{}{}, f.fetchJob(ctx, r, job)
-		},
-		func(*client.Job, struct{}) error { return nil })
-	for _, folder := range f.paths {
-		if f.many {
-			failed = cmp.Or(failed, atomicfile.Write(filepath.Join(folder, summaryFile), func(w *os.File) error { return f.summarize(w, jobs) }))
-		}
-	}
-	return failed
-}
-
+// fetchJob writes the results of a job, if it is done.
 func (f *resultFlags) fetchJob(ctx context.Context, r *remote, job *client.Job) (first error) {
 	if job.State != client.Done {
 		return nil
@@ -197,35 +188,4 @@ func downloadMonths(ctx context.Context, r *remote, id, folder string) error {
 		}))
 	}
 	return err
-}
-
-// summarize writes one row for each job, whatever its state.
-func (f *resultFlags) summarize(w io.Writer, jobs []*client.Job) error {
-	rows := [][]string{{"id", "name", "batch", "state", "status", "objective", "pivots", "solve_seconds", "attempts", "file", "message"}}
-	for _, job := range jobs {
-		var objective, pivots, took, file string
-		if job.Objective != nil {
-			objective = strconv.FormatFloat(*job.Objective, 'f', -1, 64)
-		}
-		if job.State == client.Done {
-			pivots, took, file = fmt.Sprint(job.Stats.Pivots), fmt.Sprintf("%.6f", job.Stats.SolveSeconds), fileStem(job)+f.extension
-		}
-		message := job.Error
-		if job.Explanation != nil {
-			message = job.Explanation.Text
-		}
-		rows = append(rows, []string{
-			job.ID, asText(job.Name), asText(job.Batch), string(job.State), jobStatus(job),
-			objective, pivots, took, fmt.Sprint(job.Attempt), file, asText(message),
-		})
-	}
-	return csv.NewWriter(w).WriteAll(rows)
-}
-
-// asText keeps a spreadsheet from reading a cell as a formula.
-func asText(cell string) string {
-	if trimmed := strings.TrimSpace(cell); trimmed != "" && strings.ContainsAny(trimmed[:1], "=+-@") {
-		return "'" + cell
-	}
-	return cell
 }

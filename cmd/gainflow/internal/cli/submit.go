@@ -8,6 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"iter"
 	"os"
 	"path/filepath"
 	"slices"
@@ -16,6 +17,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/gainflow/gainflow/internal/system/fields"
 	"github.com/gainflow/gainflow/pkg/client"
 )
 
@@ -26,6 +28,8 @@ type submitRun struct {
 	job     client.SubmitOptions
 	retries int
 	wait    bool
+	// refused counts the files that did not become jobs.
+	refused int
 }
 
 func submitCommand() *cobra.Command {
@@ -45,16 +49,21 @@ jobs the code is 1 if any failed, and otherwise the highest of theirs.`,
 	}, run.run)
 	run.register(cmd)
 	run.results.register(cmd)
-	flags := cmd.Flags()
-	flags.BoolVar(&run.wait, "wait", false, "wait until the jobs are finished")
-	flags.StringVar(&run.job.Name, "name", "", "the job's `name` (default the file's)")
-	flags.StringVar(&run.job.Batch, "batch", "", "a `label` for jobs that belong together (default a new one, for several files)")
-	flags.IntVar(&run.job.Priority, "priority", 0, "start before jobs with a lower priority")
-	flags.IntVar(&run.retries, "retries", client.DefaultRetries, "how many attempts may be lost with their coordinator")
-	flags.StringVar((*string)(&run.job.Pricing), "pricing", string(client.AutoPricing), "where arcs are priced: auto, local or remote")
-	flags.StringVar(&run.job.Key, "key", "", "a `text` that makes running this command again give the same jobs, not new ones")
-	flags.Lookup("threads").Usage = "threads to solve with (default a share of the coordinator's cores)"
+	run.registerJob(cmd)
+	cmd.Flags().BoolVar(&run.wait, "wait", false, "wait until the jobs are finished")
+	cmd.Flags().Lookup("threads").Usage = "threads to solve with (default a share of the coordinator's cores)"
 	return cmd
+}
+
+// registerJob adds the flags that only a cluster knows.
+func (s *submitRun) registerJob(cmd *cobra.Command) {
+	flags := cmd.Flags()
+	flags.StringVar(&s.job.Name, "name", "", "the job's `name` (default the file's)")
+	flags.StringVar(&s.job.Batch, "batch", "", "a `label` for jobs that belong together (default a new one, for several files)")
+	flags.IntVar(&s.job.Priority, "priority", 0, "start before jobs with a lower priority")
+	flags.IntVar(&s.retries, "retries", client.DefaultRetries, "how many attempts may be lost with their coordinator")
+	flags.StringVar((*string)(&s.job.Pricing), "pricing", string(client.AutoPricing), "where arcs are priced: auto, local or remote")
+	flags.StringVar(&s.job.Key, "key", "", "a `text` that makes running this command again give the same jobs, not new ones")
 }
 
 func (s *submitRun) run(r *remote, args []string) error {
@@ -65,34 +74,55 @@ func (s *submitRun) run(r *remote, args []string) error {
 	if err := s.prepare(paths, many); err != nil {
 		return err
 	}
-	wait := s.wait || s.results.wanted()
-	var ids []string
-	refused := each(r, paths,
-		func(ctx context.Context, path string) (*client.Job, error) { return s.submit(ctx, r, path) },
-		func(path string, job *client.Job) error {
-			ids = append(ids, job.ID)
-			warnings, notes := job.Problem.Warnings, job.Problem.Notes
-			if many {
-				warnings, notes = about(path, warnings), about(path, notes)
-			}
-			printRemarks(r.cmd.ErrOrStderr(), warnings, notes)
-			return announce(r, job, wait)
-		})
-	if len(ids) == 0 || (refused != nil && !errors.Is(refused, exitFailure)) {
-		return refused
+	var waiting *waiter
+	if s.wait || s.results.wanted() {
+		waiting = newWaiter(r, &s.results, len(paths))
+		defer waiting.stop()
 	}
+	var ids []string
+	next := 0
+	for job, err := range s.submitAll(r, paths) {
+		path := paths[next]
+		switch next++; {
+		case err == nil:
+			ids, err = append(ids, job.ID), announce(r, job, path, many, waiting)
+		case !stopsAll(err) && r.ctx().Err() == nil:
+			s.refuse(r, path, err)
+			err = nil
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return s.conclude(r, ids, many, waiting)
+}
+
+// refuse reports a file that did not become a job.
+func (s *submitRun) refuse(r *remote, path string, err error) {
+	if name := sourceName(path); !strings.Contains(err.Error(), name) {
+		err = fmt.Errorf("%s: %w", path, err)
+	}
+	r.notef("gainflow: %v", err)
+	s.refused++
+	s.results.addRow(&awaited{job: &client.Job{Name: sourceName(path), Batch: s.job.Batch, State: refusedState}, err: err})
+}
+
+func (s *submitRun) conclude(r *remote, ids []string, many bool, waiting *waiter) error {
+	var refused error
 	switch {
-	case len(ids) < len(paths):
-		r.notef("queued %s in the batch %s, and left out %s", counted(len(ids), "job"), s.job.Batch, counted(len(paths)-len(ids), "file"))
+	case s.refused > 0:
+		if refused = exitFailure; len(ids) > 0 {
+			r.notef("queued %s in the batch %s, and left out %s", counted(len(ids), "job"), s.job.Batch, counted(s.refused, "file"))
+		}
 	case many:
 		r.notef("queued %s in the batch %s", counted(len(ids), "job"), s.job.Batch)
-	case wait:
+	case waiting != nil:
 		r.notef("queued as job %s", ids[0])
 	}
-	if !wait {
+	if waiting == nil {
 		return refused
 	}
-	if err := awaitJobs(r, ids, &s.results); refused == nil || !errors.As(err, new(exitCode)) {
+	if err := waiting.finish(); refused == nil || !errors.As(err, new(exitCode)) {
 		return cmp.Or(err, refused)
 	}
 	return refused
@@ -106,9 +136,16 @@ func about(path string, remarks []string) (named []string) {
 	return named
 }
 
-func announce(r *remote, job *client.Job, wait bool) (err error) {
+// announce reports a new job, or hands it to the waiter if there is one.
+func announce(r *remote, job *client.Job, path string, many bool, waiting *waiter) (err error) {
+	warnings, notes := job.Problem.Warnings, job.Problem.Notes
+	if many {
+		warnings, notes = about(path, warnings), about(path, notes)
+	}
+	printRemarks(r.cmd.ErrOrStderr(), warnings, notes)
 	switch {
-	case wait:
+	case waiting != nil:
+		waiting.add(job.ID)
 	case r.json:
 		err = printJSON(r, job)
 	default:
@@ -143,7 +180,7 @@ func expandFolders(args []string) (paths []string, many bool, err error) {
 
 // prepare does all that can fail before anything is sent.
 func (s *submitRun) prepare(paths []string, many bool) error {
-	j, o := &s.job, &s.options
+	j := &s.job
 	if !slices.Contains([]client.Pricing{client.AutoPricing, client.LocalPricing, client.RemotePricing}, j.Pricing) {
 		return usageError{fmt.Errorf("unknown pricing %q: use auto, local or remote", j.Pricing)}
 	}
@@ -153,9 +190,9 @@ func (s *submitRun) prepare(paths []string, many bool) error {
 	if err := cmp.Or(s.validate(), s.results.prepare(many, append(slices.Clip(paths), s.nodes)...)); err != nil {
 		return err
 	}
-	j.Retries, j.Format = &s.retries, s.format
-	j.Engine, j.Threads, j.Scan, j.Penalty = o.Engine, o.Threads, o.Scan, o.Penalty
-	j.TimeLimit, j.NoPresolve, j.Relax, j.TimePhases = o.TimeLimit, o.NoPresolve, o.Relax, o.TimePhases
+	fields.Copy(j, &s.options)
+	fields.Copy(j, new(s.readOptions()))
+	j.Retries, j.Encoding, j.Decimal = &s.retries, "", "" // those two go in the bundle, which every release reads
 	if many && j.Batch == "" {
 		j.Batch = cmp.Or(j.Key, time.Now().Format("20060102-150405-")+strings.ToLower(rand.Text()[:4]))
 	}
@@ -167,9 +204,47 @@ func (s *submitRun) prepare(paths []string, many bool) error {
 	return err
 }
 
+// submitAll yields a job or an error for each path in turn.
+func (s *submitRun) submitAll(r *remote, paths []string) iter.Seq2[*client.Job, error] {
+	// A key must name the same job whatever other files there are, and only a request of its own can give it one.
+	if len(paths) > 1 && s.job.Key == "" && !slices.ContainsFunc(paths, isPipe) {
+		sources := make([]client.Source, len(paths))
+		for i, path := range paths {
+			sources[i] = s.source(r, path)
+		}
+		return r.SubmitAll(r.ctx(), sources, s.job)
+	}
+	return func(yield func(*client.Job, error) bool) {
+		for _, path := range paths {
+			if !yield(s.submit(r.ctx(), r, path)) {
+				return
+			}
+		}
+	}
+}
+
+// isPipe reports whether the path can be read only once.
+func isPipe(path string) bool {
+	info, err := os.Stat(path)
+	return path == stdio || (err == nil && !info.Mode().IsRegular())
+}
+
+func sourceName(path string) string {
+	if path == stdio {
+		return "standard input"
+	}
+	return filepath.Base(path)
+}
+
+// source bundles a file with only those flags that every release reads from a bundle. The rest are the job's options.
+func (s *submitRun) source(r *remote, path string) client.Source {
+	bundled := readFlags{nodes: s.nodes, encoding: s.encoding, decimal: s.decimal}
+	return client.Source{Name: sourceName(path), Open: func() (io.ReadCloser, error) { return bundled.open(r.cmd, path) }}
+}
+
 func (s *submitRun) submit(ctx context.Context, r *remote, path string) (*client.Job, error) {
-	source := client.Source{Name: filepath.Base(path), Open: func() (io.ReadCloser, error) { return s.open(r.cmd, path) }}
-	if !isRegularFile(path) { // a pipe can be read once, and an upload may have to be repeated
+	source := s.source(r, path)
+	if isPipe(path) { // an upload may have to be repeated
 		spooled, err := spool(source)
 		if err != nil {
 			return nil, err
@@ -177,18 +252,11 @@ func (s *submitRun) submit(ctx context.Context, r *remote, path string) (*client
 		defer os.Remove(spooled)
 		source.Open = client.File(spooled).Open
 	}
-	if path == stdio {
-		source.Name = "standard input"
-	}
 	options := s.job
 	if options.Key != "" {
 		options.Key = fmt.Sprintf("%x", sha256.Sum256([]byte(options.Key+"\x00"+path)))
 	}
-	job, err := r.Submit(ctx, source, options)
-	if err != nil && !stopsAll(err) && ctx.Err() == nil && !strings.Contains(err.Error(), source.Name) {
-		err = fmt.Errorf("%s: %w", path, err)
-	}
-	return job, err
+	return r.Submit(ctx, source, options)
 }
 
 // spool copies a source to a temporary file, and returns its path.

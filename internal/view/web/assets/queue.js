@@ -9,13 +9,21 @@ import { ago, brief, capitalized, clock, duration, number } from "./text.js";
 const size = 25;
 const states = ["queued", "running", "done", "failed", "cancelled"];
 
+const clip = (text) => text.length > 48 ? `${text.slice(0, 47)}…` : text;
+
+function remark(job) {
+  if (job.waiting) return `for ${job.waiting}`;
+  if (job.study) return `${brief(job.study.done)} of ${brief(job.study.scenarios)} scenarios`;
+  return job.attempt > 1 && `attempt ${job.attempt}`;
+}
+
 function jobColumns(change, refresh) {
   const batch = (job) => job.batch && h("button", { class: "tag", title: "Show this batch", onclick: () => change({ batch: job.batch }) }, job.batch);
   const seconds = (job) => job.stats?.solve_seconds ?? job.progress?.seconds;
   return [
     { title: "Job", class: "faint", optional: true, cell: (job) => job.id },
     { title: "Name", class: "name wide", cell: (job) => [h("a", { href: jobLink(job) }, job.name), batch(job)] },
-    { title: "State", cell: (job) => [stateBadge(job), job.attempt > 1 && h("span", { class: "faint optional" }, ` attempt ${job.attempt}`)] },
+    { title: "State", cell: (job) => [stateBadge(job), remark(job) && h("span", { class: "faint optional", title: remark(job) }, ` ${clip(remark(job))}`)] },
     { title: "Objective", numeric: true, optional: true, cell: (job) => number(job.objective, 10) },
     { title: "Arcs", numeric: true, optional: true, cell: (job) => brief(job.problem.arcs) },
     { title: "Time", numeric: true, optional: true, cell: (job) => seconds(job) != null && duration(seconds(job)) },

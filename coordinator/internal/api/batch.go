@@ -1,0 +1,122 @@
+package api
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"mime/multipart"
+	"net/http"
+
+	"github.com/gainflow/gainflow/pkg/client"
+)
+
+const (
+	maxBatchFiles = 10_000
+	// filesAtOnce are read and stored side by side, so that they share the syncs of the disks.
+	filesAtOnce = 16
+)
+
+// batchEntry is what became of one file of a batch.
+type batchEntry struct {
+	File    string          `json:"file"`
+	Job     *client.Job     `json:"job,omitempty"`
+	Error   string          `json:"error,omitempty"`
+	Status  int             `json:"status,omitempty"`
+	Columns []client.Column `json:"columns,omitempty"`
+
+	// settled is closed once this file and all before it are committed or refused. fatal is then set if the whole
+	// request must be sent again.
+	settled chan struct{}
+	fatal   error
+}
+
+// wait returns at once for the nil entry that stands before the first.
+func (e *batchEntry) wait() error {
+	if e == nil {
+		return nil
+	}
+	<-e.settled
+	return e.fatal
+}
+
+func (e *batchEntry) settle(previous *batchEntry, err error) {
+	defer close(e.settled)
+	switch e.fatal = previous.wait(); {
+	case err == nil:
+	case statusOf(err) == http.StatusServiceUnavailable:
+		e.fatal = err
+	default:
+		doubt, _ := errors.AsType[doubtfulColumns](err)
+		e.Error, e.Status, e.Columns = err.Error(), statusOf(err), doubt.Columns
+	}
+}
+
+// batch is a form with many problems. They become jobs in the order of its parts.
+type batch struct {
+	*submission
+	entries []*batchEntry
+	last    *batchEntry
+}
+
+// submitBatch takes each file of a form as a job. One that is refused does not stop the rest.
+func (s *Server) submitBatch(w http.ResponseWriter, r *http.Request) (any, error) {
+	sub, err := s.parseSubmission(w, r, parseQuery(r))
+	if err != nil {
+		return nil, err
+	}
+	defer func() { sub.release() }()
+	form, err := r.MultipartReader()
+	if err != nil {
+		return nil, badRequest("a batch is a multipart form with one part for each file")
+	}
+	b := &batch{submission: sub, entries: []*batchEntry{}}
+	err = b.receiveAll(form)
+	if err = cmp.Or(b.last.wait(), err); err != nil {
+		return nil, err
+	}
+	return struct {
+		Files []*batchEntry `json:"files"`
+	}{b.entries}, nil
+}
+
+func (b *batch) receiveAll(form *multipart.Reader) error {
+	for {
+		part, err := nextPart(form)
+		switch {
+		case err != nil || part == nil:
+			return err
+		case part.FormName() != warmStartPart:
+			err = b.take(part)
+		case len(b.entries) > 0:
+			err = badRequest("the warm start must come before the problems; the first %d were taken without it", len(b.entries))
+		default:
+			err = b.receiveWarmStart(part)
+		}
+		if err != nil {
+			return err
+		}
+	}
+}
+
+// take receives one problem, and leaves the rest to a goroutine.
+func (b *batch) take(part *multipart.Part) error {
+	index := len(b.entries)
+	if index == maxBatchFiles {
+		return failure(http.StatusRequestEntityTooLarge, "a request takes %d files; those were taken, and the rest not", maxBatchFiles)
+	}
+	if index >= filesAtOnce {
+		if err := b.entries[index-filesAtOnce].wait(); err != nil {
+			return err
+		}
+	}
+	previous, entry := b.last, &batchEntry{File: cleanName(cmp.Or(part.FileName(), part.FormName())), settled: make(chan struct{})}
+	b.entries, b.last = append(b.entries, entry), entry
+	draft, err := b.receive(part, b.config.Limits.UploadBytes)
+	go func() {
+		if err == nil {
+			entry.Job, err = b.accept(draft, entry.File, fmt.Sprintf("%s/%d", b.key, index), previous.wait)
+		}
+		entry.settle(previous, err)
+	}()
+	return nil
+}
