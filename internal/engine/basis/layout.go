@@ -130,6 +130,7 @@ func (b *Basis) Retain(keep []int) {
 			a.column = moved[a.column]
 		}
 	}
+	b.retain(keep)
 	b.Tail, b.Head, b.Sign = Pick(b.Tail, keep), Pick(b.Head, keep), Pick(b.Sign, keep)
 	b.Cost, b.Gain, b.lower, b.upper = Pick(b.Cost, keep), Pick(b.Gain, keep), Pick(b.lower, keep), Pick(b.upper, keep)
 }

@@ -24,6 +24,8 @@ type Config struct {
 	NodeScan bool
 	// Timed makes Phases report times.
 	Timed bool
+	// Tolerance is the shortfall that counts as feasible, or 0 for the default.
+	Tolerance float64
 }
 
 // mayShare reports whether a solve with so many columns has use for more than one thread.

@@ -3,10 +3,10 @@
 package simplex
 
 import (
-	"cmp"
 	"math"
 
 	"github.com/gainflow/gainflow/internal/engine/basis"
+	"github.com/gainflow/gainflow/internal/engine/tolerance"
 	"github.com/gainflow/gainflow/pkg/network"
 )
 
@@ -76,6 +76,9 @@ type Start struct {
 	Rounding, Slopes float64
 	// unsettled leaves the call of settle to a Warm.
 	unsettled bool
+	// Amounts and Distant, unless that is 0, are those of the model of which the network is a part.
+	Amounts tolerance.Amounts
+	Distant float64
 }
 
 // New begins a solve of a valid network. Close must end it.
@@ -111,7 +114,7 @@ func newSimplex(net *network.Network, config Config) *Simplex {
 }
 
 func (s *Simplex) begin(start Start) {
-	s.guard = newGuard(cmp.Or(start.Rounding, 1), cmp.Or(start.Slopes, 1))
+	s.setTolerances(start)
 	if start.Entries != nil {
 		s.b.Load(start.Entries, start.Anchors)
 	}
