@@ -1,0 +1,202 @@
+// Package study solves many scenarios of one model.
+//
+// Compile checks a table of changes against the model, and writes it as a Plan: the scenarios in the order of their
+// first appearance, each with its edits by index. A Runner solves any range of a plan, and writes the outcomes as
+// frames. Frames of ascending ranges may be joined end to end, and Results reads them as the study's one table.
+// A Journal is such frames in a file from which an interrupted run goes on.
+//
+// Nothing here holds all the scenarios, or all their names, in memory.
+package study
+
+import (
+	"context"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/gainflow/gainflow/internal/study/change"
+	"github.com/gainflow/gainflow/internal/study/spool"
+	"github.com/gainflow/gainflow/internal/study/wire"
+	"github.com/gainflow/gainflow/pkg/format"
+	"github.com/gainflow/gainflow/pkg/network"
+)
+
+const (
+	// spoolBudget is the memory in which rows are sorted. Beyond it they go through a scratch file.
+	spoolBudget = 4 << 20
+	// maxAdjacent is how many bytes of one scenario's adjacent rows go to the spool at a time.
+	maxAdjacent = 64 << 10
+)
+
+// ErrScratch is wrapped by the errors of Compile that are the fault of Tables.TempDir, not of a table.
+var ErrScratch = spool.ErrScratch
+
+// Tables are the tables of a study. The names appear in errors.
+type Tables struct {
+	Changes     io.Reader
+	ChangesName string
+	// Watch may be nil.
+	Watch     io.Reader
+	WatchName string
+	// Read holds the options with which the model was read.
+	Read format.ReadOptions
+	// TempDir is for the scratch files of a long table. "" is the system's.
+	TempDir string
+}
+
+// Remarks is what Compile has to say besides errors.
+type Remarks struct{ Warnings, Notes []string }
+
+// Compile writes the plan of a study to w. It refuses, with the file and the line, whatever would keep a scenario from
+// being solved. After an error, w holds nothing of use.
+func Compile(ctx context.Context, w io.Writer, m *format.Model, tables Tables) (Remarks, error) {
+	return compile(ctx, w, m, tables, spoolBudget)
+}
+
+// compiler brings each scenario's rows together with two sorts: by name, and then by first appearance.
+type compiler struct {
+	model            *format.Model
+	reader           *change.Reader
+	byName, byPlace  spool.Spool
+	places           []string
+	scenario         string // of the rows in adjacent
+	adjacent, record []byte
+	warned           bool
+}
+
+func compile(ctx context.Context, w io.Writer, m *format.Model, tables Tables, budget int) (Remarks, error) {
+	c := &compiler{model: m, reader: change.NewReader(m, tables.Read)}
+	c.byName = spool.Spool{Dir: tables.TempDir, Budget: budget}
+	c.byPlace = c.byName
+	defer c.byName.Close()
+	defer c.byPlace.Close()
+	head := planHead{nodes: m.NumNodes(), arcs: m.CountArcs()}
+	var err error
+	if tables.Watch != nil {
+		if head.watched, err = c.reader.Watch(ctx, tables.Watch, tables.WatchName); err != nil {
+			return Remarks{}, err
+		}
+	}
+	if err := c.reader.Changes(ctx, tables.Changes, tables.ChangesName, c.addRow); err != nil {
+		return Remarks{}, err
+	}
+	if c.scenario == "" {
+		return Remarks{}, fmt.Errorf("%s: there are no scenarios below the header", tables.ChangesName)
+	}
+	if err := c.regroup(ctx); err != nil {
+		return Remarks{}, err
+	}
+	head.sets = c.reader.Sets()
+	err = c.write(ctx, newPlanWriter(w, head), tables.ChangesName)
+	return Remarks{c.reader.Warnings, c.reader.Notes}, err
+}
+
+// addRow spools a row as its place, its line and its edits.
+func (c *compiler) addRow(row *change.Row) error {
+	if row.Scenario != c.scenario || len(c.adjacent) > maxAdjacent {
+		if err := c.flush(); err != nil {
+			return err
+		}
+		c.scenario = row.Scenario
+	}
+	if n := len(c.places); n == 0 || c.places[n-1] != row.Place {
+		c.places = append(c.places, row.Place)
+	}
+	c.record = change.Append(c.record[:0], row.Edits)
+	c.adjacent = wire.AppendText(wire.AppendInt(wire.AppendInt(c.adjacent, len(c.places)-1), row.Line), c.record)
+	return nil
+}
+
+// flush files the adjacent rows under a key that puts names together if they differ only in letter case.
+func (c *compiler) flush() error {
+	if len(c.adjacent) == 0 {
+		return nil
+	}
+	c.record = append(wire.AppendText(c.record[:0], strings.ToLower(c.scenario)), c.scenario...)
+	err := c.byName.Add(c.record, c.adjacent)
+	c.adjacent = c.adjacent[:0]
+	return err
+}
+
+// regroup files each scenario under its first appearance: whether it has a twin, its name, and its rows.
+func (c *compiler) regroup(ctx context.Context) error {
+	if err := c.flush(); err != nil {
+		return err
+	}
+	defer c.byName.Close()
+	var previous string
+	return c.byName.Each(func(g *spool.Group) error {
+		key := wire.Decoder{Rest: []byte(g.Key)}
+		folded, twin := string(key.Text()), 0
+		if folded == previous {
+			twin = 1
+		}
+		previous = folded
+		c.record = append(wire.AppendText(wire.AppendInt(c.record[:0], twin), key.Rest), g.Data...)
+		var first [8]byte
+		binary.BigEndian.PutUint64(first[:], uint64(g.First))
+		return errors.Join(ctx.Err(), c.byPlace.Add(first[:], c.record))
+	})
+}
+
+// write tries each scenario on the model, and adds it to the plan.
+func (c *compiler) write(ctx context.Context, out *planWriter, file string) error {
+	overlay := change.NewOverlay(c.model.Network)
+	var edits []change.Edit
+	err := c.byPlace.Each(func(g *spool.Group) (err error) {
+		d := wire.Decoder{Rest: g.Data}
+		s := Scenario{twin: d.Int() == 1, Name: string(d.Text()), edits: c.record[:0]}
+		rows := d.Rest
+		for len(d.Rest) > 0 {
+			_, _ = d.Int(), d.Int()
+			s.edits = append(s.edits, d.Text()...)
+		}
+		c.record = s.edits
+		if edits, err = change.Decode(edits[:0], s.edits); err == nil {
+			err = overlay.Set(edits, out.head.sets)
+		}
+		if fault, ok := errors.AsType[*change.Fault](err); ok {
+			return fmt.Errorf("%s: %s: in the scenario %s, %s: %w", file, c.locate(rows, fault.Edit), change.Quote(s.Name), c.subject(fault), err)
+		}
+		c.warnOfClosed(overlay, file, s.Name)
+		return errors.Join(err, ctx.Err(), out.add(&s))
+	})
+	if err != nil {
+		return err
+	}
+	return out.finish()
+}
+
+// warnOfClosed points out the first cost that was given to an arc that the model may have forbidden by an infinite one.
+// That left it a capacity of 0, which a cost does not undo.
+func (c *compiler) warnOfClosed(overlay *change.Overlay, file, scenario string) {
+	for _, a := range overlay.Arcs {
+		if !c.warned && a.Cost != 0 && a.Lower == 0 && a.Upper == 0 && c.model.Format != format.CALVIN {
+			if old := overlay.BaseArc(a.Index); old.Cost == 0 && old.Lower == 0 && old.Upper == 0 {
+				c.warned, c.reader.Warnings = true, append(c.reader.Warnings, fmt.Sprintf(
+					"%s: the scenario %s gives a cost to the arc %s, which stays closed unless it is given a capacity too",
+					file, change.Quote(scenario), change.Quote(c.reader.Arc(int(a.Index)))))
+			}
+		}
+	}
+}
+
+// locate finds the line of a scenario's edit.
+func (c *compiler) locate(rows []byte, edit int) string {
+	for d := (wire.Decoder{Rest: rows}); ; {
+		place, line := d.Int(), d.Int()
+		edits, _ := change.Decode(nil, d.Text()) // they were decoded before
+		if edit -= len(edits); edit < 0 || len(d.Rest) == 0 {
+			return fmt.Sprintf("%s %d", c.places[place], line)
+		}
+	}
+}
+
+func (c *compiler) subject(fault *change.Fault) string {
+	if fault.OfNode {
+		return "node " + change.Quote(c.model.NodeName(network.Node(fault.Index)))
+	}
+	return "arc " + change.Quote(c.reader.Arc(fault.Index))
+}

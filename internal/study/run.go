@@ -1,0 +1,217 @@
+package study
+
+import (
+	"context"
+	"errors"
+	"io"
+	"slices"
+	"sync"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/gainflow/gainflow/internal/study/change"
+)
+
+const (
+	// A window is the scenarios that are arranged together, so that neighbours are alike. A wider one finds closer
+	// neighbours, but holds results back for longer. Its edits and outcomes are to take about windowBytes at most.
+	windowSize  = 256
+	windowBytes = 8 << 20
+	// keptBytesPerNode is about the size of a solution that is kept.
+	keptBytesPerNode = 24
+	// arrangedFrom is the number of nodes from which the pivots that are saved outweigh the arranging.
+	arrangedFrom = 200
+)
+
+// run is one call of Run. One goroutine reads the plan and deals stretches of it, the slots solve those, and the
+// caller's goroutine writes what they find.
+type run struct {
+	*Runner
+	plan *Plan
+	to   int
+	w    io.Writer
+
+	tally Tally
+	frame []byte
+	// mu guards order, which the dealer reads. moved is signalled when order.next rises, and when the run ends.
+	mu    sync.Mutex
+	moved sync.Cond
+	order sequence
+}
+
+func (r *Runner) newRun(plan *Plan, from, to int, w io.Writer) *run {
+	run := &run{Runner: r, plan: plan, to: to, w: w, order: sequence{next: from, emit: r.opts.OnOutcome}}
+	run.moved.L = &run.mu
+	return run
+}
+
+// recall takes in the outcomes of earlier runs.
+func (r *run) recall(ctx context.Context, earlier io.Reader) error {
+	for frames := newFrameReader(earlier); ctx.Err() == nil; {
+		f, err := frames.next()
+		if errors.Is(err, io.EOF) {
+			r.report()
+			break
+		}
+		if err == nil {
+			err = r.admit(f.outcomes)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return ctx.Err()
+}
+
+func (r *run) admit(outcomes []Outcome) error {
+	for i := range outcomes {
+		if err := r.plan.checkOutcome(&outcomes[i]); err != nil {
+			return err
+		}
+		isNew, err := r.order.add(&outcomes[i])
+		if isNew {
+			r.tally.count(&outcomes[i])
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (r *run) report() {
+	if r.opts.OnProgress != nil {
+		r.opts.OnProgress(r.tally)
+	}
+}
+
+func (r *run) solve(ctx context.Context) error {
+	from := r.order.next
+	if err := errors.Join(r.plan.checkModel(r.net), r.plan.checkRange(from, r.to)); err != nil || from == r.to {
+		return err
+	}
+	if err := r.solveBase(ctx); err != nil {
+		return err
+	}
+	base := []Outcome{newOutcome(r.plan, r.base, r.baseErr)}
+	base[0].Index = Base
+	packed, _ := pack(base, nil)
+	if err := r.write(batch{packed: packed}); err != nil {
+		return err
+	}
+
+	stoppable, stop := context.WithCancel(ctx)
+	defer stop()
+	group, running := errgroup.WithContext(stoppable)
+	defer context.AfterFunc(running, func() {
+		r.mu.Lock()
+		defer r.mu.Unlock()
+		r.moved.Broadcast()
+	})()
+	slots := r.openSlots(r.to - from - len(r.order.waiting))
+	stretches, found := make(chan []task), make(chan batch, 2*len(slots))
+	group.Go(func() error {
+		defer close(stretches)
+		return r.deal(running, from, len(slots), stretches)
+	})
+	for _, s := range slots {
+		group.Go(func() error {
+			for tasks := range stretches {
+				if err := s.work(running, r.plan, tasks, found); err != nil {
+					return err
+				}
+			}
+			return nil
+		})
+	}
+	var solveErr, writeErr error
+	go func() {
+		solveErr = group.Wait()
+		close(found)
+	}()
+	for b := range found {
+		if writeErr == nil {
+			if writeErr = r.write(b); writeErr != nil {
+				stop()
+			}
+		}
+	}
+	if writeErr != nil {
+		return writeErr
+	}
+	return solveErr
+}
+
+// write writes a frame before anyone hears of its outcomes. Its floor is therefore that of the frames before it.
+func (r *run) write(b batch) error {
+	r.frame = appendFrame(r.frame[:0], r.order.next, b.packed)
+	if _, err := r.w.Write(r.frame); err != nil {
+		return err
+	}
+	r.mu.Lock()
+	err := r.admit(b.outcomes)
+	r.moved.Broadcast()
+	r.mu.Unlock()
+	r.report()
+	return err
+}
+
+// deal cuts the plan into windows, and each window into stretches. Those shorten towards the end, so that the slots
+// finish together.
+func (r *run) deal(ctx context.Context, from, slots int, stretches chan<- []task) error {
+	outcomeBytes := 8 * len(r.plan.watched)
+	if r.opts.KeepSolutions {
+		outcomeBytes += keptBytesPerNode * r.net.NumNodes()
+	}
+	var window []task
+	var starts []int // of the windows that may have outcomes waiting
+	size := 0
+	arranger := arranger{plan: r.plan, overlay: change.NewOverlay(r.net)}
+	for s, err := range r.plan.Scenarios(from, r.to) {
+		if err != nil {
+			return err
+		}
+		window, size = append(window, task{Scenario: s}), size+len(s.edits)+outcomeBytes
+		if len(window) < windowSize && size < windowBytes && s.Index < r.to-1 {
+			continue
+		}
+		if starts = append(starts, window[0].Index); len(starts) > 2*slots {
+			r.await(ctx, starts[1])
+			starts = starts[1:]
+		}
+		window = r.unsolved(window)
+		if r.net.NumNodes() >= arrangedFrom {
+			if err := arranger.arrange(r.net, window); err != nil {
+				return err
+			}
+		}
+		for len(window) > 0 {
+			left := len(window) + r.to - 1 - s.Index
+			n := min(len(window), max(1, left/(2*slots-1)))
+			select {
+			case stretches <- window[:n]:
+			case <-ctx.Done():
+				return ctx.Err()
+			}
+			window = window[n:]
+		}
+		window, size = nil, 0
+	}
+	return nil
+}
+
+// await waits until every scenario below index is written, so that one slow solve cannot make outcomes pile up behind it.
+func (r *run) await(ctx context.Context, index int) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	for r.order.next < index && ctx.Err() == nil {
+		r.moved.Wait()
+	}
+}
+
+// unsolved drops the tasks whose outcomes were recalled.
+func (r *run) unsolved(tasks []task) []task {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	return slices.DeleteFunc(tasks, func(t task) bool { return t.Index < r.order.next || r.order.waiting[t.Index] != nil })
+}

@@ -1,0 +1,50 @@
+package format
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"github.com/gainflow/gainflow/pkg/format/internal/table"
+	"github.com/gainflow/gainflow/pkg/network"
+)
+
+// With returns the model with other numbers: net has the same nodes and arcs, but perhaps other costs, bounds, gains
+// and supplies. Its solutions are written in the terms of m's file.
+func (m *Model) With(net *network.Network) *Model {
+	changed := *m
+	changed.Network, changed.boundRows = net, slices.Clone(m.boundRows)
+	for i := range changed.boundRows {
+		if row := &changed.boundRows[i]; row.Index < net.NumArcs() {
+			arc := net.Arc(row.Index)
+			// A bound that has changed is no longer the row's.
+			row.SetsLower = row.SetsLower && arc.Lower == row.Arc.Lower
+			row.SetsUpper = row.SetsUpper && arc.Upper == row.Arc.Upper
+			row.Arc = arc
+		}
+	}
+	return &changed
+}
+
+// ColumnFor says what a heading means in a table that goes with the model: what it meant in the model's own tables,
+// or else what it would mean in one. The Role is "" if it has no meaning.
+func (m *Model) ColumnFor(heading string) Column {
+	ignored := Column{}
+	for _, c := range m.Columns {
+		switch {
+		case !strings.EqualFold(c.Heading, heading):
+		case c.Role == "ignore":
+			ignored = c
+		default:
+			return c
+		}
+	}
+	c := ignored
+	for _, ofTable := range []string{"arcs", "nodes"} {
+		role, percent := table.RoleOf(ofTable, heading)
+		if role != "" {
+			c = cmp.Or(c, Column{Table: ofTable, Heading: heading, Role: role, Percent: percent})
+		}
+	}
+	return c
+}
