@@ -257,7 +257,7 @@ paths:
     delete:
       operationId: remove
       summary: Take a coordinator out of the cluster for good
-      description: It takes `coordinator.pem`. Drain the coordinator first, or its jobs lose an attempt.
+      description: It takes `coordinator.pem`. Drain the coordinator first, or its jobs lose an attempt. It gives 409 if the rest would lack a quorum or a file.
       parameters: [$ref: "#/components/parameters/coordinator", $ref: "#/components/parameters/key"]
       responses:
         "200": {$ref: "#/components/responses/Cluster"}
@@ -284,7 +284,7 @@ paths:
     get:
       operationId: backup
       summary: Stream an archive of every job and file
-      description: It takes `coordinator.pem`.
+      description: It takes `coordinator.pem`. It gives 410 if a file is lost.
       responses:
         "200": {description: A tar archive for `gainflow cluster restore`., content: {application/x-tar: {}}}
         default: {$ref: "#/components/responses/Error"}
@@ -307,6 +307,7 @@ paths:
                   coordinators: {type: array, items: {type: string}, description: HTTP addresses.}
                   nats: {type: array, items: {type: string}, description: "URLs, for workers and coordinators."}
                   peers: {type: array, items: {type: string}, description: "Raft addresses, for coordinators."}
+                  asked: {type: array, items: {type: string}, description: "For coordinators: the ids of those who have answered it while it looks for a cluster."}
         default: {$ref: "#/components/responses/Error"}
   /v1/session:
     get:
@@ -318,7 +319,7 @@ paths:
         default: {$ref: "#/components/responses/Error"}
     post:
       operationId: signIn
-      summary: Exchange the token for a cookie
+      summary: Exchange the token for a session of 12 hours, in a cookie
       security: []
       requestBody:
         required: true
@@ -330,7 +331,7 @@ paths:
         default: {$ref: "#/components/responses/Error"}
     delete:
       operationId: signOut
-      summary: Clear the cookie
+      summary: End the session
       security: []
       responses:
         "200": {$ref: "#/components/responses/Session"}
@@ -550,6 +551,8 @@ components:
       properties:
         id: {type: string}
         leader: {type: string, description: "Its HTTP address, or empty when there is none."}
+        format: {type: integer, description: The version of the state that the members share.}
+        lost_files: {type: integer, description: The files of which no coordinator has a sound copy.}
         coordinators:
           type: array
           items:
@@ -566,6 +569,9 @@ components:
               memory_bytes: {type: integer}
               memory_used_bytes: {type: integer}
               disk_free_bytes: {type: integer}
+              missing_files: {type: integer, description: "The files that it should have a copy of, and has failed to get."}
+              format: {type: integer, description: The latest version of the state that its release knows.}
+              credentials_expire: {$ref: "#/components/schemas/Time"}
         workers:
           type: array
           items:
@@ -580,6 +586,8 @@ components:
               memory_bytes: {type: integer}
               memory_used_bytes: {type: integer}
               arcs_per_second: {type: number}
+              slots: {type: integer, description: "How many jobs, or shares of a study, it solves at once."}
+              running: {type: integer}
         jobs:
           type: object
           additionalProperties: false

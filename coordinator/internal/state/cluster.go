@@ -20,6 +20,7 @@ func (c cluster) IsZero() bool { return len(c.SignedOut) == 0 }
 type ClusterChange struct {
 	Upgrade *Upgrade `json:"upgrade,omitempty"`
 	SignOut *Session `json:"sign_out,omitempty"`
+	Remove  *Removal `json:"remove,omitempty"`
 }
 
 // Upgrade raises the cluster's version for good.
@@ -58,6 +59,8 @@ func (s *State) changeCluster(now time.Time, c *ClusterChange) Reply {
 	switch {
 	case c.Upgrade != nil:
 		return s.upgrade(c.Upgrade)
+	case c.Remove != nil:
+		return s.removeChecked(now, c.Remove)
 	case c.SignOut != nil:
 		ended := slices.DeleteFunc(slices.Clone(s.cluster.SignedOut), func(old Session) bool {
 			return old.ID == c.SignOut.ID || old.Expires.Before(now)
