@@ -36,7 +36,7 @@ func (s *State) register(now time.Time, m Member) Reply {
 		s.members = append(s.members, m)
 		slices.SortFunc(s.members, func(a, b Member) int { return cmp.Compare(a.ID, b.ID) })
 	case old.Boot != m.Boot:
-		s.loseAll(now, m.ID, "its coordinator was restarted")
+		s.revoke(now, m.ID, "its coordinator was restarted")
 		m.Drained = old.Drained
 		*old = m
 	}
@@ -56,7 +56,7 @@ func (s *State) judge(now time.Time, c *Judge) Reply {
 		return stale
 	}
 	if m.Condition = c.Condition; m.Condition == client.Down {
-		s.loseAll(now, m.ID, "its coordinator stopped answering")
+		s.revoke(now, m.ID, "its coordinator stopped answering")
 	}
 	return Reply{}
 }
@@ -98,28 +98,15 @@ func (s *State) remove(now time.Time, id, why string) Reply {
 	if s.member(id) == nil {
 		return noMember(id)
 	}
-	s.loseAll(now, id, why)
+	s.revoke(now, id, why)
 	s.members = slices.DeleteFunc(s.members, func(m Member) bool { return m.ID == id })
 	s.removed = append(s.removed[max(0, len(s.removed)+1-maxRemoved):], id)
 	return Reply{}
 }
 
-func (s *State) loseAll(now time.Time, id, why string) {
-	for _, job := range s.Running() {
-		if job.Owner == id {
-			s.lose(now, job, why, true)
-		}
-	}
-}
-
 // Refound prepares the state for a new cluster: the members are forgotten, and their jobs are queued again at no
 // cost in retries.
 func (s *State) Refound(now time.Time) {
-	for _, job := range s.Running() {
-		s.update(job, func(j *Job) {
-			j.endAttempt(now, client.EndLost, "the cluster was restored or recovered")
-			j.Suspect = true
-		})
-	}
+	s.requeueAll(now, "the cluster was restored or recovered")
 	s.members, s.removed = nil, nil
 }
