@@ -32,6 +32,9 @@ type run struct {
 	maySubstitute bool
 	// explains is false where only the proof is wanted.
 	explains bool
+	// warm is the simplex of a warm start. A Model may give the one that it kept, or else anchors that suit the basis.
+	warm    *simplex.Warm
+	anchors []float64
 	// These hold the work of the simplexes that are over.
 	stats   network.Stats
 	phases  network.Phases
@@ -79,6 +82,9 @@ func (r *run) solve(ctx context.Context) (*network.Solution, error) {
 func (r *run) answer(ctx context.Context) (*network.Solution, error) {
 	if err := r.place(ctx); err != nil {
 		return nil, err
+	}
+	if sol, err := r.resolve(ctx); sol != nil || err != nil {
+		return sol, err
 	}
 	start, ok := r.start(ctx)
 	if !ok {

@@ -1,4 +1,4 @@
-// Package solver solves generalized networks with the primal simplex method. It does no I/O.
+// Package solver solves generalized networks with the simplex method. It does no I/O.
 package solver
 
 import (
@@ -13,29 +13,33 @@ import (
 // network as given. A cancelled context or a time limit gives the status Limit and no error.
 // The network must not change until Solve returns; Solve itself only reads it.
 func Solve(ctx context.Context, net *network.Network, opts Options) (*network.Solution, error) {
-	began := time.Now()
-	if err := errors.Join(opts.Validate(), net.Validate()); err != nil {
+	net, err := net.Prepared()
+	if err = errors.Join(opts.Validate(), err); err != nil {
 		return nil, err
 	}
-	if opts.TimeLimit > 0 {
+	return newRun(net, opts).conclude(ctx)
+}
+
+// conclude is solve with all that a user's call adds: the time limit, the explanation and relaxing.
+func (r *run) conclude(ctx context.Context) (*network.Solution, error) {
+	if r.opts.TimeLimit > 0 {
 		var cancel context.CancelFunc
-		ctx, cancel = context.WithTimeout(ctx, opts.TimeLimit)
+		ctx, cancel = context.WithTimeout(ctx, r.opts.TimeLimit)
 		defer cancel()
 	}
-	r := newRun(net, opts)
 	r.explains = true
 	sol, err := r.solve(ctx)
-	if err == nil && opts.Relax && sol.Status == network.Infeasible {
+	if err == nil && r.opts.Relax && sol.Status == network.Infeasible {
 		if r.net.Store != nil {
 			if err := r.load(ctx); err != nil {
 				return nil, err
 			}
 		}
-		sol, err = solveRelaxed(ctx, r.net, opts, sol)
+		sol, err = solveRelaxed(ctx, r.net, r.opts, sol)
 	}
 	if err != nil {
 		return nil, err
 	}
-	sol.Stats.SolveSeconds = time.Since(began).Seconds()
+	sol.Stats.SolveSeconds = time.Since(r.began).Seconds()
 	return sol, nil
 }

@@ -3,6 +3,8 @@ package basis
 import (
 	"math"
 	"slices"
+
+	"github.com/gainflow/gainflow/internal/engine/price"
 )
 
 const (
@@ -11,6 +13,8 @@ const (
 	beyond = 5e-13
 	// leavingChoice is how many arcs that are beyond a bound are compared for each pivot.
 	leavingChoice = 64
+	// dualChunk is how many columns are priced at a time.
+	dualChunk = 1 << 10
 )
 
 // Dual is the dual simplex method. It keeps every reduced cost's sign while it brings the basic arcs within their
@@ -19,8 +23,10 @@ const (
 type Dual struct {
 	p *Pivot
 	b *Basis
-	// Scanned counts the nodes and columns that the ratio tests have looked at.
+	// Scanned counts the work of the ratio tests, in columns priced.
 	Scanned int64
+	// Stuck is true once an arc could not be mended: the network is infeasible, or rounding is in the way.
+	Stuck bool
 
 	// The columns at the network's node v are at[first[v]:first[v+1]]. Renumbering the nodes does not change them.
 	first, at []int32
@@ -34,7 +40,17 @@ type Dual struct {
 	listed []bool
 	next   int
 
+	// below lists the subtree outside which row is 0.
+	below []int32
+	// breakpoints are those of one ratio test, of which none past limit matters.
 	breakpoints []breakpoint
+	limit       float64
+	// step is a guess at how far the duals will move, and trial holds them as they would then be.
+	step   float64
+	trial  []float64
+	found  [dualChunk + price.Slack]int32
+	slopes [dualChunk + price.Slack]float64
+
 	// costs holds the true costs while shifted ones are in their place.
 	costs, shifted []float64
 }
@@ -43,6 +59,7 @@ type Dual struct {
 func (p *Pivot) NewDual() *Dual {
 	b, n := p.b, p.b.NumNodes()
 	d := &Dual{p: p, b: b, first: make([]int32, n+2), row: make([]float64, n+1), size: make([]float64, n+1), listed: make([]bool, n)}
+	d.below = make([]int32, n)
 	eachEnd := func(visit func(v int32, j int)) {
 		for j, tail := range b.Tail {
 			if tail != b.ground {
@@ -65,11 +82,24 @@ func (p *Pivot) NewDual() *Dual {
 	return d
 }
 
+// Holds reports whether every basic arc still joins the same two nodes, which a change of its gain can undo.
+func (d *Dual) Holds() bool {
+	b := d.b
+	for v := range b.ground {
+		if j := b.arc[v].column; j != artificial {
+			if col := b.column(int(j)); (col.tail != v || col.head != b.above(v)) && (col.head != v || col.tail != b.above(v)) {
+				return false
+			}
+		}
+	}
+	return true
+}
+
 // Begin seals the artificial arcs, computes the duals and the flows, which may be beyond their bounds, and returns how
 // many are. It returns false if the basis is singular.
 func (d *Dual) Begin() (astray int, ok bool) {
 	b := d.b
-	b.Weight = 1
+	b.Weight, d.Stuck = 1, false
 	b.reload()
 	b.eachArtificial(func(_ int32, a *basicArc) { a.lower, a.upper = 0, 0 })
 	b.open = b.open[:0]
@@ -77,16 +107,12 @@ func (d *Dual) Begin() (astray int, ok bool) {
 		return 0, false
 	}
 	b.repriceAll()
-	d.relist()
-	return len(d.astray), true
-}
-
-func (d *Dual) relist() {
 	clear(d.listed)
 	d.astray, d.next = d.astray[:0], 0
-	for v := range d.b.ground {
+	for v := range b.ground {
 		d.note(v)
 	}
+	return len(d.astray), true
 }
 
 // solveFlows sends every surplus up its tree, whatever the bounds.
@@ -155,8 +181,15 @@ func (d *Dual) note(v int32) {
 	}
 }
 
-// Astray returns at least how many arcs are beyond a bound.
-func (d *Dual) Astray() int { return len(d.astray) }
+// Astray returns how many arcs are beyond a bound.
+func (d *Dual) Astray() (count int) {
+	for _, v := range d.astray {
+		if d.excess(v) != 0 {
+			count++
+		}
+	}
+	return count
+}
 
 // leaving returns the node whose arc should leave, or −1. It is steepest edge pricing, since the squared length of
 // a row of the inverse is about the size of its subtree.
@@ -197,7 +230,7 @@ func (d *Dual) Pivot() bool {
 		d.flip(int(flip.column))
 	}
 	if j < 0 || !d.exchange(v, j, over > 0) {
-		d.size[v] = infinity // the network is infeasible, or rounding is in the way: the primal simplex tells which
+		d.size[v], d.Stuck = infinity, true // so it is left alone
 	}
 	return true
 }
