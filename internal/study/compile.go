@@ -33,6 +33,9 @@ const (
 // ErrScratch is wrapped by the errors of Compile that are the fault of Tables.TempDir, not of a table.
 var ErrScratch = spool.ErrScratch
 
+// Buffer holds a plan or outcomes that need not outlast the process: in memory, or in a scratch file once they are large.
+type Buffer = spool.Buffer
+
 // Tables are the tables of a study. The names appear in errors.
 type Tables struct {
 	Changes     io.Reader

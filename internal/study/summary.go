@@ -11,8 +11,8 @@ import (
 const (
 	// listed is the length of a summary's lists of scenarios.
 	listed = 10
-	// maxSpreads is how many of the watched values have their spread found.
-	maxSpreads = 200
+	// MaxSpreads is how many of the watched values have their spread found.
+	MaxSpreads = 200
 )
 
 // Summary is a study at a glance.
@@ -71,7 +71,7 @@ func rank(list []Brief, o *Outcome, key float64, keyOf func(Brief) float64) []Br
 // Summarize reads the outcomes once.
 func (r Results) Summarize(ctx context.Context) (*Summary, error) {
 	s := &Summary{Scenarios: r.Plan.Len(), NumWatched: len(r.Plan.watched)}
-	series := newSeries(1 + min(s.NumWatched, maxSpreads))
+	series := newSeries(1 + min(s.NumWatched, MaxSpreads))
 	base, err := r.Solved(ctx, func(o *Outcome) error {
 		s.count(o)
 		if s.Pivots += o.Pivots; o.Status != network.Optimal {

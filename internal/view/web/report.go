@@ -13,13 +13,17 @@ import (
 	"io"
 	"strings"
 
+	"github.com/gainflow/gainflow/internal/study"
 	"github.com/gainflow/gainflow/internal/view/browse"
 	"github.com/gainflow/gainflow/pkg/format"
 	"github.com/gainflow/gainflow/pkg/network"
 )
 
-// reportRows bounds each table of a report, which keeps the file to a few megabytes.
-const reportRows = 100_000
+// These keep a report to a few megabytes: reportRows bounds each table of a result, and reportFigures all of a study's.
+const (
+	reportRows    = 100_000
+	reportFigures = 500_000
+)
 
 // reportHead ends where the data begins. That is JSON, gzipped and in base 64, so nothing in it can end its element.
 const reportHead = `<!doctype html>
@@ -30,7 +34,7 @@ const reportHead = `<!doctype html>
 <title>%s</title>
 <link rel="icon" href="data:image/svg+xml;base64,%s">
 <style>%s</style>
-<main id="view"><noscript><h1>%[4]s</h1><p>%[7]s. The flows and duals need JavaScript.</p></noscript></main>
+<main id="view"><noscript><h1>%[4]s</h1><p>%[7]s. The rest needs JavaScript.</p></noscript></main>
 <script type="module">%[8]s</script>
 <script id="result" type="application/octet-stream">`
 
@@ -58,14 +62,31 @@ func (r Report) Write(ctx context.Context, w io.Writer, m *format.Model, sol *ne
 	if sol.Status == network.Optimal {
 		outcome += fmt.Sprintf(". Objective: %.13g", sol.Objective)
 	}
-	style := inline("base.css", "result.css")
-	script := inline("dom.js", "text.js", "parts.js", "layout.js", "drawing.js", "tables.js", "result.js", "report.js")
+	script := inline("dom.js", "text.js", "parts.js", "layout.js", "drawing.js", "listing.js", "tables.js", "result.js", "packed.js",
+		"report.js")
+	return writeReport(w, r.Title, outcome, inline("base.css", "result.css"), script, extract)
+}
+
+// WriteStudy writes the report of a study of m, finished or not.
+func (r Report) WriteStudy(ctx context.Context, w io.Writer, m *format.Model, results study.Results) error {
+	extract, err := browse.OpenStudy(m, results).Extract(ctx, reportFigures)
+	if err != nil {
+		return err
+	}
+	counts := extract.Overview
+	outcome := fmt.Sprintf("Scenarios: %d. Solved: %d. Optimal: %d. Relaxed: %d", counts.Scenarios, counts.Done, counts.Optimal, counts.Relaxed)
+	script := inline("dom.js", "text.js", "parts.js", "plot.js", "spread.js", "difference.js", "listing.js", "scenarios.js", "study.js",
+		"packed.js", "studyreport.js")
+	return writeReport(w, r.Title, outcome, inline("base.css", "study.css"), script, extract)
+}
+
+func writeReport[T browse.Extract | browse.StudyExtract](w io.Writer, title, outcome, style, script string, extract *T) error {
 	out := bufio.NewWriter(w)
-	fmt.Fprintf(out, reportHead, policy, digest(style), digest(script), html.EscapeString(r.Title),
+	fmt.Fprintf(out, reportHead, policy, digest(style), digest(script), html.EscapeString(title),
 		base64.StdEncoding.EncodeToString([]byte(inline("icon.svg"))), style, outcome, script)
 	encoded := base64.NewEncoder(base64.StdEncoding, out)
 	zipped := gzip.NewWriter(encoded)
-	err = errors.Join(json.NewEncoder(zipped).Encode(extract), zipped.Close(), encoded.Close())
+	err := errors.Join(json.NewEncoder(zipped).Encode(extract), zipped.Close(), encoded.Close())
 	fmt.Fprint(out, "</script>\n</html>\n")
 	if err != nil {
 		return err

@@ -1,8 +1,8 @@
 // What the queue and a job's own view have in common: its state, and what can be done with it.
 import { call, jobPath } from "./api.js";
 import { h } from "./dom.js";
-import { badge } from "./parts.js";
-import { outcomeBadge } from "./result.js";
+import { badge, outcomeBadge } from "./parts.js";
+import { studyBadge } from "./study.js";
 import { capitalized } from "./text.js";
 
 const toastTime = 6000;
@@ -11,7 +11,10 @@ export const jobLink = (job) => `#/${jobPath(job.id)}`;
 
 export const isFinished = (job) => job.state !== "queued" && job.state !== "running";
 
-export const stateBadge = (job) => (job.state === "done" ? outcomeBadge(job.status, job.relaxed) : badge(job.state));
+export function stateBadge(job) {
+  if (job.state !== "done") return badge(job.state);
+  return job.study ? studyBadge(job.study) : outcomeBadge(job.status, job.relaxed);
+}
 
 export function toast(message) {
   const element = h("p", null, message);

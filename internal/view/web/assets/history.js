@@ -32,7 +32,7 @@ export function attemptsCard({ attempts, checkpoint_pivot: checkpoint, state }) 
   return card("Attempts", aside(notes.filter(Boolean).join(", ")), table("Attempts", [
     { title: "Attempt", cell: (attempt) => attempt.number },
     { title: "Outcome", cell: outcome },
-    { title: "Coordinator", cell: (attempt) => attempt.coordinator },
+    { title: "On", cell: (attempt) => attempt.worker || attempt.coordinator },
     { title: "Started", optional: true, cell: (attempt) => clock(attempt.started_at) },
     { title: "From", cell: (attempt) => (attempt.from_pivot ? `checkpoint at pivot ${number(attempt.from_pivot)}` : "the start") },
     { title: "Time", numeric: true, cell: (attempt) => duration(secondsBetween(attempt.started_at, attempt.ended_at)) },

@@ -1,17 +1,21 @@
 // The view of one job, with its result once it has one.
 import { act, actionButton, isFinished, stateBadge } from "./actions.js";
-import { call, jobPath, poll, queryString } from "./api.js";
+import { call, jobPath, pause, poll, queryString } from "./api.js";
 import { h, patch } from "./dom.js";
 import { attemptsCard, pricingCard, progressCard } from "./history.js";
 import { empty, figures, notice } from "./parts.js";
 import { resultView } from "./result.js";
-import { ago, bytes, capitalized, clock, counted, duration, number } from "./text.js";
+import { StudyView, studyProgress } from "./study.js";
+import { ago, bytes, capitalized, clock, counted, duration, number, secondsBetween } from "./text.js";
 
 function downloads(job, overview) {
   const item = (label, kind, path) => h("a", { href: `v1/${jobPath(job.id)}/${path}`, download: true }, label, h("span", { class: "faint" }, kind));
   const result = (label, kind, format, table) => item(label, kind, `result${queryString({ format, table })}`);
   return h("details", { class: "menu" }, h("summary", { class: job.state === "done" ? "button primary" : "button" }, "Download"), h("div", null,
-    job.state === "done" && [
+    job.study?.done > 0 && [
+      result("Report", ".html", "html"), result("Workbook", ".xlsx", "xlsx"), result("Table", ".csv", "csv"), result("JSON lines", ".json", "json"),
+    ],
+    job.state === "done" && !job.study && [
       result("Report", ".html", "html"),
       result("Workbook", ".xlsx", "xlsx"),
       result("Flows", ".csv", "csv"),
@@ -52,7 +56,8 @@ function heading(job, overview, refresh) {
 }
 
 // standing is what is shown of a job that has no result.
-function standing({ error, problem, progress, coordinator, state, attempt }) {
+function standing({ error, problem, progress, coordinator, state, attempt, study }) {
+  if (study) return error && notice("bad", "The study failed", capitalized(error));
   return [
     error && notice("bad", "The job failed", capitalized(error)),
     figures(
@@ -64,18 +69,27 @@ function standing({ error, problem, progress, coordinator, state, attempt }) {
   ];
 }
 
+// pace says how fast a study goes, and how long it has left.
+function pace({ state, study, started_at: started, finished_at: finished, waiting }) {
+  const seconds = started ? secondsBetween(started, finished) : 0;
+  if (state === "done") return seconds > 0 && `in ${duration(seconds)}`;
+  if (waiting || state !== "running" || !study.done || seconds <= 0) return waiting;
+  const rate = study.done / seconds;
+  return `${number(rate, 3)} a second, about ${duration(Math.max(1, Math.round((study.scenarios - study.done) / rate)))} left`;
+}
+
 export function showJob(root, signal, id) {
   const [top, result, past] = [0, 1, 2].map(() => h("div", { class: "stack" }));
   const read = (part, query, current) => call(`page/${jobPath(id)}/${part}${queryString(query)}`, { signal: current });
-  let job, overview, cursor, points = [], resultAsked = false;
+  let job, overview, study, cursor, points = [], resultAsked = false;
   root.append(top, result, past);
 
-  const refresh = poll(signal, () => (job && isFinished(job) ? 5000 : 700), async (current) => {
+  const refresh = poll(signal, () => (job && isFinished(job) && !(job.study?.done > (study?.overview?.done ?? 0)) ? 5000 : 700), async (current) => {
     try {
       const latest = await call(jobPath(id), { signal: current });
       const settled = job && isFinished(job) && job.finished_at === latest.finished_at;
       // A job is worth showing even when the coordinator that has its progress is gone.
-      if (!settled) points = await call(`${jobPath(id)}/progress`, { signal: current }).then((reply) => reply.progress, () => points);
+      if (!settled && !latest.study) points = await call(`${jobPath(id)}/progress`, { signal: current }).then((reply) => reply.progress, () => points);
       if (current.aborted) return;
       job = latest;
     } catch (error) {
@@ -84,8 +98,25 @@ export function showJob(root, signal, id) {
       return root.replaceChildren(empty(`There is no job ${id}`, "It may have been deleted. ", h("a", { href: "#/jobs" }, "Show all jobs")));
     }
     render();
-    if (job.state === "done" && !resultAsked) showResult();
+    if (job.study) followStudy();
+    else if (job.state === "done" && !resultAsked) showResult();
   });
+
+  // followStudy reads the outcomes again when there are more, but spends at most a fifth of the time on it.
+  async function followStudy() {
+    if (resultAsked || job.study.done === (study?.overview?.done ?? 0)) return;
+    resultAsked = true;
+    study ??= new StudyView((part, query, current) => read(`study/${part}`, query, current));
+    const began = performance.now();
+    try {
+      study.show(await read("study/overview", {}, signal));
+      if (!study.element.isConnected) result.replaceChildren(study.element);
+    } catch (error) {
+      if (!study.overview) result.replaceChildren(notice("bad", "The scenarios could not be read", capitalized(error.message)));
+    }
+    await pause(isFinished(job) ? 0 : Math.max(1500, 4 * (performance.now() - began)));
+    resultAsked = false;
+  }
 
   async function showResult() {
     resultAsked = true;
@@ -103,7 +134,7 @@ export function showJob(root, signal, id) {
   function render() {
     if (!job || signal.aborted) return;
     document.title = `${job.name} · gainflow`;
-    patch(top, heading(job, overview, refresh), job.state !== "done" && standing(job));
+    patch(top, heading(job, overview, refresh), job.state !== "done" && standing(job), job.study && studyProgress(job.study, pace(job)));
     const moveCursor = (to) => { cursor = to; render(); };
     patch(past, progressCard(job, points, top.clientWidth, cursor, moveCursor), attemptsCard(job), pricingCard(job));
   }

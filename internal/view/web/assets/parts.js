@@ -14,6 +14,12 @@ export function badge(state, label = capitalized(state.replace("_", " "))) {
   return h("span", { class: classes("badge", tone, state === "running" && "pulse") }, label);
 }
 
+// outcomeBadge never lets a relaxed solution pass for an optimum.
+export function outcomeBadge(status, relaxed) {
+  if (relaxed) return badge("relaxed", status === "optimal" ? "Relaxed" : `Relaxed, ${status}`);
+  return status === "limit" ? badge(status, "Stopped") : badge(status);
+}
+
 export function card(title, aside, ...body) {
   return h("section", { class: "card", key: title, "aria-label": title }, h("header", null, h("h2", null, title), aside), body);
 }

@@ -6,7 +6,7 @@ const height = 190;
 const pad = { left: 58, right: 18, top: 16, bottom: 24 };
 
 // linearAxis returns round ticks that span the values, and the place of a value from 0 to 1.
-function linearAxis(values, count) {
+export function linearAxis(values, count) {
   let [least, most] = [Math.min(...values), Math.max(...values)];
   if (most - least <= 1e-9 * Math.abs(most)) [least, most] = [least - Math.abs(least) / 10, most + (Math.abs(most) / 10 || 1)];
   const power = 10 ** Math.floor(Math.log10((most - least) / count));

@@ -1,14 +1,8 @@
 // The view of a result, in the page and in a report.
 import { drawingCard } from "./drawing.js";
-import { badge, figures, notice } from "./parts.js";
+import { figures, notice } from "./parts.js";
 import { Tables } from "./tables.js";
 import { counted, duration, number } from "./text.js";
-
-// outcomeBadge never lets a relaxed solution pass for an optimum.
-export function outcomeBadge(status, relaxed) {
-  if (relaxed) return badge("relaxed", status === "optimal" ? "Relaxed" : `Relaxed, ${status}`);
-  return status === "limit" ? badge(status, "Stopped") : badge(status);
-}
 
 function verdict({ status, explanation, relaxed_by: relaxedBy, counts }) {
   if (relaxedBy != null) {

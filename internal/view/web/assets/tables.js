@@ -1,18 +1,16 @@
 // The tables of a result's arcs and nodes.
 import { classes, h, patch } from "./dom.js";
 import { supplyText } from "./drawing.js";
-import { choices, empty, meter, pager, searchBox, table } from "./parts.js";
+import { Listing, rowsPerPage } from "./listing.js";
+import { choices, meter, pager, table } from "./parts.js";
 import { number } from "./text.js";
 
-const rowsPerPage = 25;
-const typingPause = 150;
-
-// Tables keeps a query, and shows the page that read(part, query, signal) returns for it.
-export class Tables {
+export class Tables extends Listing {
   element = h("section", { class: "card", "aria-label": "Flows and duals" });
 
   constructor(overview, markedTitle, read) {
-    Object.assign(this, { overview, markedTitle, read, search: "" });
+    super(read);
+    Object.assign(this, { overview, markedTitle });
     this.open("arcs");
   }
 
@@ -32,22 +30,6 @@ export class Tables {
     this.element.scrollIntoView({ block: "nearest" });
   }
 
-  change(changes, pause = 0) {
-    Object.assign(this, { offset: 0 }, changes);
-    this.request?.abort();
-    const { signal } = (this.request = new AbortController());
-    this.render(true);
-    setTimeout(() => signal.aborted || this.load(signal), pause);
-  }
-
-  async load(signal) {
-    const { part, search, show, sort, descending, offset } = this;
-    const page = await this.read(part, { search, show, sort, descending, offset, limit: rowsPerPage }, signal).catch((error) => ({ error }));
-    if (signal.aborted) return;
-    this.page = { ...page, part, offset, size: rowsPerPage };
-    this.render(false);
-  }
-
   render(busy) {
     const { counts, has } = this.overview;
     const filters = this.part === "arcs"
@@ -59,37 +41,19 @@ export class Tables {
     patch(this.element,
       h("header", { class: "tools" },
         choices("Table", parts, this.part, (part) => this.open(part)),
-        searchBox("Search by name", this.search, (search) => this.change({ search }, typingPause)),
+        this.searchBox(),
         filters.some(Boolean) && choices("Show", [["all", "All", counts[this.part]], ...filters], this.show, (show) => this.change({ show }))),
       this.body());
   }
 
   body() {
     const { page } = this;
-    const link = (text, onclick) => h("button", { class: "link", onclick }, text);
-    if (!page) return empty("Reading…");
-    if (page.error) return empty("The table could not be read", `${page.error.message} `, link("Try again", () => this.change({})));
-    if (page.total === 0) {
-      return empty(`No ${page.part} match`, this.show === "all"
-        ? "A search finds names that contain all its words, or one whole name in double quotes."
-        : link(`Look among all ${page.part}`, () => this.change({ show: "all" })));
-    }
+    if (!page?.total) return this.nothing();
     const columns = page.part === "arcs" ? this.arcColumns() : this.nodeColumns();
     return [
       table(page.part, columns, page.rows, (row) => ({ key: row.number, class: classes(row.marked && "marked") })),
       pager(page, (offset) => this.change({ offset })),
     ];
-  }
-
-  // numbers is a column that sorts from the largest, then from the smallest, then not at all.
-  numbers(title, field, more) {
-    const sorted = this.sort === field ? (this.descending ? "descending" : "ascending") : null;
-    return {
-      title, sorted, numeric: true,
-      cell: (row) => h("span", { class: classes(!row[field] && "faint"), title: row[field] || null }, number(row[field] ?? 0)),
-      onsort: () => this.change({ sort: sorted === "ascending" ? "" : field, descending: !sorted }),
-      ...more,
-    };
   }
 
   nodeLink(name, outside) {
