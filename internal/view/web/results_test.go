@@ -56,13 +56,13 @@ func TestResultsStayOpenWhileTheyAreLookedAt(t *testing.T) {
 		asking.Wait()
 		expect("after three questions at once", 1, 1)
 		for _, query := range []string{"offset=x", "limit=0", "show=some", "sort=name"} {
-			time.Sleep(idleTimeout / 2)
+			time.Sleep(shelfIdle / 2)
 			if refusal, ok := errors.AsType[*client.Error](ask(results, "1", "arcs", query)); !ok || refusal.StatusCode != http.StatusBadRequest {
 				t.Errorf("%s gives %v", query, refusal)
 			}
 		}
 		expect("while in use", 1, 1)
-		time.Sleep(idleTimeout)
+		time.Sleep(shelfIdle)
 		expect("when idle", 1, 0)
 
 		for range 2 {
@@ -71,14 +71,14 @@ func TestResultsStayOpenWhileTheyAreLookedAt(t *testing.T) {
 			}
 		}
 		expect("after two failures", 3, 0)
-		for id := range maxOpen + 2 {
+		for id := range shelfRoom + 2 {
 			if err := ask(results, strconv.Itoa(id), "arcs", ""); err != nil {
 				t.Error(err)
 			}
 		}
-		expect("after many", 3+maxOpen+2, maxOpen)
+		expect("after many", 3+shelfRoom+2, maxOpen)
 		end()
 		results.Wait()
-		expect("at the end", 3+maxOpen+2, 0)
+		expect("at the end", 3+shelfRoom+2, 0)
 	})
 }
