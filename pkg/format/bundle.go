@@ -26,6 +26,9 @@ func Bundle(w io.Writer, r io.Reader, name string, opts ReadOptions) error {
 	if err := addMember(archive, filepath.Base(name), r); err != nil {
 		return err
 	}
+	if err := addNames(archive, r, name); err != nil {
+		return err
+	}
 	if opts.Nodes != "" {
 		nodes, err := os.Open(opts.Nodes)
 		if err != nil {

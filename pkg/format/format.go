@@ -1,6 +1,6 @@
 // Package format reads and writes networks and their solutions.
 //
-// ReadFile recognises DIMACS, CALVIN, MPS, LP, tables (CSV, TSV and xlsx), JSON and .gfn, plain or compressed.
+// ReadFile recognises DIMACS, CALVIN, MPS, LP, .nl, tables (CSV, TSV and xlsx), JSON and .gfn, plain or compressed.
 // WriteNetworkFile and WriteSolutionFile choose the format by the file's name, and replace the file atomically.
 package format
 
@@ -19,6 +19,7 @@ const (
 	CALVIN Format = "calvin"
 	MPS    Format = "mps"
 	LP     Format = "lp"
+	NL     Format = "nl"
 	CSV    Format = "csv"
 	TSV    Format = "tsv"
 	XLSX   Format = "xlsx"
@@ -29,7 +30,7 @@ const (
 // Parse returns the format with this name or file extension, in any letter case. The empty name gives "".
 func Parse(name string) (Format, error) {
 	switch f := Format(strings.ToLower(name)); f {
-	case "", DIMACS, CALVIN, MPS, LP, CSV, TSV, XLSX, JSON, GFN:
+	case "", DIMACS, CALVIN, MPS, LP, NL, CSV, TSV, XLSX, JSON, GFN:
 		return f, nil
 	case "min", "gmin", "max", "asn", "dmx", "sol":
 		return DIMACS, nil
@@ -40,7 +41,7 @@ func Parse(name string) (Format, error) {
 	case "xlsm":
 		return XLSX, nil
 	}
-	return "", fmt.Errorf("unknown format %q: use dimacs, calvin, mps, lp, csv, tsv, xlsx, json or gfn", name)
+	return "", fmt.Errorf("unknown format %q: use dimacs, calvin, mps, lp, nl, csv, tsv, xlsx, json or gfn", name)
 }
 
 // ByName returns the format that a file's name suggests, or "". It looks past .gz, .zst and .zip.

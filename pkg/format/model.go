@@ -30,6 +30,7 @@ type Model struct {
 
 	links     *calvin.Links     // of a CALVIN file
 	boundRows []linear.BoundRow // of MPS and LP
+	origin    *origin           // of a Program, or .nl
 }
 
 // CountArcs returns the number of arcs, held or streamed.

@@ -17,6 +17,7 @@ import (
 	"github.com/gainflow/gainflow/pkg/format/internal/linear"
 	"github.com/gainflow/gainflow/pkg/format/internal/lp"
 	"github.com/gainflow/gainflow/pkg/format/internal/mps"
+	"github.com/gainflow/gainflow/pkg/format/internal/nl"
 	"github.com/gainflow/gainflow/pkg/format/internal/table"
 	"github.com/gainflow/gainflow/pkg/format/internal/text"
 	"github.com/gainflow/gainflow/pkg/network"
@@ -107,6 +108,7 @@ type reading struct {
 	spill   build.Spill
 	log     text.Log
 	cleanup []func()
+	names   nameSource // of an .nl file
 }
 
 func (r *reading) read(in io.Reader, name string) (*Model, error) {
@@ -136,6 +138,7 @@ func (r *reading) release() {
 }
 
 func (r *reading) readParts(in io.Reader, name string) (*Model, error) {
+	r.names = namesBeside(in, name)
 	parts, err := r.unpack(r.open(in, name), 0)
 	if err != nil {
 		return nil, err
@@ -159,6 +162,8 @@ func (r *reading) readParts(in io.Reader, name string) (*Model, error) {
 		return nil, errors.New("not an xlsx workbook")
 	case r.Format == GFN || (r.Format == "" && gfn.Is(first.peek())):
 		return r.readGFN(first)
+	case (r.Format == NL || r.Format == "") && isBinaryNL(first):
+		return r.readNL(first, nil)
 	default:
 		return r.readText(first)
 	}
@@ -182,6 +187,8 @@ func (r *reading) readText(p *part) (*Model, error) {
 		err = m.setProgram(mps.Read(in))
 	case LP:
 		err = m.setProgram(lp.Read(in))
+	case NL:
+		return r.readNL(p, in)
 	default:
 		return r.readTables([]*part{p}, in)
 	}
@@ -209,7 +216,7 @@ func (r *reading) choose(head []byte, name string) (Format, error) {
 	}
 	switch f := cmp.Or(recognize(head), ByName(name)); f {
 	case "":
-		return "", errors.New("the format is not recognised: expected DIMACS, CALVIN, MPS, LP, JSON, .gfn, or a table with " +
+		return "", errors.New("the format is not recognised: expected DIMACS, CALVIN, MPS, LP, .nl, JSON, .gfn, or a table with " +
 			"the columns from, to and cost (--format names the format, and gets a more exact message)")
 	case XLSX, GFN:
 		return "", fmt.Errorf("the name says %s, but the content is text of no known format", f)
@@ -221,6 +228,8 @@ func (r *reading) choose(head []byte, name string) (Format, error) {
 // recognize returns the format of a text, CSV for any delimited table, or "".
 func recognize(head []byte) Format {
 	switch {
+	case nl.Recognize(head):
+		return NL
 	case dimacs.Recognize(head):
 		return DIMACS
 	case isJSON(head):

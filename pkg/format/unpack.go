@@ -157,7 +157,7 @@ func (r *reading) unzip(p *part, depth int) ([]*part, error) {
 			members = append(members, file)
 		}
 	}
-	if len(members) == 0 || len(members) > 2 {
+	if members = r.setNamesAside(members); len(members) == 0 || len(members) > 2 {
 		return nil, fmt.Errorf("the zip holds %d files, and must hold one model, or a table of arcs and a table of nodes", len(members))
 	}
 	if err := r.applyBundle(archive.Comment); err != nil {

@@ -82,8 +82,13 @@ func (in *Input) ReadAll() (string, error) {
 	return in.Decode(bytes.TrimRight(all.Bytes(), "\x1a")), nil
 }
 
-// At places an error on a line.
-func At(line int, err error) error { return fmt.Errorf("line %d: %w", line, err) }
+// At places an error on a line. An input that has no lines gives 0.
+func At(line int, err error) error {
+	if line == 0 {
+		return err
+	}
+	return fmt.Errorf("line %d: %w", line, err)
+}
 
 // Quote returns a piece of the user's text as it is safe and short enough to show in a message.
 func Quote[T string | []byte](s T) string {
