@@ -47,6 +47,9 @@ func writeJSON(w io.Writer, head jsonHead, rows rowValues, sol *network.Solution
 	if sol.Status != network.Limit {
 		out.arcValues(sol, nonzeroOnly)
 	}
+	if r, ok := rows.(result); ok {
+		r.writeRouteEnds(out)
+	}
 	if sol.Dual != nil || sol.Status == network.Optimal {
 		out.array("dual", rows.numRows(), func(i int) { out.finite("dual", rows.dual(i)) })
 	}
