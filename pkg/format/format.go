@@ -30,7 +30,7 @@ const (
 // Parse returns the format with this name or file extension, in any letter case. The empty name gives "".
 func Parse(name string) (Format, error) {
 	switch f := Format(strings.ToLower(name)); f {
-	case "", DIMACS, CALVIN, MPS, LP, NL, CSV, TSV, XLSX, JSON, GFN:
+	case "", DIMACS, CALVIN, MPS, LP, NL, CSV, TSV, XLSX, JSON, GFN, NPZ:
 		return f, nil
 	case "min", "gmin", "max", "asn", "dmx", "sol":
 		return DIMACS, nil
@@ -41,7 +41,7 @@ func Parse(name string) (Format, error) {
 	case "xlsm":
 		return XLSX, nil
 	}
-	return "", fmt.Errorf("unknown format %q: use dimacs, calvin, mps, lp, nl, csv, tsv, xlsx, json or gfn", name)
+	return "", fmt.Errorf("unknown format %q: use dimacs, calvin, mps, lp, nl, csv, tsv, xlsx, json, gfn or npz", name)
 }
 
 // ByName returns the format that a file's name suggests, or "". It looks past .gz, .zst and .zip.

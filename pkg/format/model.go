@@ -34,7 +34,12 @@ type Model struct {
 }
 
 // CountArcs returns the number of arcs, held or streamed.
-func (m *Model) CountArcs() int { return max(m.NumArcs(), m.StreamedArcs) }
+func (m *Model) CountArcs() int {
+	if m.Store != nil {
+		return m.Store.Count()
+	}
+	return max(m.NumArcs(), m.StreamedArcs)
+}
 
 // DescribeViolation says what a relaxed solution breaks, by name. The model may be nil, and then gives numbers.
 func (m *Model) DescribeViolation(v network.Violation) string {

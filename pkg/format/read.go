@@ -58,7 +58,7 @@ func (o *ReadOptions) Validate() error {
 	}
 	_, formatErr := Parse(string(o.Format))
 	_, encodingErr := text.Encoding(o.Encoding)
-	return cmp.Or(formatErr, encodingErr, o.Sense.validate())
+	return cmp.Or(formatErr, encodingErr, o.Sense.validate(), o.validatePoints())
 }
 
 func (o *ReadOptions) decimalMark() byte {
@@ -94,7 +94,7 @@ func ConvertToGFN(ctx context.Context, w io.Writer, r io.Reader, name string, op
 	if err != nil {
 		return nil, err
 	}
-	if err := cmp.Or(out.AddArcs(&m.Arcs), out.Finish(m.Network)); err != nil {
+	if err := cmp.Or(m.addRoutes(ctx, out), out.AddArcs(&m.Arcs), out.Finish(m.Network)); err != nil {
 		return nil, err
 	}
 	m.Arcs = network.Arcs{}
@@ -156,6 +156,8 @@ func (r *reading) readParts(in io.Reader, name string) (*Model, error) {
 		parts = append(parts, nodes...)
 	}
 	switch first := parts[0]; {
+	case r.arePoints(first):
+		return r.readPoints(parts)
 	case len(parts) > 1 || first.workbook != nil:
 		return r.readTables(parts, nil)
 	case r.Format == XLSX:

@@ -27,7 +27,8 @@ type NodeResult struct {
 }
 
 // EachArc visits every arc in order while visit returns true, whether the arcs are held or streamed and the
-// solution dense or sparse. The ArcResult is overwritten after each call.
+// solution dense or sparse. The ArcResult is overwritten after each call. Of routes between points it visits only
+// those in use.
 func (m *Model) EachArc(sol *network.Solution, visit func(*ArcResult) bool) (err error) {
 	var out ArcResult
 	if sol.Status == network.Optimal || sol.Status == network.Unbounded {
@@ -35,6 +36,9 @@ func (m *Model) EachArc(sol *network.Solution, visit func(*ArcResult) bool) (err
 			out = ArcResult{a.Arc, a.index, a.flow, a.reducedCost, a.ray, a.violation}
 			return visit(&out)
 		})
+	}
+	if m.Routes() != nil {
+		return nil
 	}
 	for out.Index, out.Arc = range m.source(&err).All {
 		if !visit(&out) {

@@ -37,7 +37,7 @@ func (r result) eachArc(visit func(*arcResult) bool) (err error) {
 	violations, _ := r.violations()
 	rows := r.boundRows
 	var a arcResult
-	for j, arc := range r.source(&err).All {
+	for j, arc := range r.listedArcs(&err) {
 		a = arcResult{Arc: arc, index: j, flow: flow.at(j), ray: ray.at(j), violation: violations[j]}
 		if r.sol.Dual != nil {
 			a.reducedCost = arc.Cost - linear.Dot(arc, r.sol.Dual)

@@ -40,7 +40,7 @@ type part struct {
 	size int64
 	// file is set if the part is a regular file.
 	file *io.SectionReader
-	// workbook is set if the part is an xlsx.
+	// workbook is set if the part is an xlsx, or an .npz.
 	workbook *zip.Reader
 	// inArchive is set if the part is one of several in a zip, so that messages must name it.
 	inArchive bool
@@ -148,7 +148,7 @@ func (r *reading) unzip(p *part, depth int) ([]*part, error) {
 	for _, file := range archive.File {
 		base := path.Base(file.Name)
 		switch {
-		case file.Name == "[Content_Types].xml" || file.Name == "xl/workbook.xml":
+		case file.Name == "[Content_Types].xml" || file.Name == "xl/workbook.xml" || strings.HasSuffix(file.Name, ".npy"):
 			p.workbook = archive
 			return []*part{p}, nil
 		case file.Name == "META-INF/manifest.xml":

@@ -2,6 +2,7 @@ package format
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -46,6 +47,9 @@ func writeNetwork(w io.Writer, m *Model, f Format, pureOnly bool) ([]string, err
 	if err := m.Validate(); err != nil {
 		return nil, err
 	}
+	if warnings, done, err := m.writePoints(w, f); done {
+		return warnings, err
+	}
 	if f == GFN {
 		out := gfn.NewWriter(w)
 		if err := m.eachRun(func(_ int, arcs *network.Arcs) error { return out.AddArcs(arcs) }); err != nil {
@@ -81,6 +85,9 @@ func writeNetwork(w io.Writer, m *Model, f Format, pureOnly bool) ([]string, err
 func (m *Model) eachRun(visit func(first int, arcs *network.Arcs) error) error {
 	if m.Stream != nil {
 		return m.Stream(visit)
+	}
+	if m.Store != nil {
+		return m.Store.Each(context.Background(), 1, visit)
 	}
 	return visit(0, &m.Arcs)
 }

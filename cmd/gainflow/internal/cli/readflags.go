@@ -25,7 +25,7 @@ type readFlags struct {
 
 func (f *readFlags) register(cmd *cobra.Command) {
 	flags := cmd.Flags()
-	flags.StringVar(&f.format, "format", "", "read the input as this `format`: dimacs, calvin, mps, lp, nl, csv, tsv, xlsx, json or gfn")
+	flags.StringVar(&f.format, "format", "", "read the input as this `format`: dimacs, calvin, mps, lp, nl, csv, tsv, xlsx, json, gfn or npz")
 	flags.StringVar(&f.nodes, "nodes", "", "the `FILE` with the table of nodes, when the input is a table of arcs")
 	flags.StringVar(&f.encoding, "encoding", "", "the code `page` of text that is not Unicode (default windows-1252)")
 	flags.StringVar(&f.decimal, "decimal", "", "the decimal `mark` of a table whose numbers do not show it: point or comma")
