@@ -1,6 +1,8 @@
 package simplex
 
 import (
+	"math"
+
 	"github.com/gainflow/gainflow/internal/engine/basis"
 	"github.com/gainflow/gainflow/pkg/network"
 )
@@ -13,8 +15,9 @@ const (
 	pivotsPerAstray = 2
 	// mostTouched is the share of the nodes at which reduced costs may be wrong, for the primal simplex to beat a cold start.
 	mostTouched = 1.0 / 3
-	// setUp is what a cold start spends on each node and column before its first pivot, in columns priced.
-	setUp = 100
+	// coldWork times the root of the number of nodes is what a cold solve spends on each node and column, in columns
+	// priced. That holds to a factor of three on most networks.
+	coldWork = 1.5
 	// fewNodes is the size up to which either start is over at once.
 	fewNodes = 256
 )
@@ -35,7 +38,8 @@ type warming struct {
 	// mending is true while the dual simplex runs, and poor if the basis is known not to be worth going on from.
 	mending, poor bool
 	// looked is the work at the last look at the prospects, and lookedPivots the pivots by then.
-	looked, lookedPivots int64
+	looked       float64
+	lookedPivots int64
 	// tries counts the dual pivots that were begun.
 	tries int
 }
@@ -118,28 +122,27 @@ func (w *Warm) Step() (more bool, err error) {
 	return true, nil
 }
 
-// Hopeless reports whether a cold start is likely to be over much sooner than this one. It is asked between steps.
+// Hopeless reports whether a cold start is likely to be over sooner than this one. It is asked between steps.
 func (w *Warm) Hopeless() bool {
-	n, pivots := w.b.NumNodes(), w.Pivots()
-	if n <= fewNodes || w.poor {
-		return n > fewNodes
+	n, pivots := float64(w.b.NumNodes()), w.Pivots()
+	if n <= fewNodes || w.poor || pivots == w.lookedPivots {
+		return n > fewNodes && w.poor
 	}
-	if pivots == w.lookedPivots {
-		return false
-	}
-	visits := pathWeight*w.pivot.Work.PathArcs + w.pivot.Work.Duals
-	spent := visits + w.priced() + w.dual.Scanned
-	// A cold solve takes about two pivots a node, each a quarter as costly as one in the final forest.
-	cold := int64(setUp*(n+w.b.NumColumns())) + int64(n)*visits/pivots
+	// Work is counted in cold solves here.
+	work := w.pivot.Work
+	spent := float64(pathWeight*work.PathArcs+work.Duals+w.priced()+w.dual.Scanned) / (coldWork * math.Sqrt(n) * (n + float64(w.b.NumColumns())))
 	hopeless := false
 	switch {
+	case w.dual.Stuck:
+		return spent > 0.5 // the search for the least shortfall gains little from the basis
 	case w.mending:
-		hopeless = pivotsPerAstray*int64(w.dual.Astray())*(spent-w.looked)/(pivots-w.lookedPivots) > 2*cold
-	case spent < max(cold, 2*w.looked):
+		left := pivotsPerAstray * float64(w.dual.Astray()) * (spent - w.looked) / float64(pivots-w.lookedPivots)
+		hopeless = left > 4 || (spent > 0.5 && left > 1.5) || (spent > 2 && left > 0.5) // the first pivots cost most
+	case spent < max(0.25, 2*w.looked):
 		return false
 	default:
 		_, touched := w.dual.Wrong(clearSlope * w.dualScale())
-		hopeless = float64(touched) > mostTouched/2*float64(n) || spent > 3*cold
+		hopeless = float64(touched)/n*spent > mostTouched/6 || (w.phase != optimality && spent > 1)
 	}
 	w.looked, w.lookedPivots = spent, pivots
 	return hopeless

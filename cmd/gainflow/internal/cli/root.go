@@ -52,6 +52,11 @@ func Main(args []string, stdin io.Reader, stdout, stderr io.Writer) int {
 	return int(exitFailure)
 }
 
+const rootExample = `  gainflow solve model.gmin
+  gainflow solve links.csv.gz --output solution.json
+  gainflow verify links.csv.gz solution.json
+  gainflow convert model.lp model.xlsx`
+
 func rootCommand() *cobra.Command {
 	root := &cobra.Command{
 		Use:           "gainflow",
@@ -69,6 +74,7 @@ func rootCommand() *cobra.Command {
 		coordinatorCommand(), credentialsCommand(), clusterCommand(),
 		submitCommand(), jobsCommand(), statusCommand(), waitCommand(), resultCommand(), cancelCommand(), retryCommand(), deleteCommand(),
 		workerCommand(),
+		versionCommand(),
 	)
 	return root
 }

@@ -1,6 +1,9 @@
 package cli
 
 import (
+	"math"
+	"strconv"
+
 	"github.com/spf13/cobra"
 
 	"github.com/gainflow/gainflow/pkg/solver"
@@ -21,7 +24,7 @@ func (f *solveFlags) register(cmd *cobra.Command) {
 	flags.DurationVar(&o.TimeLimit, "time-limit", 0, "stop with the status limit after this long, such as 30s")
 	flags.StringVar(&f.warmStart, "warm-start", "", "start from the basis in this `SOLUTION.json`")
 	flags.BoolVar(&o.Relax, "relax", false, "if infeasible, find the cheapest flow that breaks bounds and balances least")
-	flags.Float64Var(&o.Tolerance, "tolerance", 0, "the shortfall that still counts as feasible (default from the model's amounts)")
+	flags.Var((*shortfall)(&o.Tolerance), "tolerance", "the total `shortfall` that still counts as feasible (default from the model's amounts)")
 	flags.BoolVar(&o.Repeatable, "repeatable", false, "give the same flows whatever the engine, threads, warm start or failover")
 	flags.StringVar((*string)(&o.Scan), "scan", string(solver.LinearScan), "the serial engine's pricing: linear or node")
 	flags.StringVar((*string)(&o.Penalty), "penalty", string(solver.GradualPenalty), "the cost of artificial arcs: gradual or big")
@@ -35,3 +38,18 @@ func (f *solveFlags) validate() error {
 	}
 	return f.readFlags.validate()
 }
+
+// shortfall is the value of --tolerance. To the solver 0 means the default, so the least number stands in for it.
+type shortfall float64
+
+func (s *shortfall) Set(text string) error {
+	x, err := strconv.ParseFloat(text, 64)
+	if *s = shortfall(x); x == 0 {
+		*s = math.SmallestNonzeroFloat64
+	}
+	return err
+}
+
+func (s *shortfall) String() string { return strconv.FormatFloat(float64(*s), 'g', -1, 64) }
+
+func (*shortfall) Type() string { return "number" }
