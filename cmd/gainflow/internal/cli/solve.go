@@ -19,6 +19,7 @@ import (
 type solveRun struct {
 	solveFlags
 	output     outputFlags
+	study      localStudy
 	json       bool
 	cpuProfile string
 }
@@ -39,12 +40,14 @@ Exit codes: 0 optimal, 1 bad input or failure, 2 bad usage, 3 infeasible, 4 unbo
   gainflow solve arcs.csv --nodes nodes.csv --output plan.xlsx
   gainflow solve links.csv.gz --output solution.json --months results
   gainflow solve drought.csv.gz --warm-start solution.json --relax
+  gainflow solve links.csv.gz --scenarios droughts.csv --watch storage.csv --output results.csv
   cat model.lp | gainflow solve - --json`,
 		Args: cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error { return run.run(cmd, args[0]) },
 	}
 	run.register(cmd)
 	run.output.register(cmd)
+	run.study.register(cmd)
 	cmd.Flags().BoolVar(&run.json, "json", false, "print the summary as JSON")
 	cmd.Flags().StringVar(&run.cpuProfile, "cpuprofile", "", "write a CPU profile to this `FILE`")
 	cmd.Flags().Lookup("cpuprofile").Hidden = true
@@ -60,6 +63,9 @@ func (r *solveRun) run(cmd *cobra.Command, path string) error {
 		return err
 	}
 	defer stopProfile()
+	if r.study.scenarios != "" {
+		return r.study.run(r, cmd, path)
+	}
 	tuneMemory()
 
 	progress := newProgressLine(cmd.ErrOrStderr())
@@ -101,7 +107,7 @@ func (r *solveRun) prepare(cmd *cobra.Command, path string) error {
 	if r.output.title = filepath.Base(path); path == stdio {
 		r.output.title = "standard input"
 	}
-	if err := r.output.validate(path, r.nodes); err != nil || r.warmStart == "" {
+	if err := r.study.validateOutputs(r, path); err != nil || r.warmStart == "" {
 		return err
 	}
 	earlier, err := format.ReadSolutionFile(r.warmStart)
