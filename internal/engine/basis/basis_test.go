@@ -54,9 +54,13 @@ func (b *Basis) checkForest() error {
 	return nil
 }
 
+type rowTotal struct{ surplus, size float64 }
+
+func (r *rowTotal) add(term float64) { r.surplus, r.size = r.surplus+term, max(r.size, math.Abs(term)) }
+
 // checkEquations checks that the flows balance and that the basic columns have no reduced cost.
 func (b *Basis) checkEquations() error {
-	rows := make([]balance, b.ground+1)
+	rows := make([]rowTotal, b.ground+1)
 	for v := range b.ground {
 		rows[v].add(b.supply[b.labelOf(v)])
 		rows[v].add(-b.arc[v].flow)
