@@ -39,7 +39,7 @@ func TestBadDIMACS(t *testing.T) {
 		{"p min 2 1\na 0 1 0 1 1\n", "line 2: node 0 is out of range"},
 		{"p min 2 1\na 1.5 2 0 1 1\n", `line 2: "1.5" is not a node number`},
 		{"p min 2 1\na 1 2 0 1 NaN\n", `line 2: the cost "NaN" is not a number`},
-		{"p min 2 1\na 1 2 0 1 inf\n", "line 2: the cost is inf"},
+		{"p min 2 1\na 1 2 1 1 inf\n", "line 2: the cost of inf forbids"},
 		{"p min 2 1\na 1 2 0 1e999 1\n", `line 2: the capacity "1e999" is not a number`},
 		{"p min 2 1\na 1 2 0 1 1,5\n", "decimal point"},
 		{"p min 2 1\na 1 2 5 3 1\n", "line 2: the lower bound 5 is above the upper bound 3"},

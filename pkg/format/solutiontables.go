@@ -3,9 +3,9 @@ package format
 import (
 	"cmp"
 	"io"
+	"slices"
 
 	"github.com/gainflow/gainflow/pkg/format/internal/cells"
-	"github.com/gainflow/gainflow/pkg/format/internal/linear"
 	"github.com/gainflow/gainflow/pkg/format/internal/text"
 	"github.com/gainflow/gainflow/pkg/format/internal/xlsx"
 	"github.com/gainflow/gainflow/pkg/network"
@@ -40,10 +40,10 @@ func (r result) eachArc(visit func(*arcResult) bool) (err error) {
 	for j, arc := range r.listedArcs(&err) {
 		a = arcResult{Arc: arc, index: j, flow: flow.at(j), ray: ray.at(j), violation: violations[j]}
 		if r.sol.Dual != nil {
-			a.reducedCost = arc.Cost - linear.Dot(arc, r.sol.Dual)
+			a.reducedCost = r.ReducedCost(arc, a.flow, r.sol.Dual)
 		}
 		for ; len(rows) > 0 && rows[0].Index == j; rows = rows[1:] {
-			if r.sol.Dual != nil && rows[0].Dual(r.sol.Dual, r.Maximize) != 0 {
+			if rows[0].Dual(a.reducedCost, r.Maximize) != 0 {
 				a.reducedCost = 0 // the row's dual has taken it over
 			}
 		}
@@ -83,7 +83,20 @@ func (r result) dual(i int) float64 {
 	if i < r.NumNodes() {
 		return r.sol.Dual[i]
 	}
-	return r.boundRows[i-r.NumNodes()].Dual(r.sol.Dual, r.Maximize)
+	row := &r.boundRows[i-r.NumNodes()]
+	return row.Dual(r.ReducedCost(row.Arc, flowOn(r.sol, row.Index), r.sol.Dual), r.Maximize)
+}
+
+// flowOn returns the flow on arc j of a solution that is dense or sparse.
+func flowOn(sol *network.Solution, j int) float64 {
+	listed := j < len(sol.Flow)
+	if sol.Support != nil {
+		j, listed = slices.BinarySearch(sol.Support.Arcs, j)
+	}
+	if !listed {
+		return 0
+	}
+	return sol.Flow[j]
 }
 
 func (r result) farkas(i int) float64 {

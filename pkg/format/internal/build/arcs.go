@@ -151,6 +151,18 @@ func CheckFinite(name string, x float64) error {
 	return fmt.Errorf("the %s is %s, and must be finite", name, number.String(x))
 }
 
+// CheckCost closes an arc that a cost of +Inf forbids, and refuses any other cost that is not finite.
+func CheckCost(cost, lower, upper *float64) error {
+	if !math.IsInf(*cost, 1) {
+		return CheckFinite("cost", *cost)
+	}
+	if *lower > 0 || *upper < 0 {
+		return fmt.Errorf("the cost of inf forbids the arc, but it must carry between %s and %s", number.String(*lower), number.String(*upper))
+	}
+	*cost, *lower, *upper = 0, 0, 0
+	return nil
+}
+
 // CheckSize refuses a network that is past network.MaxSize.
 func CheckSize(nodes, arcs int) error {
 	if nodes > network.MaxSize || arcs > network.MaxSize-nodes {

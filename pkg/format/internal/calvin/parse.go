@@ -130,8 +130,8 @@ func checkLink(values *[numFields]float64) error {
 	case !number.IsFinite(1 / amplitude):
 		return fmt.Errorf("the amplitude is %s, so nothing can arrive: flow is measured on arrival", number.String(amplitude))
 	}
-	return cmp.Or(build.CheckFinite("cost", values[fieldCost]), build.CheckFinite("amplitude", values[fieldAmplitude]),
-		build.CheckBounds(values[fieldLower], values[fieldUpper]))
+	return cmp.Or(build.CheckFinite("amplitude", values[fieldAmplitude]), build.CheckBounds(values[fieldLower], values[fieldUpper]),
+		build.CheckCost(&values[fieldCost], &values[fieldLower], &values[fieldUpper]))
 }
 
 func (p *parser) Commit() error {

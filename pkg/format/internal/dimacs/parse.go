@@ -163,7 +163,7 @@ func (p *parser) parseArc(fields [][]byte) error {
 		}
 	}
 	upper = capacity(lower, upper)
-	if err := cmp.Or(build.CheckBounds(lower, upper), build.CheckFinite("cost", cost), build.CheckFinite("gain", gain)); err != nil {
+	if err := cmp.Or(build.CheckBounds(lower, upper), build.CheckCost(&cost, &lower, &upper), build.CheckFinite("gain", gain)); err != nil {
 		return err
 	}
 	j := p.arcs.Add(cost, gain, lower, upper)

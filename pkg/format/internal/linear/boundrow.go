@@ -20,12 +20,10 @@ type BoundRow struct {
 	SetsLower, SetsUpper bool
 }
 
-// Dual returns the row's dual, given the duals of the nodes: it takes over the arc's reduced cost
-// when the arc is held by the row's bound.
-func (r *BoundRow) Dual(duals []float64, maximize bool) float64 {
-	reduced := r.Arc.Cost - Dot(r.Arc, duals)
+// Dual returns the row's dual, given its arc's reduced cost, which it takes over when the arc is held by the row's bound.
+func (r *BoundRow) Dual(reduced float64, maximize bool) float64 {
 	heldBelow := (reduced > 0) != maximize
-	if (heldBelow && r.SetsLower) || (!heldBelow && r.SetsUpper) {
+	if reduced != 0 && ((heldBelow && r.SetsLower) || (!heldBelow && r.SetsUpper)) {
 		return reduced / r.Coefficient
 	}
 	return 0
