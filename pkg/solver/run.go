@@ -46,10 +46,11 @@ type run struct {
 func newRun(net *network.Network, opts Options) *run {
 	now := time.Now()
 	r := &run{net: net, opts: opts, began: now, reported: now, checkpointed: now, config: simplex.Config{
-		Engine:   simplex.Engine(cmp.Or(opts.Engine, Auto)),
-		Threads:  cmp.Or(opts.Threads, runtime.GOMAXPROCS(0)),
-		NodeScan: opts.Scan == NodeScan,
-		Timed:    opts.TimePhases,
+		Engine:    simplex.Engine(cmp.Or(opts.Engine, Auto)),
+		Threads:   cmp.Or(opts.Threads, runtime.GOMAXPROCS(0)),
+		NodeScan:  opts.Scan == NodeScan,
+		Timed:     opts.TimePhases,
+		Tolerance: opts.Tolerance,
 	}}
 	r.maySubstitute = !opts.NoPresolve && opts.Penalty != BigPenalty
 	if c := opts.Resume; c != nil {
