@@ -70,7 +70,7 @@ func TestOpenModelFindsTheColdAnswerAfterEveryChange(t *testing.T) {
 			tr.Net = m.Network()
 			cold, err := solveProved(tr.t, tr.Net, solver.Options{Engine: solver.Serial})
 			if err != nil {
-				return nil //nolint:nilerr // the changes have made it too delicate, and other tests judge cold solves
+				return nil // the changes have made it too delicate, and other tests judge cold solves
 			}
 			if err := tr.resolveLike(m, cold); err != nil {
 				return fmt.Errorf("in round %d: %w", round, err)

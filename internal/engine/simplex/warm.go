@@ -130,8 +130,9 @@ func (w *Warm) Hopeless() bool {
 	}
 	// Work is counted in cold solves here.
 	work := w.pivot.Work
-	spent := float64(pathWeight*work.PathArcs+work.Duals+w.priced()+w.dual.Scanned) / (coldWork * math.Sqrt(n) * (n + float64(w.b.NumColumns())))
-	hopeless := false
+	cold := coldWork * math.Sqrt(n) * (n + float64(w.b.NumColumns()))
+	spent := float64(pathWeight*work.PathArcs+work.Duals+w.priced()+w.dual.Scanned) / cold
+	var hopeless bool
 	switch {
 	case w.dual.Stuck:
 		return spent > 0.5 // the search for the least shortfall gains little from the basis
