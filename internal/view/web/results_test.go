@@ -76,7 +76,7 @@ func TestResultsStayOpenWhileTheyAreLookedAt(t *testing.T) {
 				t.Error(err)
 			}
 		}
-		expect("after many", 3+shelfRoom+2, maxOpen)
+		expect("after many", 3+shelfRoom+2, shelfRoom)
 		end()
 		results.Wait()
 		expect("at the end", 3+shelfRoom+2, 0)
