@@ -14,6 +14,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 
 	"github.com/gainflow/gainflow/internal/study/change"
@@ -28,6 +29,8 @@ const (
 	spoolBudget = 4 << 20
 	// maxAdjacent is how many bytes of one scenario's adjacent rows go to the spool at a time.
 	maxAdjacent = 64 << 10
+	// From leastApart bytes on, adjacent rows are worth a read of their own. They are put aside, and only their place is sorted.
+	leastApart = 2 << 10
 )
 
 // ErrScratch is wrapped by the errors of Compile that are the fault of Tables.TempDir, not of a table.
@@ -60,19 +63,21 @@ func Compile(ctx context.Context, w io.Writer, m *format.Model, tables Tables) (
 
 // compiler brings each scenario's rows together with two sorts: by name, and then by first appearance.
 type compiler struct {
-	model            *format.Model
-	reader           *change.Reader
-	byName, byPlace  spool.Spool
-	places           []string
-	scenario         string // of the rows in adjacent
-	adjacent, record []byte
-	warned           bool
+	model                  *format.Model
+	reader                 *change.Reader
+	byName, byPlace        spool.Spool
+	apart                  spool.Buffer
+	places                 []string
+	scenario               string // of the rows in adjacent
+	adjacent, record, rows []byte
+	warned                 bool
 }
 
 func compile(ctx context.Context, w io.Writer, m *format.Model, tables Tables, budget int) (Remarks, error) {
 	c := &compiler{model: m, reader: change.NewReader(m, tables.Read)}
 	c.byName = spool.Spool{Dir: tables.TempDir, Budget: budget}
-	c.byPlace = c.byName
+	c.byPlace, c.apart.Dir = c.byName, tables.TempDir
+	defer c.apart.Close()
 	defer c.byName.Close()
 	defer c.byPlace.Close()
 	head := planHead{nodes: m.NumNodes(), arcs: m.CountArcs()}
@@ -113,14 +118,38 @@ func (c *compiler) addRow(row *change.Row) error {
 }
 
 // flush files the adjacent rows under a key that puts names together if they differ only in letter case.
+// They go as their size and then themselves or, if they are put aside, their offset.
 func (c *compiler) flush() error {
 	if len(c.adjacent) == 0 {
 		return nil
 	}
+	if len(c.adjacent) < leastApart {
+		c.rows = wire.AppendText(c.rows[:0], c.adjacent)
+	} else {
+		c.rows = wire.AppendInt(wire.AppendInt(c.rows[:0], len(c.adjacent)), int(c.apart.Size()))
+		if _, err := c.apart.Write(c.adjacent); err != nil {
+			return err
+		}
+	}
 	c.record = append(wire.AppendText(c.record[:0], strings.ToLower(c.scenario)), c.scenario...)
-	err := c.byName.Add(c.record, c.adjacent)
 	c.adjacent = c.adjacent[:0]
-	return err
+	return c.byName.Add(c.record, c.rows)
+}
+
+// gather leaves in c.rows all that flush filed for a scenario.
+func (c *compiler) gather(d *wire.Decoder) error {
+	for c.rows = c.rows[:0]; len(d.Rest) > 0; {
+		size := d.Int()
+		if size < leastApart {
+			c.rows, d.Rest = append(c.rows, d.Rest[:size]...), d.Rest[size:]
+			continue
+		}
+		c.rows = slices.Grow(c.rows, size)[:len(c.rows)+size]
+		if _, err := c.apart.Reader().ReadAt(c.rows[len(c.rows)-size:], int64(d.Int())); err != nil {
+			return fmt.Errorf("%w: %w", ErrScratch, err)
+		}
+	}
+	return nil
 }
 
 // regroup files each scenario under its first appearance: whether it has a twin, its name, and its rows.
@@ -151,8 +180,10 @@ func (c *compiler) write(ctx context.Context, out *planWriter, file string) erro
 	err := c.byPlace.Each(func(g *spool.Group) (err error) {
 		d := wire.Decoder{Rest: g.Data}
 		s := Scenario{twin: d.Int() == 1, Name: string(d.Text()), edits: c.record[:0]}
-		rows := d.Rest
-		for len(d.Rest) > 0 {
+		if err := c.gather(&d); err != nil {
+			return err
+		}
+		for d.Rest = c.rows; len(d.Rest) > 0; {
 			_, _ = d.Int(), d.Int()
 			s.edits = append(s.edits, d.Text()...)
 		}
@@ -161,7 +192,7 @@ func (c *compiler) write(ctx context.Context, out *planWriter, file string) erro
 			err = overlay.Set(edits, out.head.sets)
 		}
 		if fault, ok := errors.AsType[*change.Fault](err); ok {
-			return fmt.Errorf("%s: %s: in the scenario %s, %s: %w", file, c.locate(rows, fault.Edit), change.Quote(s.Name), c.subject(fault), err)
+			return fmt.Errorf("%s: %s: in the scenario %s, %s: %w", file, c.locate(fault.Edit), change.Quote(s.Name), c.subject(fault), err)
 		}
 		c.warnOfClosed(overlay, file, s.Name)
 		return errors.Join(err, ctx.Err(), out.add(&s))
@@ -175,8 +206,11 @@ func (c *compiler) write(ctx context.Context, out *planWriter, file string) erro
 // warnOfClosed points out the first cost that was given to an arc that the model may have forbidden by an infinite one.
 // That left it a capacity of 0, which a cost does not undo.
 func (c *compiler) warnOfClosed(overlay *change.Overlay, file, scenario string) {
+	if c.model.Format == format.CALVIN { // whose links are often closed by their bounds
+		return
+	}
 	for _, a := range overlay.Arcs {
-		if !c.warned && a.Cost != 0 && a.Lower == 0 && a.Upper == 0 && c.model.Format != format.CALVIN {
+		if !c.warned && a.Cost != 0 && a.Lower == 0 && a.Upper == 0 {
 			if old := overlay.BaseArc(a.Index); old.Cost == 0 && old.Lower == 0 && old.Upper == 0 {
 				c.warned, c.reader.Warnings = true, append(c.reader.Warnings, fmt.Sprintf(
 					"%s: the scenario %s gives a cost to the arc %s, which stays closed unless it is given a capacity too",
@@ -186,9 +220,9 @@ func (c *compiler) warnOfClosed(overlay *change.Overlay, file, scenario string) 
 	}
 }
 
-// locate finds the line of a scenario's edit.
-func (c *compiler) locate(rows []byte, edit int) string {
-	for d := (wire.Decoder{Rest: rows}); ; {
+// locate finds the line of an edit among the rows that were gathered.
+func (c *compiler) locate(edit int) string {
+	for d := (wire.Decoder{Rest: c.rows}); ; {
 		place, line := d.Int(), d.Int()
 		edits, _ := change.Decode(nil, d.Text()) // they were decoded before
 		if edit -= len(edits); edit < 0 || len(d.Rest) == 0 {

@@ -2,6 +2,7 @@ package format
 
 import (
 	"fmt"
+	"math"
 	"strings"
 
 	"github.com/gainflow/gainflow/pkg/format/internal/cells"
@@ -25,20 +26,25 @@ type TableRow struct {
 	Header *TableHeader
 	Line   int
 
-	row   cells.Row
+	row   *cells.Streamed
 	style *number.Style
 }
 
 // Text returns the cell in column c, trimmed. It is "" if there is no such column.
 func (r *TableRow) Text(c int) string {
-	cell, _ := r.row.At(c)
-	return cell
+	if c < 0 || c >= len(r.row.Cells) {
+		return ""
+	}
+	return r.row.Cells[c]
 }
 
 // Value reads column c as a number, which may follow an operator. That is "*", or "<=", ">=" or "=" however the cell
 // spells those, and "" for a bare number. For a cell that is blank, given is false.
 // With percent, a number that is neither marked as a percentage nor a factor is in hundredths.
 func (r *TableRow) Value(c int, percent bool) (operator string, x float64, given bool, err error) {
+	if known := r.row.Numbers; c >= 0 && c < len(known) && !math.IsNaN(known[c]) && r.style.Mark == '.' && !percent {
+		return "", known[c], true, nil
+	}
 	cell, kind := r.row.At(c)
 	// "None" is blank in a model, where it leaves a capacity unlimited. It could mean that here too.
 	if table.IsBlank(cell) && !strings.EqualFold(cell, "none") {

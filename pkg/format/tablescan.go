@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"iter"
 	"slices"
 	"strings"
 
@@ -94,7 +95,7 @@ func (s *scanning) workbook(p *part, prefix string) error {
 	for _, sheet := range slices.Clone(s.sheets) {
 		sheet.Place = prefix + sheet.Place
 		observe(sheet)
-		switch err := s.sheet(sheet); {
+		switch err := s.sheet(sheet, held(sheet)); {
 		case errors.Is(err, errNoHeader):
 			s.log.Notef("ignored %s, which has no header with %s", sheet.Name, s.Needs)
 			missing = err
@@ -122,8 +123,7 @@ func (s *scanning) text(p *part, prefix string) error {
 	delimiter := s.delimiter(head)
 	sheet := &cells.Sheet{Place: prefix + "line", Rows: cells.Rows(head, delimiter), Style: s.style(delimiter)}
 	observe(sheet)
-	sheet.Rows = cells.Stream(in, delimiter)
-	return s.sheet(sheet)
+	return s.sheet(sheet, cells.Stream(in, delimiter))
 }
 
 // delimiter returns the one that makes the widest header, or else the widest row.
@@ -161,10 +161,16 @@ func observe(sheet *cells.Sheet) {
 	}
 }
 
-func (s *scanning) sheet(sheet *cells.Sheet) error {
+func held(sheet *cells.Sheet) iter.Seq2[*cells.Streamed, error] {
+	return func(yield func(*cells.Streamed, error) bool) {
+		sheet.Rows(func(row cells.Row, err error) bool { return yield(&cells.Streamed{Row: row}, err) })
+	}
+}
+
+func (s *scanning) sheet(sheet *cells.Sheet, rows iter.Seq2[*cells.Streamed, error]) error {
 	s.current = TableRow{style: sheet.Style}
 	missing := error(nil)
-	for row, err := range sheet.Rows {
+	for row, err := range rows {
 		switch {
 		case err != nil:
 		case len(row.Cells) == 0 || isRemark(row.Cells):
@@ -202,7 +208,7 @@ func (s *scanning) header(place string, line int, headings []string) error {
 	return s.Header(s.current.Header)
 }
 
-func (s *scanning) row(row cells.Row) error {
+func (s *scanning) row(row *cells.Streamed) error {
 	headings := s.current.Header.Headings
 	switch {
 	case len(row.Cells) > len(headings):
@@ -228,7 +234,7 @@ func (s *scanning) objects(in *text.Input, prefix string) error {
 			err = s.header(sheet.Place, row.Line, headings)
 		}
 		if err == nil {
-			err = s.row(row)
+			err = s.row(&cells.Streamed{Row: row})
 		}
 		if err != nil {
 			return sheet.At(row.Line, err)

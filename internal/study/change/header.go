@@ -138,8 +138,9 @@ type layout struct {
 	// column is -1 for a role that has none.
 	column  [numRoles]int
 	percent [numRoles]bool
-	// values lists the roles that hold numbers.
-	values []role
+	// values lists the roles that hold numbers, and addresses the columns that say what a row is about.
+	values    []role
+	addresses []int
 	// unheaded lists the columns that have no heading, but for a first, in which programs number the rows.
 	unheaded             []int
 	ignored, meaningless []string
@@ -164,6 +165,8 @@ func (h headings) layout(all []string) (*layout, error) {
 		default:
 			if l.column[r], l.percent[r] = c, percent; r >= cost {
 				l.values = append(l.values, r)
+			} else if r >= arc && r <= piece {
+				l.addresses = append(l.addresses, c)
 			}
 		}
 	}

@@ -30,6 +30,7 @@ type Reader struct {
 	Warnings, Notes []string
 
 	selector
+	habit    habit
 	headings headings
 	options  format.ReadOptions
 	// supplies and demands are the fields that *0.8 changes under those headings.
@@ -95,10 +96,13 @@ func (r *Reader) Changes(ctx context.Context, in io.Reader, file string, visit f
 				l.ignored = append(l.ignored, Quote(h.Headings[c]))
 			}
 			r.noteIgnored(file, l.ignored)
+			r.habit = habit{}
 			return r.checkHeader(l)
 		},
 		Row: func(row *format.TableRow) error {
-			out = Row{Scenario: row.Text(l.column[scenario]), Edits: out.Edits[:0], Place: row.Header.Place, Line: row.Line}
+			name := row.Text(l.column[scenario])
+			r.habit.advance(name != out.Scenario)
+			out.Scenario, out.Edits, out.Place, out.Line = name, out.Edits[:0], row.Header.Place, row.Line
 			if err := r.readRow(&out, l, row); err != nil {
 				return err
 			}
@@ -136,6 +140,12 @@ func (r *Reader) readRow(out *Row, l *layout, row *format.TableRow) error {
 	if err != nil {
 		return err
 	}
+	if target, known := r.habit.recall(l, row, ofArc != "", ofNode != ""); known {
+		for i := range out.Edits {
+			out.Edits[i].Target = target
+		}
+		return nil
+	}
 	a := l.address(row, &r.Names)
 	if a == (address{name: a.name}) && ofArc == "" && (ofNode != "" || len(r.matchNodes(nil, a.name)) > 0) {
 		a = address{node: a.name}
@@ -158,8 +168,11 @@ func (r *Reader) readRow(out *Row, l *layout, row *format.TableRow) error {
 	}
 	for i := range out.Edits {
 		if out.Edits[i].Target = target; target < 0 && !out.Edits[i].Times && !a.hasPattern() {
-			return fmt.Errorf(`there are %d arcs %s: say which under "k", or write * there to give the value to each`, len(r.members(target)), &a)
+			return fmt.Errorf(`there are %d arcs %s: say which under "k", or write * there to give the value to each`, len(r.members(target)), a)
 		}
+	}
+	if target >= 0 {
+		r.habit.remember(l, row, ofArc != "", ofNode != "", target)
 	}
 	return nil
 }

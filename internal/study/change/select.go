@@ -28,6 +28,11 @@ func (a *address) hasPattern() bool {
 	return slices.ContainsFunc([]string{a.node, a.arc, a.name, a.from, a.to, a.k}, func(s string) bool { return strings.Contains(s, "*") })
 }
 
+func (a *address) clone() address {
+	c := strings.Clone
+	return address{c(a.node), c(a.arc), c(a.name), c(a.from), c(a.to), c(a.k)}
+}
+
 // selector finds what rows are about. It keeps what took a search, so that a pattern costs one however often it comes.
 type selector struct {
 	Names
@@ -74,8 +79,7 @@ func (s *selector) find(a address) (Target, error) {
 	if s.searched == nil {
 		s.searched = map[address]Target{}
 	}
-	c := strings.Clone
-	s.searched[address{c(a.node), c(a.arc), c(a.name), c(a.from), c(a.to), c(a.k)}] = t
+	s.searched[a.clone()] = t
 	return t, nil
 }
 
@@ -130,12 +134,12 @@ func (s *selector) findArcs(dst []int32, a *address) (arcs []int32, searched boo
 		return arcs, searched, err
 	}
 	if arcs, err = s.narrow(arcs, a); err == nil && len(arcs) == 0 {
-		err = fmt.Errorf("there is no arc %s", a)
+		err = fmt.Errorf("there is no arc %s", *a)
 	}
 	return arcs, searched, err
 }
 
-func (a *address) String() string {
+func (a address) String() string {
 	var parts []string
 	for _, p := range [][2]string{{"", a.arc}, {"named ", a.name}, {"from ", a.from}, {"to ", a.to}, {"with k = ", a.k}} {
 		if p[1] != "" {

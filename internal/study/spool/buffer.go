@@ -63,6 +63,9 @@ func (b *Buffer) Write(p []byte) (n int, err error) {
 	return n, scratchError(err)
 }
 
+// Size returns the number of bytes written.
+func (b *Buffer) Size() int64 { return b.size }
+
 // Reader returns a reader of what has been written so far.
 func (b *Buffer) Reader() *io.SectionReader {
 	if b.file != nil {

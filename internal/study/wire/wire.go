@@ -46,6 +46,10 @@ func (d *Decoder) Byte() byte {
 
 // Int reads a number that is not negative. Sums of a few of them cannot overflow.
 func (d *Decoder) Int() int {
+	if b := d.Rest; len(b) > 0 && b[0] < 0x80 {
+		d.Rest = b[1:]
+		return int(b[0])
+	}
 	n, size := binary.Uvarint(d.Rest)
 	if size <= 0 || n > math.MaxInt>>3 {
 		d.Fail()
