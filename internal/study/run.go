@@ -64,6 +64,9 @@ func (r *run) recall(ctx context.Context, earlier io.Reader) error {
 }
 
 func (r *run) admit(outcomes []Outcome) error {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	defer r.moved.Broadcast()
 	for i := range outcomes {
 		if err := r.plan.checkOutcome(&outcomes[i]); err != nil {
 			return err
@@ -93,7 +96,7 @@ func (r *run) solve(ctx context.Context) error {
 	if err := r.solveBase(ctx); err != nil {
 		return err
 	}
-	base := []Outcome{newOutcome(r.plan, r.base, r.baseErr)}
+	base := []Outcome{r.newOutcome(r.plan, r.net, r.base, r.baseErr)}
 	base[0].Index = Base
 	packed, _ := pack(base, nil)
 	if err := r.write(batch{packed: packed}); err != nil {
@@ -124,20 +127,21 @@ func (r *run) solve(ctx context.Context) error {
 			return nil
 		})
 	}
-	var solveErr, writeErr error
+	var solveErr error
 	go func() {
 		solveErr = group.Wait()
 		close(found)
 	}()
-	for b := range found {
-		if writeErr == nil {
-			if writeErr = r.write(b); writeErr != nil {
-				stop()
-			}
+	defer func() { // no slot outlives the run, however that ends
+		stop()
+		for open := true; open; {
+			_, open = <-found
 		}
-	}
-	if writeErr != nil {
-		return writeErr
+	}()
+	for b := range found {
+		if err := r.write(b); err != nil {
+			return err
+		}
 	}
 	return solveErr
 }
@@ -148,12 +152,8 @@ func (r *run) write(b batch) error {
 	if _, err := r.w.Write(r.frame); err != nil {
 		return err
 	}
-	r.mu.Lock()
-	err := r.admit(b.outcomes)
-	r.moved.Broadcast()
-	r.mu.Unlock()
-	r.report()
-	return err
+	defer r.report()
+	return r.admit(b.outcomes)
 }
 
 // deal cuts the plan into windows, and each window into stretches. Those shorten towards the end, so that the slots

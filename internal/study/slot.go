@@ -102,22 +102,29 @@ func (s *slot) solve(ctx context.Context, plan *Plan, scenario *Scenario) (o Out
 	if s.edits, err = plan.apply(s.spare, scenario, s.edits); err != nil {
 		return o, err
 	}
-	s.moveTo(s.spare)
-	s.current, s.spare = s.spare, s.current
-	sol, err := s.model.Solve(ctx)
+	var sol *network.Solution
+	net := s.model.Network()
+	if s.spare.Routes != nil { // its arcs are not the open model's
+		net = s.spare.Network()
+		sol, err = solver.Solve(ctx, net, s.options)
+	} else {
+		s.moveTo(s.spare)
+		s.current, s.spare = s.spare, s.current
+		sol, err = s.model.Solve(ctx)
+	}
 	if ctx.Err() != nil && (err != nil || sol.Status == network.Limit) {
 		return o, ctx.Err()
 	}
-	o = newOutcome(plan, sol, err)
+	o = s.newOutcome(plan, net, sol, err)
 	o.Index, o.Name, o.twin = scenario.Index, scenario.Name, scenario.twin
 	if o.Status == Failed {
 		s.close() // nothing of this solve is to reach the next
 		return o, nil
 	}
 	if o.Status == network.Optimal && s.base != nil && s.base.Status == network.Optimal {
-		o.compare(s.net, s.model.Network(), s.base.Flow, sol.Flow)
+		o.compare(s.net, net, s.base.Flow, sol.Flow)
 	}
-	return o, s.deliver(&o, sol)
+	return o, s.deliver(&o, net, sol)
 }
 
 // moveTo changes the model from the current scenario to the next, touching only the numbers that differ.
@@ -163,9 +170,9 @@ func (s *slot) setSupply(v network.Node, lower, upper float64) {
 }
 
 // deliver does what the options ask for with a whole solution.
-func (s *slot) deliver(o *Outcome, sol *network.Solution) (err error) {
+func (s *slot) deliver(o *Outcome, net *network.Network, sol *network.Solution) (err error) {
 	if s.opts.OnSolution != nil {
-		if err := s.opts.OnSolution(o, s.model.Network(), sol); err != nil {
+		if err := s.opts.OnSolution(o, net, sol); err != nil {
 			return err
 		}
 	}
@@ -180,7 +187,7 @@ func (s *slot) deliver(o *Outcome, sol *network.Solution) (err error) {
 	var zipped bytes.Buffer
 	s.zipper.Reset(&zipped)
 	// The model has the names, which would be most of the bytes.
-	unnamed, kept := *s.model.Network(), *sol
+	unnamed, kept := *net, *sol
 	if unnamed.NodeNames = nil; sol.Basis != nil {
 		kept.Basis = &network.Basis{Entries: sol.Basis.Entries}
 	}
@@ -192,8 +199,8 @@ func (s *slot) deliver(o *Outcome, sol *network.Solution) (err error) {
 	return nil
 }
 
-// newOutcome describes how a solve ended.
-func newOutcome(plan *Plan, sol *network.Solution, err error) Outcome {
+// newOutcome describes how the solve of a scenario's network ended.
+func (r *Runner) newOutcome(plan *Plan, net *network.Network, sol *network.Solution, err error) Outcome {
 	var summary []byte
 	if err == nil {
 		summary, err = json.Marshal(format.Summarize(sol))
@@ -214,16 +221,31 @@ func newOutcome(plan *Plan, sol *network.Solution, err error) Outcome {
 	if sol.Status == network.Optimal {
 		o.Objective, o.Watched = sol.Objective+0, make([]float64, len(plan.watched)) // adding 0 turns -0 into 0
 		for i, w := range plan.watched {
+			if routes, ofPoints := net.Store.(*network.Routes); ofPoints && !w.OfNode {
+				w.Index = sameRoute(r.net.Store.(*network.Routes), routes, w.Index)
+			}
 			o.Watched[i] = watchedValue(w, sol) + 0
 		}
 	}
 	return o
 }
 
+// sameRoute returns the index among other routes of the base's route j, or −1 if they lack it.
+func sameRoute(base, other *network.Routes, j int) int {
+	source, hasSource := slices.BinarySearch(other.Sources, base.Sources[j/len(base.Sinks)])
+	sink, hasSink := slices.BinarySearch(other.Sinks, base.Sinks[j%len(base.Sinks)])
+	if !hasSource || !hasSink {
+		return -1
+	}
+	return source*len(other.Sinks) + sink
+}
+
 func watchedValue(w change.Watched, sol *network.Solution) float64 {
 	switch {
 	case w.OfNode:
 		return sol.Dual[w.Index]
+	case w.Index < 0:
+		return 0
 	case sol.Support == nil:
 		return sol.Flow[w.Index]
 	}

@@ -10,10 +10,13 @@ import (
 )
 
 // With returns the model with other numbers: net has the same nodes and arcs, but perhaps other costs, bounds, gains
-// and supplies. Its solutions are written in the terms of m's file.
+// and supplies, and other routes if it is of points. Its solutions are written in the terms of m's file.
 func (m *Model) With(net *network.Network) *Model {
 	changed := *m
 	changed.Network, changed.boundRows = net, slices.Clone(m.boundRows)
+	if routes := changed.Routes(); routes != nil && routes != m.Routes() {
+		changed.Stream, changed.StreamedArcs = nil, routes.Count()
+	}
 	for i := range changed.boundRows {
 		if row := &changed.boundRows[i]; row.Index < net.NumArcs() {
 			arc := net.Arc(row.Index)

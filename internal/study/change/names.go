@@ -102,6 +102,9 @@ func (n *Names) piece(j int) int {
 // Arc returns a name for arc j: its own, or else its ends, with its place if that is needed to tell it from others.
 func (n *Names) Arc(j int) string {
 	place := strconv.Itoa(j + 1)
+	if routes := n.Routes(); routes != nil {
+		return n.NodeName(routes.Sources[j/len(routes.Sinks)]) + "->" + n.NodeName(routes.Sinks[j%len(routes.Sinks)])
+	}
 	if j >= n.heldArcs() {
 		return place
 	}

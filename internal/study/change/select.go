@@ -111,7 +111,7 @@ func (s *selector) matchNodes(dst []int32, name string) []int32 {
 }
 
 // ErrArcsNotHeld is wrapped by the error for a row that needs the arcs of a model that has them in a Store.
-var ErrArcsNotHeld = errors.New("the model's arcs are not in memory, so only its supplies can change, and an arc is known only by its place")
+var ErrArcsNotHeld = errors.New("the model's arcs are not in memory, so only its supplies can change, and no arc is known by its name")
 
 // findArcs returns at least one arc, and whether it had to look at them all.
 func (s *selector) findArcs(dst []int32, a *address) (arcs []int32, searched bool, err error) {

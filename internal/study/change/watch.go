@@ -1,10 +1,12 @@
 package change
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 
 	"github.com/gainflow/gainflow/pkg/format"
@@ -77,16 +79,58 @@ func (r *Reader) Watch(ctx context.Context, in io.Reader, file string) ([]Watche
 	return list.all, err
 }
 
-func (r *Reader) watch(list *watchList, a address, label string) error {
+// matches returns the indices of what a row is about.
+func (r *Reader) matches(a address) (indices []int, err error) {
+	if routes := r.Routes(); routes != nil && a.ofArc() && a == (address{from: a.from, to: a.to}) {
+		return r.findRoutes(routes, a)
+	}
 	target, err := r.find(a)
+	if err != nil {
+		return nil, err
+	}
+	for _, index := range r.members(target) {
+		indices = append(indices, int(index))
+	}
+	return indices, nil
+}
+
+// findRoutes stops soon after it has found too many to watch.
+func (r *Reader) findRoutes(routes *network.Routes, a address) (indices []int, err error) {
+	from, fromErr := r.findEnd(a.from)
+	to, toErr := r.findEnd(a.to)
+	if err := cmp.Or(fromErr, toErr); err != nil {
+		return nil, err
+	}
+	places := func(e end, among []network.Node) (found []int) {
+		for i, v := range among {
+			if _, matches := slices.BinarySearch(e.nodes, v); matches || e.any {
+				found = append(found, i)
+			}
+		}
+		return found
+	}
+	sinks := places(to, routes.Sinks)
+	for _, source := range places(from, routes.Sources) {
+		for i := 0; i < len(sinks) && len(indices) <= MaxWatched; i++ {
+			indices = append(indices, source*len(routes.Sinks)+sinks[i])
+		}
+	}
+	if indices == nil {
+		return nil, fmt.Errorf("there is no route %s: routes lead from the points with a supply to those with a demand", a)
+	}
+	return indices, nil
+}
+
+func (r *Reader) watch(list *watchList, a address, label string) error {
+	indices, err := r.matches(a)
 	if err != nil {
 		return err
 	}
-	if target < 0 && label != "" {
+	if len(indices) > 1 && label != "" {
 		return errors.New("a label is for one arc or node, and the row matches several")
 	}
-	for _, index := range r.members(target) {
-		w := Watched{OfNode: a.node != "", Index: int(index)}
+	for _, index := range indices {
+		w := Watched{OfNode: a.node != "", Index: index}
 		if list.listed[w] {
 			continue
 		}
