@@ -37,7 +37,7 @@ const (
 		`<sheetFormatPr defaultColWidth="22" defaultRowHeight="15"/><sheetData>`
 )
 
-// Writer streams a workbook with a sheet for each table, of at most 26 columns. It implements cells.Writer.
+// Writer streams a workbook with a sheet for each table. It implements cells.Writer.
 type Writer struct {
 	// Continue lets a table that is too long for one sheet go on in the next. Otherwise it is refused.
 	Continue bool
@@ -97,7 +97,7 @@ func (w *Writer) endSheet() {
 	}
 }
 
-// nextColumn returns the letter of the cell about to be written, having opened its row if need be.
+// nextColumn returns the letters of the cell about to be written, having opened its row if need be.
 func (w *Writer) nextColumn() string {
 	if w.column == 0 {
 		if w.row == maxRows && w.Continue {
@@ -109,7 +109,17 @@ func (w *Writer) nextColumn() string {
 		w.out.Text(`<row r="`).Int(w.row).Text(`">`)
 	}
 	w.column++
-	return "ABCDEFGHIJKLMNOPQRSTUVWXYZ"[w.column-1 : w.column]
+	return columnLetters(w.column)
+}
+
+// columnLetters names a column that is counted from 1: A to Z, and then AA.
+func columnLetters(column int) string {
+	const letters = "ABCDEFGHIJKLMNOPQRSTUVWXYZ"
+	last := letters[(column-1)%len(letters):][:1]
+	if column > len(letters) {
+		return columnLetters((column-1)/len(letters)) + last
+	}
+	return last
 }
 
 // Text writes an inline string, which a spreadsheet never takes for a formula.
