@@ -1,0 +1,151 @@
+package cli
+
+import (
+	"bufio"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"net/http"
+	"os"
+	"strings"
+	"syscall"
+
+	"github.com/spf13/cobra"
+
+	"github.com/gainflow/gainflow/cmd/gainflow/internal/pipe"
+	"github.com/gainflow/gainflow/pkg/client"
+	"github.com/gainflow/gainflow/pkg/solver"
+)
+
+const (
+	pipeBuffer = 64 << 10
+	// largestRequest is past the largest network that fits in memory.
+	largestRequest = 1 << 37
+)
+
+func pipeCommand() *cobra.Command {
+	return &cobra.Command{
+		Use:    "pipe",
+		Short:  "Serve the Python package on standard input and output",
+		Hidden: true,
+		Args:   cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			return servePipe(cmd.Context(), cmd.InOrStdin(), cmd.OutOrStdout())
+		},
+	}
+}
+
+// servePipe answers requests in turn. The end of its input stops the one in hand, so that it never outlives Python.
+func servePipe(ctx context.Context, in io.Reader, out io.Writer) error {
+	ctx, stop := context.WithCancelCause(ctx)
+	defer stop(nil)
+	requests := make(chan *pipe.Request, 1)
+	go func() {
+		for buffered := bufio.NewReaderSize(in, pipeBuffer); ctx.Err() == nil; {
+			if req, err := pipe.ReadRequest(buffered, largestRequest); err != nil {
+				stop(err)
+			} else {
+				requests <- req
+			}
+		}
+	}()
+	var s pipeSession
+	for replies := bufio.NewWriterSize(out, pipeBuffer); ctx.Err() == nil; {
+		select {
+		case <-ctx.Done():
+		case req := <-requests:
+			if reply := s.answer(ctx, req); ctx.Err() == nil {
+				if err := reply.Write(replies); err != nil {
+					return err
+				}
+			}
+		}
+	}
+	if err := context.Cause(ctx); !errors.Is(err, io.EOF) && !errors.Is(err, context.Canceled) {
+		return err
+	}
+	return nil
+}
+
+// pipeSession is what lasts from one request to the next.
+type pipeSession struct{ open *solver.Model }
+
+// answer has removed its temporary files when it returns, since writing the reply to a closed pipe ends the process.
+func (s *pipeSession) answer(ctx context.Context, req *pipe.Request) *pipe.Reply {
+	call := &pipeCall{session: s, req: req, reply: new(pipe.Reply), fault: pipe.OfModel}
+	err := call.do(ctx)
+	if call.model != nil {
+		_ = call.model.Close() // it was only read
+	}
+	if call.dir != "" {
+		os.RemoveAll(call.dir)
+	}
+	if err != nil {
+		return call.failure(err)
+	}
+	for line := range strings.Lines(call.remarks.String()) {
+		if warning, ok := strings.CutPrefix(strings.TrimSpace(line), "warning: "); ok {
+			call.reply.Warnings = append(call.reply.Warnings, warning)
+		}
+	}
+	return call.reply
+}
+
+func (c *pipeCall) failure(err error) *pipe.Reply {
+	reply := &pipe.Reply{Error: err.Error(), Fault: c.fault}
+	if c.dir != "" {
+		reply.Error = strings.ReplaceAll(reply.Error, c.dir+string(os.PathSeparator), "")
+	}
+	refusal, refused := errors.AsType[*client.Error](err)
+	var errno syscall.Errno
+	switch {
+	case errors.As(err, new(usageError)):
+		reply.Fault = pipe.OfOptions
+	case errors.Is(err, client.ErrUnavailable) || errors.As(err, new(jobError)) || (refused && refusal.StatusCode != http.StatusUnprocessableEntity):
+		reply.Fault = pipe.OfCluster
+	case errors.As(err, new(*fs.PathError)) && errors.As(err, &errno):
+		reply.Fault, reply.Errno = pipe.OfFile, int(errno)
+	}
+	return reply
+}
+
+func (c *pipeCall) do(ctx context.Context) (err error) {
+	switch {
+	case c.req.Version != pipe.Version:
+		return fmt.Errorf("this binary speaks version %d of the protocol, and the package %d", pipe.Version, c.req.Version)
+	case c.req.Op == pipe.Resolve:
+		return c.resolve(ctx)
+	}
+	if c.hostedRun, err = newHostedRun(ctx, c.req.Options, &c.remarks); err != nil {
+		return err
+	}
+	op, known := map[pipe.Op]func() error{
+		pipe.Solve: c.solveOnce, pipe.Open: c.openModel, pipe.Write: c.writeSolution, pipe.Scenarios: c.runScenarios,
+		pipe.Submit: c.submitJob, pipe.Result: c.fetchResult, pipe.Command: c.clusterCommand,
+	}[c.req.Op]
+	if !known {
+		return fmt.Errorf("unknown request %q", c.req.Op)
+	}
+	if c.req.Op != pipe.Open { // which lives long, on a heap that may stay small
+		tuneMemory()
+	}
+	if c.req.Op != pipe.Scenarios { // which the command itself prepares
+		if err := c.prepare(c.cmd, c.req.Path); err != nil {
+			return err
+		}
+	}
+	c.output.title = c.req.Title
+	if err := op(); err != nil || !c.req.Discover {
+		return err
+	}
+	_ = c.onCluster(func(r *remote) error { // the call itself has succeeded
+		found, err := r.Discover(r.ctx())
+		if err == nil {
+			c.reply.Coordinators = found.Coordinators
+		}
+		return err
+	})
+	return nil
+}

@@ -1,0 +1,300 @@
+package cli
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/gainflow/gainflow/cmd/gainflow/internal/pipe"
+	"github.com/gainflow/gainflow/internal/view/web"
+	"github.com/gainflow/gainflow/pkg/format"
+	"github.com/gainflow/gainflow/pkg/network"
+	"github.com/gainflow/gainflow/pkg/solver"
+	"github.com/gainflow/gainflow/pkg/verify"
+)
+
+// pipeCall is one request from Python.
+type pipeCall struct {
+	*hostedRun
+	session *pipeSession
+	req     *pipe.Request
+	reply   *pipe.Reply
+	remarks strings.Builder
+	// fault is whose an error is at this stage, unless it says so itself.
+	fault pipe.Fault
+
+	model *format.Model
+	// dir holds the temporary files, if there are any.
+	dir string
+}
+
+// create makes a temporary file, and returns its path.
+func (c *pipeCall) create(name string, write func(io.Writer) error) (path string, err error) {
+	if c.dir == "" {
+		if c.dir, err = os.MkdirTemp("", "gainflow-"); err != nil {
+			return "", err
+		}
+	}
+	file, err := os.Create(filepath.Join(c.dir, filepath.Base(name)))
+	if err != nil {
+		return "", err
+	}
+	return file.Name(), errors.Join(write(file), file.Close())
+}
+
+// file returns the path of a file that holds the model. For one in arrays it returns "", and loads the model.
+func (c *pipeCall) file() (path string, err error) {
+	switch c.req.Kind {
+	case pipe.Path:
+		return c.req.Path, nil
+	case pipe.Content, pipe.Frames:
+		return c.create(c.req.Title, c.req.WriteFile)
+	case pipe.Job:
+		c.fault = pipe.OfCluster
+		err = c.onCluster(func(r *remote) error {
+			job, err := r.Job(r.ctx(), c.req.Job)
+			if err == nil {
+				c.format = job.Problem.Format
+				path, err = c.create("job-"+job.Problem.File, func(w io.Writer) error { return r.Problem(r.ctx(), job.ID, w) })
+			}
+			return err
+		})
+		return path, err
+	}
+	return "", c.loadModel()
+}
+
+func (c *pipeCall) loadModel() (err error) {
+	switch c.req.Kind {
+	case pipe.Content, pipe.Frames:
+		var content bytes.Buffer
+		if err = c.req.WriteFile(&content); err == nil {
+			c.model, err = format.Read(c.cmd.Context(), &content, c.req.Title, c.readOptions())
+		}
+	case pipe.Path, pipe.Job:
+		var path string
+		if path, err = c.file(); err == nil && c.req.Op == pipe.Open {
+			c.model, err = c.read(c.cmd, path)
+		} else if err == nil {
+			c.model, err = c.load(c.cmd, path)
+		}
+	default:
+		c.req.Maximize = (c.req.Maximize || c.maximize) && !c.minimize
+		c.model, err = c.req.Model()
+	}
+	if err == nil {
+		c.reply.Warnings, c.reply.Notes = slices.Clip(c.model.Warnings), c.model.Notes
+	}
+	return err
+}
+
+// blame tells a model that makes no sense from a solve that failed. The solver validates, so that it is done once.
+func (c *pipeCall) blame(net *network.Network) {
+	if _, err := net.Prepared(); err == nil {
+		c.fault = pipe.OfSolver
+	}
+}
+
+func (c *pipeCall) solveOnce() (err error) {
+	start, path := time.Now(), ""
+	if c.remote {
+		path, err = c.file()
+	}
+	if err == nil && c.model == nil {
+		err = c.loadModel()
+	}
+	if err != nil {
+		return err
+	}
+	read := time.Since(start).Seconds()
+	sol, err := c.solve(c.model, path)
+	if err != nil {
+		c.blame(c.model.Network)
+		return err
+	}
+	sol.Stats.ReadSeconds += read
+	return c.setSolution(sol)
+}
+
+func (c *pipeCall) setSolution(sol *network.Solution) error {
+	switch c.req.Kind {
+	case pipe.Network:
+		c.reply.SetSolution(c.model.Network, sol)
+		return nil
+	case pipe.Matrix:
+		return c.reply.SetSparseSolution(c.model, sol)
+	case pipe.Program:
+		return c.reply.SetProgramSolution(c.model, sol)
+	}
+	return c.reply.SetModel(c.model, sol)
+}
+
+func (c *pipeCall) openModel() (err error) {
+	if c.remote || len(c.output.paths) > 0 || c.output.months != "" {
+		return usageError{errors.New("an open model is solved on this machine, and has no output: write its results instead")}
+	}
+	if err := c.loadModel(); err != nil {
+		return err
+	}
+	if c.model.Store != nil {
+		return errors.New("an open model needs arcs, and points have none")
+	}
+	if c.session.open, err = solver.Open(c.model.Network, c.options); err != nil || c.req.Kind == pipe.Network {
+		return err
+	}
+	return c.reply.SetModel(c.model, nil)
+}
+
+func (c *pipeCall) resolve(ctx context.Context) error {
+	m := c.session.open
+	if m == nil {
+		return errors.New("no model is open")
+	}
+	if err := c.req.Apply(m); err != nil {
+		return err
+	}
+	sol, err := m.Solve(ctx)
+	if err != nil {
+		c.blame(m.Network())
+		return err
+	}
+	c.reply.SetSolution(m.Network(), sol)
+	return nil
+}
+
+// writeSolution checks the proof again, since Python's model is the caller's and may have changed.
+func (c *pipeCall) writeSolution() error {
+	if err := c.loadModel(); err != nil {
+		return err
+	}
+	c.reply.Warnings, c.reply.Notes = nil, nil
+	sol, err := c.req.Answer(c.model)
+	if err == nil && sol.Status != network.Limit {
+		err = verify.SolutionContext(c.cmd.Context(), c.model.Network, sol)
+	}
+	if err != nil {
+		return fmt.Errorf("the model has changed since it was solved: %w", err)
+	}
+	if c.model.Network, err = c.model.Prepared(); err != nil {
+		return err
+	}
+	if len(c.output.paths) > 0 || c.output.months != "" {
+		return c.output.write(c.cmd, c.model, sol)
+	}
+	var page bytes.Buffer
+	err = web.Report{Title: c.req.Title, NonzeroOnly: c.output.nonzero}.Write(c.cmd.Context(), &page, c.model, sol)
+	pipe.Put(&c.reply.Arrays, "output", page.Bytes())
+	return err
+}
+
+// runScenarios replies with the table of results as CSV. Each of the request's own tables is named after its flag.
+func (c *pipeCall) runScenarios() error {
+	path, err := c.file()
+	if err != nil {
+		return err
+	}
+	args := c.req.Args
+	for _, table := range c.req.Tables {
+		if table.Name == "scenarios" || table.Name == "watch" {
+			file, err := c.create(table.Name+".csv", func(w io.Writer) error { return table.WriteCSV(w, c.req.Arrays) })
+			if err != nil {
+				return err
+			}
+			args = append(args, "--"+table.Name+"="+file)
+		}
+	}
+	results, err := c.create("results.csv", func(io.Writer) error { return nil })
+	if err != nil {
+		return err
+	}
+	outputs := []string{"--output=" + results}
+	for _, output := range c.output.paths {
+		outputs = append(outputs, "--output="+output)
+	}
+	if c.remote {
+		err = c.studyRemotely(path, args, outputs)
+	} else {
+		err = c.withFile(c.model, path, func(path string, flags []string) error {
+			_, err := runCommand(c.cmd.Context(), solveCommand(), &c.remarks, slices.Concat(flags, args, outputs, []string{"--", path})...)
+			return err
+		})
+	}
+	table, readErr := os.ReadFile(results)
+	if len(table) == 0 { // if there is one, it tells of the scenarios that failed
+		return cmp.Or(err, readErr)
+	}
+	pipe.Put(&c.reply.Arrays, "output", table)
+	return nil
+}
+
+func (c *pipeCall) studyRemotely(path string, args, outputs []string) error {
+	job, err := c.submit(c.model, path, args...)
+	if err != nil {
+		return err
+	}
+	c.fault, c.reply.Warnings = pipe.OfCluster, job.Problem.Warnings
+	if err := c.onCluster(func(r *remote) error { return await(r, job.ID, true) }); err != nil {
+		return err
+	}
+	_, err = runCommand(c.cmd.Context(), resultCommand(), &c.remarks, slices.Concat(c.arguments(isClusterFlag), outputs, []string{job.ID})...)
+	return err
+}
+
+func (c *pipeCall) submitJob() error {
+	path, err := c.file()
+	if err != nil {
+		return err
+	}
+	job, err := c.submit(c.model, path)
+	if err != nil {
+		return err
+	}
+	if path != "" {
+		c.reply.Warnings, c.reply.Notes = job.Problem.Warnings, job.Problem.Notes
+	}
+	line, err := json.Marshal(job)
+	pipe.Put(&c.reply.Arrays, "output", line)
+	return err
+}
+
+func (c *pipeCall) fetchResult() error {
+	if err := c.loadModel(); err != nil {
+		return err
+	}
+	c.fault, c.reply.Warnings = pipe.OfCluster, nil // they were given on submitting
+	sol, err := c.fetch(c.model, c.req.Job, false)
+	if err != nil {
+		return err
+	}
+	if c.req.Kind != pipe.Job && sol.Status != network.Limit {
+		if err := verify.SolutionContext(c.cmd.Context(), c.model.Network, sol); err != nil {
+			c.fault = pipe.OfModel
+			return fmt.Errorf("the model has changed since it was submitted: %w", err)
+		}
+	}
+	return c.setSolution(sol)
+}
+
+// clusterCommand replies with what a command printed. One that reports a failed job has not failed itself.
+func (c *pipeCall) clusterCommand() error {
+	c.fault = pipe.OfCluster
+	args, ids := c.req.Args, []string{}
+	if c.req.Job != "" {
+		ids = []string{"--", c.req.Job}
+	}
+	out, err := runCommand(c.cmd.Context(), rootCommand(), io.Discard, slices.Concat(args, c.arguments(isClusterFlag), ids)...)
+	if len(out) == 0 {
+		return err
+	}
+	pipe.Put(&c.reply.Arrays, "output", out)
+	return nil
+}
