@@ -22,6 +22,9 @@ func Main(args []string, stdin io.Reader, stdout, stderr io.Writer) int {
 	defer stop()
 	context.AfterFunc(ctx, stop) // a second signal kills the process
 
+	if isAMPL(args) {
+		return answerAMPL(ctx, args, stdout, stderr)
+	}
 	root := rootCommand()
 	if len(args) > 0 && strings.HasPrefix(args[0], cobra.ShellCompRequestCmd) {
 		addCompletions(root)
@@ -68,6 +71,7 @@ func rootCommand() *cobra.Command {
 	}
 	root.AddCommand(
 		solveCommand(),
+		pipeCommand(),
 		verifyCommand(),
 		convertCommand(),
 		generateCommand(),
