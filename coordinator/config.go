@@ -37,8 +37,9 @@ type Config struct {
 	// Memory is the bytes that its jobs may take together. 0 is three quarters of the machine's.
 	Memory          int64
 	CheckpointEvery time.Duration
-	// Isolate is a command that calls ServeAttempt. A job under which a coordinator has died runs in such a process,
-	// where it cannot take down another. Without it, every job runs in the coordinator's own process.
+	// Isolate is a command that calls ServeAttempt. Such a process has a limit on its memory, and takes only itself
+	// down. It reads each upload but small text, and runs a large job or one under which a coordinator has died.
+	// Without it all that is done in the coordinator's own process, where an upload's memory can only be guessed.
 	Isolate []string
 
 	// MaxUpload bounds a problem's bytes as sent, and MaxDecompressed as read. 0 for the latter is half of Memory.

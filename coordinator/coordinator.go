@@ -14,13 +14,12 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/nats-io/nats.go"
 	"golang.org/x/net/netutil"
 
 	"github.com/gainflow/gainflow/coordinator/internal/api"
-	"github.com/gainflow/gainflow/coordinator/internal/attempt"
 	"github.com/gainflow/gainflow/coordinator/internal/broker"
 	"github.com/gainflow/gainflow/coordinator/internal/consensus"
+	"github.com/gainflow/gainflow/coordinator/internal/dispatch"
 	"github.com/gainflow/gainflow/coordinator/internal/members"
 	"github.com/gainflow/gainflow/coordinator/internal/metrics"
 	"github.com/gainflow/gainflow/coordinator/internal/pace"
@@ -30,9 +29,8 @@ import (
 	"github.com/gainflow/gainflow/coordinator/internal/state"
 	"github.com/gainflow/gainflow/coordinator/internal/store"
 	"github.com/gainflow/gainflow/internal/cluster/credentials"
-	"github.com/gainflow/gainflow/internal/cluster/pricing"
+	"github.com/gainflow/gainflow/internal/system/budget"
 	"github.com/gainflow/gainflow/internal/system/machine"
-	"github.com/gainflow/gainflow/pkg/client"
 )
 
 const (
@@ -56,6 +54,9 @@ type coordinator struct {
 	files   *replica.Files
 	runner  *runner.Runner
 
+	memory     *budget.Budget
+	dispatcher *dispatch.Dispatcher
+
 	// These are read by requests that may come before they are set.
 	cluster atomic.Pointer[string]
 	asked   atomic.Pointer[[]string]
@@ -68,12 +69,6 @@ type coordinator struct {
 	cleanups []func()
 }
 
-// workerLink is the coordinator's way to the workers.
-type workerLink struct {
-	conn    *nats.Conn
-	service *pricing.Service
-}
-
 // Run runs a coordinator until ctx ends or it is removed from its cluster. When ctx ends, it first checkpoints its
 // jobs and hands them, and the lead, to the others.
 func Run(ctx context.Context, config Config) error {
@@ -83,7 +78,7 @@ func Run(ctx context.Context, config Config) error {
 	config.Log = cmp.Or(config.Log, slog.Default())
 	config.Memory = cmp.Or(config.Memory, machine.Memory()/4*3)
 	config.MaxDecompressed = cmp.Or(config.MaxDecompressed, config.Memory/2)
-	c := &coordinator{Config: config, metrics: metrics.New()}
+	c := &coordinator{Config: config, metrics: metrics.New(), memory: config.memoryBudget()}
 	c.life, c.fail = context.WithCancelCause(context.WithoutCancel(ctx))
 	defer c.stop()
 
@@ -200,12 +195,11 @@ func (c *coordinator) startRaft(ctx context.Context) (err error) {
 	c.onStop(func() { c.node.Close() })
 	c.watcher = members.NewWatcher(c.node, network, c.report)
 	c.files = replica.New(c.life, c.store, c.node, network, c.watcher, c.Log)
-	c.runner = runner.New(runner.Config{
-		Self: c.process(), Cluster: c.disk.Cluster, Node: c.node, Files: c.files, Metrics: c.metrics, Log: c.Log,
-		Threads: c.Threads, CheckpointEvery: c.CheckpointEvery,
-	}, network)
+	work := c.prepareWork(network)
 	network.Serve()
-	c.api.Attach(api.Backend{Cluster: c.disk.Cluster, Node: c.node, Network: network, Files: c.files, Watcher: c.watcher, Workers: c.workers})
+	c.api.Attach(api.Backend{
+		Cluster: c.disk.Cluster, Node: c.node, Network: network, Files: c.files, Watcher: c.watcher, Workers: c.workers, Work: work,
+	})
 
 	retention := state.Retention{Age: c.RetainFor, Jobs: c.RetainJobs, Bytes: c.RetainBytes}
 	c.background(c.watcher.Run)
@@ -229,13 +223,6 @@ func (c *coordinator) report() members.Report {
 	}
 }
 
-func (c *coordinator) workers() (workers []client.Worker, connected bool) {
-	if link := c.link.Load(); link != nil {
-		return link.service.Workers(), link.conn.IsConnected()
-	}
-	return nil, false
-}
-
 func (c *coordinator) startSolving(context.Context) error {
 	url := c.NATS
 	if url == "" {
@@ -246,19 +233,9 @@ func (c *coordinator) startSolving(context.Context) error {
 		c.onStop(server.Close)
 		url = server.URL()
 	}
-	conn, err := broker.Connect(url, c.creds.ClientTLS(), c.Log)
-	if err != nil {
+	if err := c.startWork(url); err != nil {
 		return err
 	}
-	c.onStop(conn.Close)
-	service, err := pricing.New(conn, pricing.Config{Dir: c.store.Scratch(), Log: c.Log})
-	if err != nil {
-		return err
-	}
-	c.onStop(func() { service.Close() })
-	c.link.Store(&workerLink{conn, service})
-	solvers := runner.Solvers{Pricing: service, Isolation: attempt.Isolation{Command: c.Isolate, NATS: url, Credentials: c.Credentials}}
-	c.background(func(life context.Context) { c.runner.Run(life, solvers) })
 	c.background(func(life context.Context) { c.files.Run(life, !c.NonVoter || c.node.Votes(c.self.ID)) })
 	return nil
 }

@@ -9,11 +9,11 @@ import (
 	"os"
 	"slices"
 
-	"github.com/gainflow/gainflow/coordinator/internal/attempt"
 	"github.com/gainflow/gainflow/coordinator/internal/backup"
 	"github.com/gainflow/gainflow/coordinator/internal/consensus"
 	"github.com/gainflow/gainflow/coordinator/internal/state"
 	"github.com/gainflow/gainflow/coordinator/internal/store"
+	"github.com/gainflow/gainflow/internal/cluster/attempt"
 	"github.com/gainflow/gainflow/pkg/client"
 )
 

@@ -2,29 +2,31 @@ package coordinator
 
 import (
 	"context"
-	"io"
 	"net/http"
 
 	"github.com/gainflow/gainflow/coordinator/internal/consensus"
 	"github.com/gainflow/gainflow/coordinator/internal/state"
 	"github.com/gainflow/gainflow/internal/view/web"
-	"github.com/gainflow/gainflow/pkg/format"
-	"github.com/gainflow/gainflow/pkg/network"
 )
 
 // addPage gives the server what a browser is shown.
 func (c *coordinator) addPage() {
-	results := web.NewResults(c.life, c.api.Solved)
+	results, studies := web.NewResults(c.life, c.api.Solved), web.NewStudies(c.life, c.api.Studied)
 	c.background(func(context.Context) { results.Wait() })
+	c.background(func(context.Context) { studies.Wait() })
+	c.memory.WhenShort(results.CloseIdle)
+	c.memory.WhenShort(studies.CloseIdle)
 	c.api.Mount(web.Handler())
-	c.api.Extend("GET /v1/page/jobs/{id}/{part}", func(_ http.ResponseWriter, r *http.Request) (any, error) {
-		// A result may still be open after its job was deleted.
+	c.addView("GET /v1/page/jobs/{id}/{part}", results.Answer)
+	c.addView("GET /v1/page/jobs/{id}/study/{part}", studies.Answer)
+}
+
+func (c *coordinator) addView(pattern string, answer func(*http.Request) (any, error)) {
+	c.api.Extend(pattern, func(_ http.ResponseWriter, r *http.Request) (any, error) {
+		// A view may still be open after its job was deleted.
 		if id := r.PathValue("id"); consensus.Get(c.api.Node, func(st *state.State) bool { return st.Job(id) == nil }) {
 			return nil, state.NoJob(id)
 		}
-		return results.Answer(r)
+		return answer(r)
 	})
-	c.api.Report = func(w io.Writer, title string, m *format.Model, sol *network.Solution) error {
-		return web.Report{Title: title}.Write(c.life, w, m, sol)
-	}
 }

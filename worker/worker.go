@@ -1,5 +1,5 @@
-// Package worker prices arcs for coordinators. A worker holds segments of their problems in memory, sweeps them
-// at each new set of duals, and sends back the best arcs. It keeps nothing that cannot be lost.
+// Package worker prices arcs for coordinators, and may solve their jobs. A worker holds segments of their problems in
+// memory, sweeps them at each new set of duals, and sends back the best arcs. It keeps nothing that cannot be lost.
 package worker
 
 import (
@@ -53,17 +53,30 @@ type worker struct {
 
 // Run serves the coordinators on a NATS connection until ctx ends, then tells them that it is leaving.
 func Run(ctx context.Context, conn *nats.Conn, cfg Config) error {
-	if cfg.Threads < 0 || cfg.Memory < 0 {
-		return fmt.Errorf("%d threads and %d bytes of memory: neither can be negative", cfg.Threads, cfg.Memory)
+	cfg, err := cfg.complete()
+	if err != nil {
+		return err
 	}
-	w := &worker{Config: cfg, host: "unknown", jobs: map[string]*job{}, cache: newCache()}
-	if host, err := os.Hostname(); err == nil {
-		w.host = host
+	return runPricing(ctx, conn, cfg, newID(cfg.Name))
+}
+
+// complete fills in the defaults.
+func (c Config) complete() (Config, error) {
+	if c.Threads < 0 || c.Memory < 0 {
+		return c, fmt.Errorf("%d threads and %d bytes of memory: neither can be negative", c.Threads, c.Memory)
 	}
-	id := newID(cmp.Or(cfg.Name, w.host))
-	w.Threads = cmp.Or(cfg.Threads, runtime.GOMAXPROCS(0))
-	w.Memory = cmp.Or(cfg.Memory, machine.Memory()/2)
-	w.Log = cmp.Or(cfg.Log, slog.New(slog.DiscardHandler))
+	c.Name, c.Threads = cmp.Or(c.Name, hostName()), cmp.Or(c.Threads, runtime.GOMAXPROCS(0))
+	c.Memory, c.Log = cmp.Or(c.Memory, machine.Memory()/2), cmp.Or(c.Log, slog.New(slog.DiscardHandler))
+	return c, nil
+}
+
+func hostName() string {
+	host, _ := os.Hostname() // it is only for show
+	return cmp.Or(host, "unknown")
+}
+
+func runPricing(ctx context.Context, conn *nats.Conn, cfg Config, id string) error {
+	w := &worker{Config: cfg, host: hostName(), jobs: map[string]*job{}, cache: newCache()}
 	w.link = link.New(conn, id, w.Log)
 	defer w.leave(conn)
 	handle := func(m *protocol.Received) { w.handle(ctx, m) }

@@ -75,6 +75,8 @@ type Study struct {
 	Tally
 	Shares        int `json:"shares"`
 	RunningShares int `json:"running_shares"`
+	// KeepsSolutions is set if it was submitted with KeepSolutions.
+	KeepsSolutions bool `json:"keeps_solutions,omitempty"`
 }
 
 // Tally counts the scenarios whose outcomes are committed, in all and by how they ended.

@@ -128,12 +128,16 @@ type ResultOptions struct {
 	NonzeroOnly bool
 	// Nodes asks csv and tsv for the table of nodes in place of the table of arcs.
 	Nodes bool
+	// Scenario asks a study with KeepSolutions for the solution of the scenario with this name. Without it, a study gives
+	// a row for each scenario: as json, one object to a line.
+	Scenario string
 }
 
 // Result writes a done job's solution as a stream. If its coordinator dies midway, another sends the rest.
 func (c *Client) Result(ctx context.Context, id string, w io.Writer, options ResultOptions) error {
 	p := parameters{}
 	p.text("format", options.Format)
+	p.text("scenario", options.Scenario)
 	p.flag("nonzero", options.NonzeroOnly)
 	if options.Nodes {
 		p.text("table", "nodes")

@@ -41,6 +41,11 @@ type finalError struct{ error }
 
 func (e finalError) Unwrap() error { return e.error }
 
+// busyError is the refusal of a coordinator that is sound, and will serve the request once it has the memory.
+type busyError struct{ error }
+
+func (e busyError) Unwrap() error { return e.error }
+
 // fetch sends a request and decodes its JSON reply.
 func fetch[T any](ctx context.Context, c *Client, req request) (*T, error) {
 	var reply *T
@@ -74,7 +79,7 @@ func (c *Client) do(ctx context.Context, req request, read func(io.Reader) error
 			return err
 		}
 		c.demote(server)
-		if tries == 1 {
+		if tries == 1 || (req.method == http.MethodGet && errors.As(err, new(busyError))) {
 			firstFailure = time.Now()
 		}
 		if !errors.As(cause, new(*Error)) || errors.As(err, new(*Error)) { // a coordinator's own words say most
@@ -210,6 +215,9 @@ func refusal(server string, reply *http.Response) error {
 		refused.Message = server + " needs credentials: give --credentials or set GAINFLOW_CREDENTIALS"
 	default:
 		refused.Message = server + " answered " + reply.Status
+	}
+	if reply.StatusCode == http.StatusServiceUnavailable && reply.Header.Get("Retry-After") != "" {
+		return busyError{refused}
 	}
 	return refused
 }

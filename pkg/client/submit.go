@@ -53,6 +53,10 @@ type SubmitOptions struct {
 	Pricing Pricing `query:"pricing"`
 	// WarmStart is an earlier solution as JSON.
 	WarmStart *Source
+	// Scenarios is a table of changes, which makes the job a study: the problem is solved once for each scenario.
+	// Watch is a table of the arcs and nodes to report for each. KeepSolutions stores each one's whole solution too.
+	Scenarios, Watch *Source
+	KeepSolutions    bool `query:"keep_solutions"`
 
 	// These are as in format.ReadOptions.
 	Format          string  `query:"format"`
@@ -196,13 +200,15 @@ func upload[T any](ctx context.Context, c *Client, path string, options SubmitOp
 		return nil, err
 	}
 	req := change(http.MethodPost, path)
-	req.query, req.key = options.query(), cmp.Or(options.Key, req.key)
+	if req.query, req.key = options.query(), cmp.Or(options.Key, req.key); options.Scenarios != nil {
+		req.query.Set("study", "true") // so that release 1 refuses it, and does not take the table for a problem
+	}
 	req.body = func() (io.ReadCloser, string) {
 		content, w := io.Pipe()
 		f := &form{Writer: multipart.NewWriter(w)}
 		go func() {
 			// An error reaches the request only if it is a source's: the others mean that the request has ended.
-			err := f.add("warm_start", options.WarmStart)
+			err := cmp.Or(f.add("warm_start", options.WarmStart), f.add("watch", options.Watch), f.add("scenarios", options.Scenarios))
 			if err == nil {
 				err = write(f)
 			}

@@ -7,6 +7,7 @@ import (
 	"mime/multipart"
 	"net/http"
 
+	"github.com/gainflow/gainflow/coordinator/internal/store"
 	"github.com/gainflow/gainflow/pkg/client"
 )
 
@@ -59,12 +60,12 @@ type batch struct {
 }
 
 // submitBatch takes each file of a form as a job. One that is refused does not stop the rest.
-func (s *Server) submitBatch(w http.ResponseWriter, r *http.Request) (any, error) {
-	sub, err := s.parseSubmission(w, r, parseQuery(r))
+func (s *Server) submitBatch(_ http.ResponseWriter, r *http.Request) (any, error) {
+	sub, err := s.parseSubmission(r, parseQuery(r))
 	if err != nil {
 		return nil, err
 	}
-	defer func() { sub.release() }()
+	defer sub.close()
 	form, err := r.MultipartReader()
 	if err != nil {
 		return nil, badRequest("a batch is a multipart form with one part for each file")
@@ -85,12 +86,12 @@ func (b *batch) receiveAll(form *multipart.Reader) error {
 		switch {
 		case err != nil || part == nil:
 			return err
-		case part.FormName() != warmStartPart:
+		case !isCompanion(part):
 			err = b.take(part)
 		case len(b.entries) > 0:
-			err = badRequest("the warm start must come before the problems; the first %d were taken without it", len(b.entries))
+			err = badRequest("the part %s must come before the problems; the first %d were taken without it", part.FormName(), len(b.entries))
 		default:
-			err = b.receiveWarmStart(part)
+			err = b.receiveCompanion(part)
 		}
 		if err != nil {
 			return err
@@ -111,7 +112,7 @@ func (b *batch) take(part *multipart.Part) error {
 	}
 	previous, entry := b.last, &batchEntry{File: cleanName(cmp.Or(part.FileName(), part.FormName())), settled: make(chan struct{})}
 	b.entries, b.last = append(b.entries, entry), entry
-	draft, err := b.receive(part, b.config.Limits.UploadBytes)
+	draft, err := b.receive(part, b.config.Limits.UploadBytes, store.NewJob)
 	go func() {
 		if err == nil {
 			entry.Job, err = b.accept(draft, entry.File, fmt.Sprintf("%s/%d", b.key, index), previous.wait)

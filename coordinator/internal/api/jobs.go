@@ -8,11 +8,11 @@ import (
 	"strings"
 	"time"
 
-	"github.com/gainflow/gainflow/coordinator/internal/attempt"
 	"github.com/gainflow/gainflow/coordinator/internal/consensus"
 	"github.com/gainflow/gainflow/coordinator/internal/members"
 	"github.com/gainflow/gainflow/coordinator/internal/runner"
 	"github.com/gainflow/gainflow/coordinator/internal/state"
+	"github.com/gainflow/gainflow/internal/cluster/attempt"
 	"github.com/gainflow/gainflow/pkg/client"
 )
 
@@ -22,14 +22,17 @@ const (
 	maxWait     = time.Minute
 )
 
-// show adds to a job what it is waiting for, or what its coordinator last said of it.
+// show adds to a job what it is waiting for, or what its coordinator or worker last said of it.
 func (s *Server) show(job *state.Job) *client.Job {
 	shown := job.Job
 	if !job.State.Finished() {
 		shown.Waiting = consensus.Get(s.Node, func(st *state.State) string { return st.Waiting(job) })
 	}
 	shown.Problem.Sense, shown.Problem.ColumnChoices = string(job.Options.Sense), lines(job.Options.Columns)
-	if job.State == client.Running {
+	if job.State == client.Running && job.Worker != "" {
+		glimpse := s.Dispatcher.Glimpse(job.Worker, attempt.Fence(job.Fence()))
+		shown.Progress, shown.Pricing = glimpse.Progress, glimpse.Pricing
+	} else if job.Owner != "" {
 		for _, glimpse := range s.Watcher.Report(job.Owner).Attempts {
 			if glimpse.Fence == job.Fence() {
 				shown.Progress, shown.Pricing = glimpse.Progress, glimpse.Pricing
@@ -158,6 +161,9 @@ func (s *Server) progress(_ http.ResponseWriter, r *http.Request) (any, error) {
 		if history, err = s.storedHistory(r.Context(), job); err != nil {
 			return nil, err
 		}
+	}
+	if latest := s.show(job).Progress; latest != nil && job.Worker != "" { // a worker sends only its latest point
+		history = history.With(*latest)
 	}
 	return struct {
 		Progress attempt.History `json:"progress"`

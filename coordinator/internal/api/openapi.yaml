@@ -8,7 +8,7 @@ info:
     Reads of jobs are linearizable. A 503 means "try again, here or on another coordinator"; the request may have taken
     effect, so send an `Idempotency-Key` with a change and repeat it with the same key. Replies name the cluster in
     `Gainflow-Cluster` and its members in `Gainflow-Coordinators`. A request that sends `Gainflow-Cluster` gets 421 from
-    a coordinator of another cluster.
+    a coordinator of another cluster. A 503 with `Retry-After` comes from a sound coordinator whose memory is in use.
 
     On loopback without credentials, nothing is asked of the caller. With credentials the API is HTTPS, and takes a
     client certificate (`client.pem`) or the token in `client.token`.
@@ -46,6 +46,8 @@ paths:
         - $ref: "#/components/parameters/loss_per_distance"
         - $ref: "#/components/parameters/max_distance"
         - $ref: "#/components/parameters/supply_at_most"
+        - $ref: "#/components/parameters/study"
+        - $ref: "#/components/parameters/keep_solutions"
       requestBody:
         description: The problem, in any format and perhaps compressed. Any content type but a multipart form is taken as the file itself.
         required: true
@@ -58,6 +60,8 @@ paths:
               required: [problem]
               properties:
                 warm_start: {type: string, format: binary, description: An earlier solution as JSON.}
+                scenarios: {type: string, format: binary, description: "A table of changes, which makes the job a study."}
+                watch: {type: string, format: binary, description: A table of the arcs and nodes that a study reports.}
                 problem: {type: string, format: binary}
       responses:
         "201": {$ref: "#/components/responses/Job"}
@@ -96,7 +100,7 @@ paths:
     post:
       operationId: submitBatch
       summary: Queue each file of a form
-      description: Ids rise in the order of the parts. A file that is refused does not stop the rest. A part named `warm_start` must come first, and holds for all.
+      description: Ids rise in the order of the parts. A file that is refused does not stop the rest. Parts named `warm_start`, `scenarios` and `watch` must come first, and hold for all.
       parameters:
         - $ref: "#/components/parameters/key"
         - $ref: "#/components/parameters/name"
@@ -123,6 +127,8 @@ paths:
         - $ref: "#/components/parameters/loss_per_distance"
         - $ref: "#/components/parameters/max_distance"
         - $ref: "#/components/parameters/supply_at_most"
+        - $ref: "#/components/parameters/study"
+        - $ref: "#/components/parameters/keep_solutions"
       requestBody:
         required: true
         content:
@@ -131,6 +137,8 @@ paths:
               type: object
               properties:
                 warm_start: {type: string, format: binary}
+                scenarios: {type: string, format: binary}
+                watch: {type: string, format: binary}
                 problem: {type: array, maxItems: 10000, items: {type: string, format: binary}}
       responses:
         "200":
@@ -213,8 +221,12 @@ paths:
         - $ref: "#/components/parameters/job"
         - name: format
           in: query
-          description: "`calvin` is a zip of the tables of months, and `html` a report in one page."
-          schema: {type: string, enum: [json, csv, tsv, xlsx, dimacs, calvin, html], default: json}
+          description: |
+            `calvin` is a zip of the tables of months, and `html` a report in one page. A study gives a row for each
+            scenario, in `json` as one object to a line, and has a `summary`: counts, spreads and extremes. Its `options`,
+            `plan` and `outcomes` are for the command line of the same release.
+          schema: {type: string, enum: [json, csv, tsv, xlsx, dimacs, calvin, html, summary, options, plan, outcomes], default: json}
+        - {name: scenario, in: query, schema: {type: string}, description: "Gives this scenario's solution, from a study with `keep_solutions`."}
         - {name: nonzero, in: query, schema: {type: boolean}, description: Leave out the arcs that carry nothing.}
         - {name: table, in: query, schema: {type: string, enum: [arcs, nodes], default: arcs}, description: Which table csv and tsv hold.}
       responses:
@@ -244,6 +256,53 @@ paths:
       parameters: [$ref: "#/components/parameters/job"]
       responses:
         "200": {description: The file., content: {application/octet-stream: {}}}
+        default: {$ref: "#/components/responses/Error"}
+  /v1/leases/{id}/{attempt}/files/{sha256}:
+    get:
+      operationId: leasedFile
+      tags: [leases]
+      summary: Stream a file that a worker's lease names
+      description: The routes of leases take `solver.pem`, and give 409 once the lease is over.
+      parameters:
+        - $ref: "#/components/parameters/job"
+        - $ref: "#/components/parameters/lease"
+        - $ref: "#/components/parameters/worker"
+        - {name: sha256, in: path, required: true, schema: {type: string}}
+      responses:
+        "200": {description: The file., content: {application/octet-stream: {}}}
+        default: {$ref: "#/components/responses/Error"}
+  /v1/leases/{id}/{attempt}/scenarios:
+    get:
+      operationId: leasedScenarios
+      tags: [leases]
+      summary: Stream the scenarios of a worker's share
+      parameters: [$ref: "#/components/parameters/job", $ref: "#/components/parameters/lease", $ref: "#/components/parameters/worker"]
+      responses:
+        "200": {description: A plan., content: {application/octet-stream: {}}}
+        default: {$ref: "#/components/responses/Error"}
+  /v1/leases/{id}/{attempt}/checkpoint:
+    post:
+      operationId: leasedCheckpoint
+      tags: [leases]
+      summary: Commit a worker's checkpoint
+      parameters:
+        - $ref: "#/components/parameters/job"
+        - $ref: "#/components/parameters/lease"
+        - $ref: "#/components/parameters/worker"
+        - {name: Gainflow-Pivot, in: header, required: true, schema: {type: integer}}
+      requestBody: {required: true, content: {application/octet-stream: {}}}
+      responses:
+        "204": {description: It is committed.}
+        default: {$ref: "#/components/responses/Error"}
+  /v1/leases/{id}/{attempt}/end:
+    post:
+      operationId: leasedEnd
+      tags: [leases]
+      summary: Commit the end of a worker's attempt
+      parameters: [$ref: "#/components/parameters/job", $ref: "#/components/parameters/lease", $ref: "#/components/parameters/worker"]
+      requestBody: {description: "The outcome as a line of JSON, and then the result if it has one.", required: true, content: {application/octet-stream: {}}}
+      responses:
+        "204": {description: It is committed.}
         default: {$ref: "#/components/responses/Error"}
   /v1/cluster:
     get:
@@ -400,6 +459,10 @@ components:
     loss_per_distance: {name: loss_per_distance, in: query, schema: {type: number}, description: The part of its flow that a route between points loses per unit of distance.}
     max_distance: {name: max_distance, in: query, schema: {type: number}, description: The longest route between points.}
     supply_at_most: {name: supply_at_most, in: query, schema: {type: boolean}, description: A point need not send all of its supply.}
+    study: {name: study, in: query, schema: {type: boolean}, description: "Says that the form has `scenarios`, so that a cluster which cannot run studies refuses before the upload."}
+    keep_solutions: {name: keep_solutions, in: query, schema: {type: boolean}, description: Has a study store each scenario's whole solution.}
+    lease: {name: attempt, in: path, required: true, schema: {type: integer}}
+    worker: {name: Gainflow-Worker, in: header, required: true, schema: {type: string}, description: The id of the worker that holds the lease.}
   responses:
     Job: {description: The job., content: {application/json: {schema: {$ref: "#/components/schemas/Job"}}}}
     Cluster: {description: The cluster., content: {application/json: {schema: {$ref: "#/components/schemas/Cluster"}}}}
@@ -479,6 +542,22 @@ components:
         attempts: {type: array, maxItems: 32, items: {$ref: "#/components/schemas/Attempt"}}
         progress: {$ref: "#/components/schemas/Progress"}
         pricing: {$ref: "#/components/schemas/Pricing"}
+        study:
+          type: object
+          description: How far a study has got. The counts are of the scenarios whose outcomes are committed.
+          additionalProperties: false
+          properties:
+            scenarios: {type: integer}
+            done: {type: integer}
+            optimal: {type: integer}
+            relaxed: {type: integer}
+            infeasible: {type: integer}
+            unbounded: {type: integer}
+            limit: {type: integer}
+            failed: {type: integer}
+            shares: {type: integer}
+            running_shares: {type: integer}
+            keeps_solutions: {type: boolean}
         status: {$ref: "#/components/schemas/Status"}
         objective: {type: number}
         relaxed: {type: boolean, description: The solution is that of a relaxed network.}

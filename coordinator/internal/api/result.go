@@ -5,21 +5,28 @@ import (
 	"io"
 	"mime"
 	"net/http"
-	"os"
+	"slices"
 	"time"
 
-	"github.com/gainflow/gainflow/coordinator/internal/attempt"
 	"github.com/gainflow/gainflow/coordinator/internal/consensus"
 	"github.com/gainflow/gainflow/coordinator/internal/runner"
 	"github.com/gainflow/gainflow/coordinator/internal/state"
+	"github.com/gainflow/gainflow/internal/cluster/attempt"
 	"github.com/gainflow/gainflow/internal/cluster/pricing"
+	"github.com/gainflow/gainflow/internal/view/web"
 	"github.com/gainflow/gainflow/pkg/client"
 	"github.com/gainflow/gainflow/pkg/format"
 	"github.com/gainflow/gainflow/pkg/network"
 )
 
-// report stands for the page that shows a result, among the formats.
-const report format.Format = "html"
+const (
+	// report stands for the page that shows a result, among the formats.
+	report     format.Format = "html"
+	binaryType               = "application/octet-stream"
+	// Reading a stored solution takes up to solutionGrowth times its size, and writing it writerBytes.
+	solutionGrowth = 8
+	writerBytes    = 2 << 20
+)
 
 // resultKind is one of the forms in which a result is served.
 type resultKind struct {
@@ -41,15 +48,21 @@ func resultKindNamed(name string) resultKind {
 		return resultKind{report, ".html", "text/html; charset=utf-8"}
 	case "calvin":
 		return resultKind{format.CALVIN, ".months.zip", "application/zip"}
+	case string(studySummary), string(studyOptions):
+		return resultKind{format.Format(name), "." + name + ".json", "application/json"}
+	case string(studyPlan), string(studyOutcomes):
+		return resultKind{format.Format(name), "." + name, binaryType}
 	}
 	return resultKind{format.JSON, ".json", "application/json"}
 }
 
 func (s *Server) result(w http.ResponseWriter, r *http.Request) (any, error) {
 	q := parseQuery(r)
-	kind := resultKindNamed(q.choice("format", "json", "csv", "tsv", "xlsx", "dimacs", "calvin", "html"))
+	kind := resultKindNamed(q.choice("format", "json", "csv", "tsv", "xlsx", "dimacs", "calvin", "html", "summary", "options", "plan", "outcomes"))
 	options := format.SolutionOptions{Format: kind.format, NonzeroOnly: q.flag("nonzero")}
 	options.Nodes = q.choice("table", "arcs", "nodes") == "nodes"
+	scenario := q.values.Get("scenario") // a name of any length
+	q.asked = append(q.asked, "scenario")
 	if err := q.check(); err != nil {
 		return nil, err
 	}
@@ -60,9 +73,19 @@ func (s *Server) result(w http.ResponseWriter, r *http.Request) (any, error) {
 	if options.Nodes {
 		kind.extension = ".nodes" + kind.extension
 	}
-	return nil, s.download(w, "job-"+job.ID+kind.extension, kind.contentType, func(out io.Writer) error {
-		return s.writeResult(r.Context(), out, job, options)
-	})
+	write := func(out io.Writer) error { return s.writeResult(r.Context(), out, job, options) }
+	switch ofStudy := slices.Contains([]format.Format{studySummary, studyOptions, studyPlan, studyOutcomes}, kind.format); {
+	case ofStudy && (job.Study == nil || scenario != ""):
+		return nil, failure(http.StatusUnprocessableEntity, "only a whole study has a result as %s", kind.format)
+	case scenario != "":
+		write = func(out io.Writer) error { return s.writeScenario(r.Context(), out, job, scenario, options) }
+	case job.Study != nil:
+		write = func(out io.Writer) error { return s.writeStudy(r.Context(), out, job, options.Format) }
+		if kind.format == format.JSON {
+			kind.extension, kind.contentType = ".jsonl", "application/jsonl"
+		}
+	}
+	return nil, s.download(w, "job-"+job.ID+kind.extension, kind.contentType, write)
 }
 
 func (s *Server) doneJob(ctx context.Context, id string) (*state.Job, error) {
@@ -89,28 +112,28 @@ func (s *Server) spareBatch(ctx context.Context, label string) {
 }
 
 func (s *Server) writeResult(ctx context.Context, out io.Writer, job *state.Job, options format.SolutionOptions) error {
-	write := func(m *format.Model, sol *network.Solution) error {
-		if err := format.WriteSolution(out, m, sol, options); err != nil {
-			return failure(http.StatusUnprocessableEntity, "%v", err)
-		}
-		return nil
-	}
 	switch {
-	case options.Format == report && s.Report != nil:
-		return s.withSolved(ctx, job, func(m *format.Model, sol *network.Solution) error { return s.Report(out, job.Name, m, sol) })
 	case options.Format != format.JSON:
-		return s.withSolved(ctx, job, write)
+		return s.withSolved(ctx, job, func(m *format.Model, sol *network.Solution) error {
+			return writeSolution(ctx, out, job.Name, m, sol, options)
+		})
 	case options.NonzeroOnly:
 		return s.withRecord(ctx, job, func(solution io.Reader) error {
 			_, err := io.Copy(out, solution)
 			return err
 		})
 	}
-	stored, err := s.solution(ctx, job)
-	if err != nil {
-		return err
+	return s.withSolution(ctx, job, 0, func(stored *format.StoredSolution) error { return stored.WriteJSON(out) })
+}
+
+func writeSolution(ctx context.Context, out io.Writer, title string, m *format.Model, sol *network.Solution, o format.SolutionOptions) error {
+	if o.Format == report {
+		return web.Report{Title: title}.Write(ctx, out, m, sol)
 	}
-	return stored.WriteJSON(out)
+	if err := format.WriteSolution(out, m, sol, o); err != nil {
+		return failure(http.StatusUnprocessableEntity, "%v", err)
+	}
+	return nil
 }
 
 // withRecord calls use on the solution in a job's stored result.
@@ -127,14 +150,17 @@ func (s *Server) withRecord(ctx context.Context, job *state.Job, use func(io.Rea
 	return use(solution)
 }
 
-func (s *Server) solution(ctx context.Context, job *state.Job) (stored *format.StoredSolution, err error) {
-	err = s.withRecord(ctx, job, func(solution io.Reader) error {
-		return s.reading.run(ctx, job.Result.Bytes, func() (err error) {
-			stored, err = format.ReadSolution(solution, "the result of job "+job.ID)
-			return err
+// withSolution calls use on a job's solution, with at least so much memory for them both.
+func (s *Server) withSolution(ctx context.Context, job *state.Job, memory int64, use func(*format.StoredSolution) error) error {
+	return s.withRecord(ctx, job, func(solution io.Reader) error {
+		return s.withMemory(ctx, job, max(memory, writerBytes+solutionGrowth*job.Result.Bytes), func() error {
+			stored, err := format.ReadSolution(solution, "the result of job "+job.ID)
+			if err != nil {
+				return err
+			}
+			return use(stored)
 		})
 	})
-	return stored, err
 }
 
 // Solved calls use on a done job's model and its solution, which is sparse. The model may stream its arcs.
@@ -143,28 +169,31 @@ func (s *Server) Solved(ctx context.Context, id string, use func(*format.Model, 
 	if err != nil {
 		return err
 	}
+	if job.Study != nil {
+		return failure(http.StatusConflict, "job %s is a study, and has a solution for each scenario", id)
+	}
 	return s.withSolved(ctx, job, use)
 }
 
+// withSolved counts on the memory of the solve, which held the model and the solution and more besides.
 func (s *Server) withSolved(ctx context.Context, job *state.Job, use func(*format.Model, *network.Solution) error) error {
-	stored, err := s.solution(ctx, job)
+	problem, err := s.storedProblem(ctx, job)
 	if err != nil {
 		return err
 	}
-	path, err := s.Files.Fetch(ctx, job.Input())
-	if err != nil {
-		return err
-	}
-	var opened *pricing.Input
-	err = s.reading.run(ctx, job.Problem.Bytes, func() (err error) {
-		opened, err = pricing.Open(ctx, runner.Problem(job, path, s.Files.Scratch()))
-		return err
+	return s.withSolution(ctx, job, job.Problem.MemoryBytes, func(stored *format.StoredSolution) error {
+		opened, err := pricing.Open(ctx, problem)
+		if err != nil {
+			return err
+		}
+		defer opened.Close()
+		return use(opened.Model, stored.Solution)
 	})
-	if err != nil {
-		return err
-	}
-	defer opened.Close()
-	return use(opened.Model, stored.Solution)
+}
+
+func (s *Server) storedProblem(ctx context.Context, job *state.Job) (pricing.Problem, error) {
+	path, err := s.Files.Fetch(ctx, job.Input())
+	return runner.Problem(job).At(path, s.Files.Scratch(), job.Options), err
 }
 
 func (s *Server) problem(w http.ResponseWriter, r *http.Request) (any, error) {
@@ -172,15 +201,11 @@ func (s *Server) problem(w http.ResponseWriter, r *http.Request) (any, error) {
 	if err != nil {
 		return nil, err
 	}
-	var file *os.File
-	if file, err = s.Files.Read(r.Context(), job.Input()); err != nil {
-		return nil, err
-	}
-	defer file.Close()
-	return nil, s.download(w, job.Problem.File, "application/octet-stream", func(out io.Writer) error {
-		_, err := io.Copy(out, file)
-		return err
-	})
+	return nil, s.sendFile(w, r, job.Problem.File, job.Input())
+}
+
+func (s *Server) sendFile(w http.ResponseWriter, r *http.Request, name string, stored state.File) error {
+	return s.download(w, name, binaryType, func(out io.Writer) error { return copyAll(out, s.joined(r.Context(), []state.File{stored})) })
 }
 
 // download sends what write produces as an attachment. An error before the first byte is returned. After it, the
@@ -188,7 +213,7 @@ func (s *Server) problem(w http.ResponseWriter, r *http.Request) (any, error) {
 func (s *Server) download(w http.ResponseWriter, name, contentType string, write func(io.Writer) error) error {
 	w.Header().Set("Content-Type", contentType)
 	w.Header().Set("Content-Disposition", mime.FormatMediaType("attachment", map[string]string{"filename": name}))
-	out := &downloadBody{w: w, control: http.NewResponseController(w)}
+	out := &downloadBody{w: w}
 	err := write(out)
 	if err != nil && out.started {
 		s.config.Log.Warn("a download broke off", "file", name, "error", err)
@@ -197,17 +222,12 @@ func (s *Server) download(w http.ResponseWriter, name, contentType string, write
 	return err
 }
 
-// downloadBody gives each write its own deadline.
 type downloadBody struct {
 	w       io.Writer
-	control *http.ResponseController
 	started bool
 }
 
 func (b *downloadBody) Write(p []byte) (int, error) {
 	b.started = true
-	_ = b.control.SetWriteDeadline(time.Now().Add(stallTimeout))
-	n, err := b.w.Write(p)
-	_ = b.control.SetWriteDeadline(time.Time{})
-	return n, err
+	return b.w.Write(p)
 }

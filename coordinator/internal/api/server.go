@@ -7,7 +7,6 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"io"
 	"log/slog"
 	"net/http"
 	"strings"
@@ -22,9 +21,8 @@ import (
 	"github.com/gainflow/gainflow/coordinator/internal/state"
 	"github.com/gainflow/gainflow/coordinator/internal/store"
 	"github.com/gainflow/gainflow/internal/cluster/credentials"
+	"github.com/gainflow/gainflow/internal/system/budget"
 	"github.com/gainflow/gainflow/pkg/client"
-	"github.com/gainflow/gainflow/pkg/format"
-	"github.com/gainflow/gainflow/pkg/network"
 )
 
 // quorumTimeout outlasts an election. After it, the caller is told to try another coordinator.
@@ -67,6 +65,7 @@ type Backend struct {
 	Watcher *members.Watcher
 	// Workers returns the live workers, and whether NATS is connected.
 	Workers func() ([]client.Worker, bool)
+	Work
 }
 
 // Server is the handler of the HTTP port.
@@ -74,13 +73,11 @@ type Server struct {
 	config Config
 	// Backend is set once, before attached. Only the routes that say so run before that.
 	Backend
-	// Report writes a result as one page. It is set before the server serves.
-	Report func(w io.Writer, title string, m *format.Model, sol *network.Solution) error
 
 	attached  atomic.Bool
 	mux       *http.ServeMux
 	page      http.Handler
-	reading   lanes
+	transfers atomic.Int32
 	signedOut endedSessions
 }
 
@@ -94,7 +91,7 @@ type route struct {
 }
 
 func (s *Server) routes() []route {
-	return []route{
+	return append(s.jobRoutes(), []route{
 		{"GET /healthz", anyone, true, text("text/plain", "ok\n")},
 		{"GET /readyz", anyone, true, s.ready},
 		{"GET /metrics", clients, true, s.metrics},
@@ -108,22 +105,12 @@ func (s *Server) routes() []route {
 		{"POST /v1/coordinators/{id}/resume", coordinators, false, s.resume},
 		{"DELETE /v1/coordinators/{id}", coordinators, false, s.remove},
 		{"GET /v1/backup", coordinators, false, s.backup},
-		{"POST /v1/jobs", clients, false, s.submit},
-		{"POST /v1/batches", clients, false, s.submitBatch},
-		{"GET /v1/jobs", clients, false, s.list},
-		{"GET /v1/jobs/{id}", clients, false, s.status},
-		{"DELETE /v1/jobs/{id}", clients, false, s.change(func(id string) state.Command { return state.Command{Delete: id} })},
-		{"POST /v1/jobs/{id}/cancel", clients, false, s.change(func(id string) state.Command { return state.Command{Cancel: id} })},
-		{"POST /v1/jobs/{id}/retry", clients, false, s.change(func(id string) state.Command { return state.Command{Retry: id} })},
-		{"GET /v1/jobs/{id}/progress", clients, false, s.progress},
-		{"GET /v1/jobs/{id}/problem", clients, false, s.problem},
-		{"GET /v1/jobs/{id}/result", clients, false, s.result},
-	}
+	}...)
 }
 
 // New returns a server that answers health checks and discovery at once, and the rest after Attach.
 func New(config Config) *Server {
-	s := &Server{config: config, mux: http.NewServeMux(), reading: newLanes()}
+	s := &Server{config: config, mux: http.NewServeMux()}
 	for _, r := range s.routes() {
 		s.mux.Handle(r.pattern, s.serve(r))
 	}
@@ -247,6 +234,9 @@ func (s *Server) fail(w http.ResponseWriter, r *http.Request, err error) {
 	status := statusOf(err)
 	if status == http.StatusInternalServerError {
 		s.config.Log.Error("a request failed", "route", r.Pattern, "error", err)
+	}
+	if errors.Is(err, budget.ErrBusy) {
+		w.Header().Set("Retry-After", "1")
 	}
 	w.Header().Del("Content-Disposition")
 	writeJSON(w, status, client.Error{Message: err.Error()})

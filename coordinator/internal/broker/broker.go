@@ -1,9 +1,7 @@
-// Package broker runs a coordinator's embedded NATS server, and connects to it or to an external one.
+// Package broker runs a coordinator's embedded NATS server.
 package broker
 
 import (
-	"crypto/tls"
-	"errors"
 	"fmt"
 	"log/slog"
 	"net"
@@ -12,17 +10,15 @@ import (
 	"time"
 
 	"github.com/nats-io/nats-server/v2/server"
-	"github.com/nats-io/nats.go"
 
 	"github.com/gainflow/gainflow/internal/cluster/credentials"
+	"github.com/gainflow/gainflow/internal/cluster/lease"
+	"github.com/gainflow/gainflow/internal/cluster/link"
 	"github.com/gainflow/gainflow/protocol"
 )
 
 const (
-	// pingEvery finds a dead link in seconds; the default takes minutes.
-	pingEvery        = 3 * time.Second
-	missedPings      = 3
-	handshakeSeconds = 5
+	handshakeSeconds = float64(link.HandshakeTime / time.Second)
 	startTimeout     = 30 * time.Second
 )
 
@@ -67,7 +63,7 @@ func Start(c Config) (*Server, error) {
 func (c Config) options() *server.Options {
 	o := &server.Options{
 		ServerName: c.Name, Host: c.Clients.IP.String(), Port: c.Clients.Port, ClientAdvertise: c.AdvertisedClients,
-		NoSigs: true, NoSystemAccount: true, PingInterval: pingEvery, MaxPingsOut: missedPings,
+		NoSigs: true, NoSystemAccount: true, PingInterval: link.PingEvery, MaxPingsOut: link.MissedPings,
 		Cluster: server.ClusterOpts{
 			Name: c.Cluster, Host: c.Routes.IP.String(), Port: c.Routes.Port, Advertise: c.AdvertisedRoutes,
 			PoolSize: -1, Compression: server.CompressionOpts{Mode: server.CompressionOff},
@@ -79,7 +75,7 @@ func (c Config) options() *server.Options {
 	if c.Credentials == nil {
 		return o
 	}
-	o.TLSConfig = c.Credentials.ServerTLS(credentials.Coordinator, credentials.Worker)
+	o.TLSConfig = c.Credentials.ServerTLS(credentials.Coordinator, credentials.Worker, credentials.Solver)
 	o.TLS, o.TLSVerify, o.TLSMap, o.TLSTimeout, o.AuthTimeout = true, true, true, handshakeSeconds, 2*handshakeSeconds
 	o.Cluster.TLSConfig = c.Credentials.ServerTLS(credentials.Coordinator)
 	o.Cluster.TLSTimeout, o.Cluster.AuthTimeout = handshakeSeconds, 2*handshakeSeconds
@@ -88,6 +84,10 @@ func (c Config) options() *server.Options {
 		{Username: "CN=" + string(credentials.Worker), Permissions: &server.Permissions{
 			Publish:   &server.SubjectPermission{Allow: protocol.WorkerPublish()},
 			Subscribe: &server.SubjectPermission{Allow: protocol.WorkerSubscribe()},
+		}},
+		{Username: "CN=" + string(credentials.Solver), Permissions: &server.Permissions{
+			Publish:   &server.SubjectPermission{Allow: append(protocol.WorkerPublish(), lease.Publish)},
+			Subscribe: &server.SubjectPermission{Allow: append(protocol.WorkerSubscribe(), lease.Subscribe)},
 		}},
 	}
 	return o
@@ -106,34 +106,6 @@ func (s *Server) URL() string {
 func (s *Server) Close() {
 	s.server.Shutdown()
 	s.server.WaitForShutdown()
-}
-
-// Connect returns a connection that keeps trying for as long as it is open, and never sends a stale message.
-// urls is one URL, or several with commas between. It may hold a password, and is never logged.
-func Connect(urls string, security *tls.Config, log *slog.Logger) (*nats.Conn, error) {
-	options := []nats.Option{
-		nats.Name("gainflow coordinator"), nats.RetryOnFailedConnect(true), nats.MaxReconnects(-1), nats.ReconnectBufSize(-1),
-		nats.ReconnectWait(250 * time.Millisecond), nats.ReconnectJitter(100*time.Millisecond, 100*time.Millisecond),
-		nats.Timeout(handshakeSeconds * time.Second), nats.PingInterval(pingEvery), nats.MaxPingsOutstanding(missedPings),
-		nats.IgnoreAuthErrorAbort(), nats.NoCallbacksAfterClientClose(),
-		nats.ErrorHandler(func(_ *nats.Conn, _ *nats.Subscription, err error) { log.Warn("NATS reports an error", "error", err) }),
-		nats.DisconnectErrHandler(func(_ *nats.Conn, err error) { log.Warn("lost the connection to NATS", "error", err) }),
-		nats.ReconnectHandler(func(c *nats.Conn) { log.Info("connected to NATS", "server", c.ConnectedAddr()) }),
-	}
-	if security != nil {
-		options = append(options, nats.Secure(security))
-	}
-	conn, err := nats.Connect(urls, options...)
-	if errors.As(err, new(*url.Error)) {
-		return nil, errors.New("the NATS URL is malformed")
-	}
-	if err != nil {
-		return nil, fmt.Errorf("connecting to NATS: %w", err)
-	}
-	if !conn.IsConnected() {
-		log.Warn("NATS cannot be reached yet: jobs are priced locally until it can", "error", conn.LastError())
-	}
-	return conn, nil
 }
 
 // logger passes on the server's log. Without one, a failure to listen would be silent.

@@ -1,21 +1,20 @@
-// Package runner runs the attempts that the state gives to this coordinator, and commits what comes of them.
+// Package runner runs the attempts that the state leases to this coordinator, and commits what comes of them and of
+// the workers' attempts.
 package runner
 
 import (
 	"context"
 	"log/slog"
-	"sync"
 	"time"
 
-	"github.com/gainflow/gainflow/coordinator/internal/attempt"
 	"github.com/gainflow/gainflow/coordinator/internal/consensus"
 	"github.com/gainflow/gainflow/coordinator/internal/members"
 	"github.com/gainflow/gainflow/coordinator/internal/metrics"
 	"github.com/gainflow/gainflow/coordinator/internal/peer"
 	"github.com/gainflow/gainflow/coordinator/internal/replica"
 	"github.com/gainflow/gainflow/coordinator/internal/state"
-	"github.com/gainflow/gainflow/internal/cluster/pricing"
-	"github.com/gainflow/gainflow/pkg/client"
+	"github.com/gainflow/gainflow/internal/cluster/attempt"
+	"github.com/gainflow/gainflow/internal/system/budget"
 )
 
 // HistoryMethod returns the progress of an attempt that a coordinator is running.
@@ -27,6 +26,7 @@ type Config struct {
 	Cluster string
 	Node    *consensus.Node
 	Files   *replica.Files
+	Memory  *budget.Budget
 	Metrics *metrics.Work
 	Log     *slog.Logger
 	// Threads are shared among the jobs that do not ask for a number.
@@ -34,65 +34,46 @@ type Config struct {
 	CheckpointEvery time.Duration
 }
 
-// Solvers are the two ways to solve.
-type Solvers struct {
-	Pricing *pricing.Service
-	// Isolation is for suspect jobs. Without a command, they run in this process like the rest.
-	Isolation attempt.Isolation
-}
-
-// Runner follows the state.
+// Runner follows the state. It is the attempt.Keeper of this coordinator's attempts.
 type Runner struct {
 	Config
-
-	mu sync.Mutex
-	// runs keeps an attempt until the state says that it is over, so that none is started twice.
-	runs map[state.Fence]*run
+	attempts *attempt.Runner
 }
 
 // New returns a runner that tells other coordinators of its attempts.
 func New(config Config, network *peer.Network) *Runner {
-	r := &Runner{Config: config, runs: map[state.Fence]*run{}}
+	r := &Runner{Config: config}
+	r.attempts = attempt.NewRunner(attempt.Config{
+		Keeper: r, Cluster: r.Cluster, Memory: r.Memory, Threads: r.Threads, Scratch: r.Files.Scratch(), Log: r.Log,
+	})
 	HistoryMethod.Handle(network, func(_ context.Context, fence state.Fence) (attempt.History, error) {
-		r.mu.Lock()
-		defer r.mu.Unlock()
-		if a := r.runs[fence]; a != nil {
-			return a.history, nil
-		}
-		return nil, nil
+		return r.attempts.History(attempt.Fence(fence)), nil
 	})
 	return r
 }
 
 // Glimpses returns the latest news of each attempt.
-func (r *Runner) Glimpses() []members.Glimpse {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	var glimpses []members.Glimpse
-	for _, a := range r.runs {
-		glimpses = append(glimpses, a.glimpse)
+func (r *Runner) Glimpses() (glimpses []members.Glimpse) {
+	for _, g := range r.attempts.Glimpses() {
+		glimpses = append(glimpses, members.Glimpse{Fence: state.Fence(g.Fence), Progress: g.Progress, Pricing: g.Pricing})
 	}
 	return glimpses
 }
 
 // Run returns once ctx has ended and every attempt has stopped. Attempts that are cut short so commit nothing more.
-func (r *Runner) Run(ctx context.Context, solvers Solvers) {
-	var tasks sync.WaitGroup
-	defer tasks.Wait()
+func (r *Runner) Run(ctx context.Context, solvers attempt.Solvers) {
+	defer r.attempts.Wait()
 	for {
-		jobs, draining := map[state.Fence]*state.Job{}, false
+		var orders []attempt.Order
+		var self state.Member
 		changed := r.Node.View(func(s *state.State) {
-			self, _ := s.Member(r.Self.ID)
-			draining = self.Drained || self.Stopping
-			for _, job := range s.Running() {
-				if job.Owner == self.ID && self.Boot == r.Self.Boot {
-					jobs[job.Fence()] = job
+			if self, _ = s.Member(r.Self.ID); self.Boot == r.Self.Boot {
+				for _, lease := range s.Leases(self.ID) {
+					orders = append(orders, r.Order(lease))
 				}
 			}
 		})
-		for _, a := range r.reconcile(ctx, jobs, draining) {
-			tasks.Go(func() { a.execute(solvers) })
-		}
+		r.attempts.Follow(ctx, solvers, orders, self.Drained || self.Stopping)
 		select {
 		case <-changed:
 		case <-ctx.Done():
@@ -101,28 +82,23 @@ func (r *Runner) Run(ctx context.Context, solvers Solvers) {
 	}
 }
 
-// reconcile stops the attempts that are over, and returns those that must be started.
-func (r *Runner) reconcile(ctx context.Context, jobs map[state.Fence]*state.Job, draining bool) (fresh []*run) {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	for fence, a := range r.runs {
-		if jobs[fence] == nil {
-			a.abandon()
-			delete(r.runs, fence)
-		}
-	}
-	for fence, job := range jobs {
-		if r.runs[fence] == nil {
-			r.runs[fence] = r.newRun(ctx, job, max(1, r.Threads/len(jobs)))
-			fresh = append(fresh, r.runs[fence])
-		}
-		if draining {
-			r.runs[fence].drain()
-		}
-	}
-	return fresh
+// Problem describes a job's input.
+func Problem(job *state.Job) attempt.Problem {
+	p := job.Problem
+	return attempt.Problem{File: attempt.File(job.Input()), Name: p.File, Format: p.Format, Nodes: p.Nodes, Arcs: p.Arcs, Memory: p.MemoryBytes}
 }
 
-func lost(err error) attempt.Outcome {
-	return attempt.Outcome{How: client.EndLost, Detail: attempt.Shorten(err.Error())}
+// Order returns what the holder of a lease is to do.
+func (r *Runner) Order(lease state.Lease) attempt.Order {
+	job := lease.Job
+	order := attempt.Order{
+		Fence: attempt.Fence(lease.Fence), Name: job.Name, Problem: Problem(job), Options: job.Options, Suspect: job.Suspect,
+		WarmStart: attempt.File(job.WarmStart), Checkpoint: attempt.File(job.Checkpoint), CheckpointEvery: r.CheckpointEvery,
+	}
+	if job.Study != nil {
+		share := job.Shares[lease.Share]
+		from, to := job.Remaining(lease.Share)
+		order.Share, order.Checkpoint, order.Suspect = &attempt.Share{From: from, To: to}, attempt.File(share.Outcomes), share.Lost > 0
+	}
+	return order
 }

@@ -17,6 +17,14 @@ type Lease struct {
 	Share int
 }
 
+// Since returns when the attempt began.
+func (l Lease) Since() time.Time {
+	if l.Job.Study != nil {
+		return l.Job.Shares[l.Share].Since
+	}
+	return l.Job.Attempts[len(l.Job.Attempts)-1].StartedAt
+}
+
 // Over is the refusal for an attempt that holds no lease.
 func (f Fence) Over() *Refusal {
 	return refuse(Stale, "attempt %d of job %s is over", f.Attempt, f.Job).Refusal

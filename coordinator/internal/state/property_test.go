@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"maps"
+	"reflect"
 	"slices"
 	"strings"
 	"testing"
@@ -18,16 +19,21 @@ import (
 func drawCommand(t *rapid.T) Command {
 	number := func(most int) int { return rapid.IntRange(0, most).Draw(t, "") }
 	job, who, boot := fmt.Sprint(number(8)), fmt.Sprint("m", number(3)), fmt.Sprint(number(1))
-	fence, file := Fence{job, number(2)}, File{fmt.Sprint("file", number(3)), 10}
+	fence, file := Fence{job, number(4)}, File{fmt.Sprint("file", number(3)), 10}
 	m := member(who, number(3), int64(50*number(2)))
-	m.Boot = boot
+	m.Boot, m.Version = boot, Version
 	submit := Command{Submit: submission(file.SHA256, number(2), int64(number(100)))}
+	if submit.Submit.Batch = strings.Repeat("b", number(2)); number(2) == 0 {
+		submit.Submit.Study = &Study{file, number(5), number(3)}
+	}
+	finish := Command{End: &End{Fence: fence, How: client.EndDone, Result: file, Tally: client.Tally{Done: number(2)}}}
 	end := rapid.SampledFrom([]client.End{client.EndDone, client.EndFailed, client.EndLost, client.EndDrained}).Draw(t, "")
 	condition := rapid.SampledFrom([]client.Health{client.Up, client.Down, client.DiskFull}).Draw(t, "")
 	c := rapid.SampledFrom([]Command{
 		{Register: &m}, submit, submit, {End: &End{Fence: fence, How: end, Result: file}}, {Checkpoint: &Checkpoint{fence, file, 1}},
 		{Cancel: job}, {Retry: job}, {Delete: job}, {Expire: []string{job, "1"}}, {Judge: &Judge{Process{who, boot}, condition}},
-		{Stop: &Process{who, boot}}, {Drain: who}, {Resume: who}, {Remove: who}, {},
+		{Stop: &Process{who, boot}}, {Drain: who}, {Resume: who}, {Remove: who}, {}, finish, finish,
+		{Enlist: &Worker{who, number(2), 100, number(5) == 0}}, {Dismiss: who}, {Fetching: "b"},
 	}).Draw(t, "")
 	c.Key = strings.Repeat("k", number(1)*number(20))
 	return c
@@ -37,14 +43,14 @@ func drawCommand(t *rapid.T) Command {
 // encoding. They must never differ.
 func TestReplicasAgree(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		live, now := New(), time.Unix(0, 0).UTC()
+		live, now := Latest(), time.Unix(0, 0).UTC()
 		for _, commands := range rapid.SliceOfN(rapid.SliceOfN(rapid.Custom(drawCommand), 1, 3), 20, 40).Draw(t, "entries") {
 			rebuilt, index, err := Read(bytes.NewReader(encode(t, live)))
 			if err != nil || index != 7 {
 				t.Fatal(index, err)
 			}
 			if !maps.Equal(live.files, rebuilt.files) || live.bytes != rebuilt.bytes || live.Counts() != rebuilt.Counts() ||
-				!maps.Equal(live.byKey, rebuilt.byKey) {
+				!maps.Equal(live.byKey, rebuilt.byKey) || !maps.Equal(live.loads, rebuilt.loads) || !reflect.DeepEqual(live.batches, rebuilt.batches) {
 				t.Fatalf("the indexes have drifted: %+v, against %+v", live, rebuilt)
 			}
 			now = now.Add(time.Second)
@@ -69,17 +75,21 @@ func TestReplicasAgree(t *testing.T) {
 }
 
 func checkPlacement(t *rapid.T, s *State) {
-	for _, m := range s.Members() {
-		if jobs, memory := s.Load(m.ID); jobs > m.Slots || memory > m.Memory || (jobs > 0 && m.Condition == client.Down) {
-			t.Fatalf("%+v runs %d jobs in %d bytes", m, jobs, memory)
+	held := 0
+	for _, m := range s.machines() {
+		if held += m.jobs; m.jobs > m.slots || m.used > m.memory || (m.jobs > 0 && m.health == client.Down) || len(s.Leases(m.owner)) != m.jobs {
+			t.Fatalf("%+v is overloaded", m)
 		}
 	}
 	for _, job := range s.Jobs() {
-		_, owned := s.Member(job.Owner)
-		if running := job.State == client.Running; owned != running || running != slices.Contains(s.running, job) ||
-			(job.State == client.Queued) != slices.Contains(s.queue, job) {
+		leases, running := len(slices.Collect(job.Leases())), job.State == client.Running
+		if held -= leases; (leases > 0 && !running) || running != slices.Contains(s.running, job) || job.wantsSlot() != slices.Contains(s.queue, job) ||
+			(running && leases == 0 && !job.wantsSlot()) || (job.State == client.Queued && s.Waiting(job) == "") {
 			t.Fatalf("%+v is misplaced", job)
 		}
+	}
+	if held != 0 || !slices.IsSortedFunc(s.queue, startOrder) {
+		t.Fatalf("%d leases have no holder, or the queue is out of order", -held)
 	}
 	if len(s.queue) > 0 && leastLoaded(s.openings(), s.queue[0]) != nil {
 		t.Fatalf("job %s could start, and waits", s.queue[0].ID)

@@ -46,7 +46,7 @@ func (s *Share) release() { s.Owner, s.Attempt, s.Since = "", 0, time.Time{} }
 
 func (j *Job) divide(c *Study) {
 	j.Plan, j.ShareSize, j.Shares = c.Plan, c.ShareSize, make([]Share, (c.Scenarios-1)/c.ShareSize+1)
-	j.Study = &client.Study{Scenarios: c.Scenarios, Shares: len(j.Shares)}
+	j.Study = &client.Study{Scenarios: c.Scenarios, Shares: len(j.Shares), KeepsSolutions: j.Options.KeepSolutions}
 	j.recount()
 }
 

@@ -27,6 +27,8 @@ type Options struct {
 	TimePhases bool           `json:"time_phases,omitempty"`
 	Tolerance  float64        `json:"tolerance,omitempty"`
 	Repeatable bool           `json:"repeatable,omitempty"`
+	// KeepSolutions has a study store each scenario's whole solution.
+	KeepSolutions bool `json:"keep_solutions,omitempty"`
 
 	Encoding string       `json:"encoding,omitempty"`
 	Decimal  string       `json:"decimal,omitempty"`

@@ -6,7 +6,8 @@ import "runtime/debug"
 // assumedMemory stands in where the system will not say.
 const assumedMemory = 8 << 30
 
-// Memory returns the bytes of memory that the process may use: the machine's, or less under a cgroup or GOMEMLIMIT.
+// Memory returns the bytes of memory that the process may use: the machine's, or less under a cgroup, a limit on its data
+// or GOMEMLIMIT.
 func Memory() int64 {
 	total := physicalMemory()
 	if total <= 0 {

@@ -14,7 +14,7 @@ func physicalMemory() int64 {
 	if unix.Sysinfo(&info) != nil {
 		return 0
 	}
-	total := int64(info.Totalram) * int64(info.Unit)
+	total := min(int64(info.Totalram)*int64(info.Unit), dataRoom())
 	for _, file := range cgroupLimitFiles() {
 		text, _ := os.ReadFile(file) // most of them do not exist, and "max" is no number
 		if limit, err := strconv.ParseInt(strings.TrimSpace(string(text)), 10, 64); err == nil {

@@ -109,6 +109,7 @@ which a job has been deleted gives 1.`,
 	})
 	jobs.register(cmd)
 	results.register(cmd)
+	results.study.registerSolutions(cmd)
 	return cmd
 }
 

@@ -56,7 +56,9 @@ func (l jobList) add(job *client.Job) error {
 	if job.Objective != nil {
 		objective = rounded(*job.Objective)
 	}
-	if n := len(job.Attempts); n > 0 && job.State != client.Queued {
+	if job.Study != nil {
+		took = seconds(job.Stats.SolveSeconds)
+	} else if n := len(job.Attempts); n > 0 && job.State != client.Queued {
 		took = attemptTime(job.Attempts[n-1])
 	}
 	where := place(job.Coordinator, job.Worker)
@@ -76,6 +78,9 @@ func place(coordinator, worker string) string {
 }
 
 func jobStatus(job *client.Job) string {
+	if job.Study != nil {
+		return fmt.Sprintf("%d of %s", job.Study.Done, counted(job.Study.Scenarios, "scenario"))
+	}
 	if job.Relaxed {
 		return "relaxed"
 	}
@@ -93,6 +98,9 @@ func describeProgress(job *client.Job) string {
 	}
 	if job.Waiting != "" {
 		text += ", waiting for " + job.Waiting
+	}
+	if job.Study != nil {
+		text += ": " + describeStudy(job)
 	}
 	if p := job.Progress; p != nil {
 		text += ": " + describePoint(p)
@@ -121,6 +129,9 @@ func (r *remote) printJob(job *client.Job) error {
 	}
 	for _, a := range job.Attempts {
 		row(fmt.Sprint("Attempt ", a.Number), "%s", describeAttempt(a))
+	}
+	if job.Study != nil {
+		return r.printStudyJob(job)
 	}
 	if p := job.Progress; p != nil {
 		row("Progress", "%s", describePoint(p))

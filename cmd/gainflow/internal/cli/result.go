@@ -25,7 +25,10 @@ const maxStem = 100
 // resultFlags say where jobs' results go: for one job to files, as with solve, and for many into a folder.
 type resultFlags struct {
 	outputFlags
+	study     studyFlags
 	extension string
+	// inputs are not to be written over.
+	inputs []string
 	// many is set by prepare if the paths are folders.
 	many bool
 	// rows are those of the summary.
@@ -38,11 +41,21 @@ func (f *resultFlags) register(cmd *cobra.Command) {
 	cmd.Flags().StringVar(&f.extension, "output-format", "json", "the `extension` of the solutions in a folder")
 }
 
-func (f *resultFlags) wanted() bool { return len(f.paths) > 0 || f.months != "" }
+func (f *resultFlags) wanted() bool { return len(f.paths) > 0 || f.wantsSolutions() }
 
 // prepare finds what would keep the results from being written, before anything is waited for.
 func (f *resultFlags) prepare(many bool, inputs ...string) error {
-	if f.many = many || (len(f.paths) == 1 && isFolder(f.paths[0])); !f.many {
+	f.many, f.inputs = many || (len(f.paths) == 1 && isFolder(f.paths[0])), inputs
+	if f.study.solutions != "" {
+		if err := f.study.validateSolutions(); err != nil {
+			return err
+		}
+	}
+	switch {
+	case f.many:
+	case f.study.scenarios != "" || (len(inputs) == 0 && f.validateResults() == nil): // an id may be a study's
+		return f.validateResults(inputs...)
+	default:
 		return f.validate(inputs...)
 	}
 	f.extension = "." + strings.TrimPrefix(f.extension, ".")
@@ -113,6 +126,7 @@ as JSON to standard output. Those of several jobs go into the folder --output, w
 	})
 	jobs.register(cmd)
 	results.register(cmd)
+	results.study.registerSolutions(cmd)
 	return cmd
 }
 
@@ -120,6 +134,12 @@ as JSON to standard output. Those of several jobs go into the folder --output, w
 func (f *resultFlags) fetchJob(ctx context.Context, r *remote, job *client.Job) (first error) {
 	if job.State != client.Done {
 		return nil
+	}
+	if job.Study != nil {
+		return f.fetchStudy(ctx, r, job)
+	}
+	if f.study.solutions != "" {
+		first = fmt.Errorf("job %s is no study, so --solutions has nothing to write", job.ID)
 	}
 	for _, path := range f.paths {
 		if f.many {

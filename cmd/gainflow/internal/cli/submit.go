@@ -38,17 +38,20 @@ func submitCommand() *cobra.Command {
 		Use:   "submit FILE...",
 		Short: "Queue problems on a cluster",
 		Long: `Queue problems on a cluster, and print their job ids. A FILE may be a folder, for every file in it, or - for
-standard input. A file that cannot be read is refused, and does not stop the rest.
+standard input. A file that cannot be read is refused, and does not stop the rest. With --scenarios, a problem
+is one job that every free slot of the cluster works on.
 
 With --wait or --output it waits for the jobs, through any failover, and exits as solve does. For several
 jobs the code is 1 if any failed, and otherwise the highest of theirs.`,
 		Example: `  gainflow submit model.gmin --wait --output solution.json
+  gainflow submit model.csv --scenarios changes.csv --watch watch.csv --output results.csv
   gainflow submit scenarios/ --batch drought --priority 10
   gainflow submit scenarios/ --warm-start base.json --output results/`,
 		Args: cobra.MinimumNArgs(1),
 	}, run.run)
 	run.register(cmd)
 	run.results.register(cmd)
+	run.results.study.register(cmd)
 	run.registerJob(cmd)
 	cmd.Flags().BoolVar(&run.wait, "wait", false, "wait until the jobs are finished")
 	cmd.Flags().Lookup("threads").Usage = "threads to solve with (default a share of the coordinator's cores)"
@@ -63,6 +66,7 @@ func (s *submitRun) registerJob(cmd *cobra.Command) {
 	flags.IntVar(&s.job.Priority, "priority", 0, "start before jobs with a lower priority")
 	flags.IntVar(&s.retries, "retries", client.DefaultRetries, "how many attempts may be lost with their coordinator")
 	flags.StringVar((*string)(&s.job.Pricing), "pricing", string(client.AutoPricing), "where arcs are priced: auto, local or remote")
+	flags.BoolVar(&s.job.KeepSolutions, "keep-solutions", false, "have a study store each scenario's solution, for --solutions later")
 	flags.StringVar(&s.job.Key, "key", "", "a `text` that makes running this command again give the same jobs, not new ones")
 }
 
@@ -72,6 +76,11 @@ func (s *submitRun) run(r *remote, args []string) error {
 		return err
 	}
 	if err := s.prepare(paths, many); err != nil {
+		return err
+	}
+	cleanup, err := s.prepareStudy(r, paths)
+	defer cleanup()
+	if err != nil {
 		return err
 	}
 	var waiting *waiter
@@ -187,7 +196,7 @@ func (s *submitRun) prepare(paths []string, many bool) error {
 	if s.retries < 0 {
 		return usageError{errors.New("--retries may not be negative")}
 	}
-	if err := cmp.Or(s.validate(), s.results.prepare(many, append(slices.Clip(paths), s.nodes)...)); err != nil {
+	if err := cmp.Or(s.validate(), s.results.prepare(many, append(slices.Clip(paths), s.nodes, s.results.study.scenarios, s.results.study.watch)...)); err != nil {
 		return err
 	}
 	fields.Copy(j, &s.options)

@@ -38,7 +38,15 @@ func newWaiter(r *remote, results *resultFlags, most int) *waiter {
 	w.ctx, w.cancel = context.WithCancelCause(r.ctx())
 	var follow func(*client.Job)
 	if most == 1 && w.progress.terminal != nil {
-		follow = func(job *client.Job) { w.progress.show(describeProgress(job)) }
+		bar := &studyBar{progressLine: w.progress}
+		follow = func(job *client.Job) {
+			if job.Study == nil || job.Waiting != "" {
+				w.progress.show(describeProgress(job))
+				return
+			}
+			bar.total = job.Study.Scenarios
+			bar.set(studyOf(job))
+		}
 	}
 	for range min(most, requestsAtOnce) {
 		w.workers.Go(func() {
@@ -118,6 +126,8 @@ func (w *waiter) report(list jobList, job *client.Job) error {
 		return list.add(job)
 	case w.results.usesStdout():
 		return nil
+	case w.r.json && job.Study != nil && job.State == client.Done: // a line for each scenario, as from solve
+		return w.r.Result(w.ctx, job.ID, w.r.out(), client.ResultOptions{})
 	}
 	return w.r.printJob(job)
 }
@@ -131,7 +141,11 @@ func exitForJobs(r *remote, jobs []*client.Job) error {
 			r.notef("gainflow: job %s (%s) failed: %s", job.ID, job.Name, job.Error)
 			code = exitFailure
 		case client.Done:
-			code, _ = errors.AsType[exitCode](exitFor(job.Status))
+			exit := exitFor(job.Status)
+			if job.Study != nil {
+				exit = exitForStudy(studyOf(job))
+			}
+			code, _ = errors.AsType[exitCode](exit)
 		}
 		if worst != exitFailure && (code > worst || code == exitFailure) {
 			worst = code

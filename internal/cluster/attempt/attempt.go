@@ -1,4 +1,5 @@
-// Package attempt solves one job from files to files, in this process or in a child. It knows nothing of raft.
+// Package attempt runs jobs and shares of studies for a coordinator or a worker: from files to files, in this process
+// or in a child. It also reads uploads. It knows nothing of raft, and meets the cluster through a Keeper.
 package attempt
 
 import (
@@ -7,11 +8,11 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"syscall"
 	"time"
 
-	"github.com/gainflow/gainflow/coordinator/internal/state"
-	"github.com/gainflow/gainflow/coordinator/internal/store"
 	"github.com/gainflow/gainflow/internal/cluster/pricing"
+	"github.com/gainflow/gainflow/internal/cluster/settings"
 	"github.com/gainflow/gainflow/internal/system/fields"
 	"github.com/gainflow/gainflow/pkg/client"
 	"github.com/gainflow/gainflow/pkg/format"
@@ -31,10 +32,13 @@ type Task struct {
 	Name    string
 	Number  int
 	Problem pricing.Problem
-	Options state.Options
+	Options settings.Options
 	// WarmStart is the path of a solution, and Checkpoint that of a stored checkpoint. Either may be empty.
 	WarmStart, Checkpoint string
 	CheckpointEvery       time.Duration
+	// Share is set for a study. Plan is then the path of its scenarios, and Checkpoint that of its outcomes so far.
+	Share *Share
+	Plan  string
 	// Scratch is where it writes its checkpoints and its result.
 	Scratch string
 }
@@ -56,20 +60,32 @@ type Saved struct {
 
 // Outcome is how an attempt ended. It is drained if its context ended first, and lost if the fault is the machine's.
 type Outcome struct {
-	How    client.End
-	Detail string
+	How    client.End `json:"how"`
+	Detail string     `json:"detail,omitempty"`
 	// Result is the path of the result in the scratch directory, when done.
-	Result  string
-	Summary client.Summary
-	Pricing *client.PricingReport
+	Result  string                `json:"result,omitempty"`
+	Summary client.Summary        `json:"summary,omitzero"`
+	Pricing *client.PricingReport `json:"pricing,omitempty"`
+	// Tally counts the scenarios that an attempt at a share has finished.
+	Tally client.Tally `json:"tally,omitzero"`
 }
 
 // Failure returns the outcome of an attempt that met an error.
 func Failure(err error) Outcome {
-	if err = store.Explain(err); errors.Is(err, store.ErrFull) {
-		return Outcome{How: client.EndLost, Detail: Shorten(err.Error())}
+	if diskIsFull(err) {
+		return lost(errors.New("the disk is full: delete finished jobs or add space"))
 	}
 	return Outcome{How: client.EndFailed, Detail: Shorten(err.Error())}
+}
+
+func diskIsFull(err error) bool {
+	return errors.Is(err, syscall.ENOSPC) || errors.Is(err, syscall.EDQUOT)
+}
+
+func failOnPanic(outcome *Outcome) {
+	if cause := recover(); cause != nil {
+		*outcome = Failure(fmt.Errorf("the solve crashed: %v", cause))
+	}
 }
 
 // Shorten cuts a message to the length that the raft log takes.
@@ -90,13 +106,20 @@ type solve struct {
 	history History
 }
 
-// Solve runs a task in this process. emit may be called from any goroutine, and must not block for long.
+// Solve runs a task in this process, with no workers if service is nil. emit may be called from any goroutine, and must not block for long.
 func Solve(ctx context.Context, service *pricing.Service, task Task, emit func(Event)) (outcome Outcome) {
-	defer func() {
-		if cause := recover(); cause != nil {
-			outcome = Failure(fmt.Errorf("the solve crashed: %v", cause))
-		}
-	}()
+	if task.Share != nil {
+		o := &openStudy{release: func() {}}
+		defer o.close()
+		return o.solve(ctx, task)
+	}
+	defer failOnPanic(&outcome)
+	if service == nil {
+		service, task.Options.Pricing = pricing.Alone(pricing.Config{Dir: task.Scratch}), client.LocalPricing
+		tell := emit
+		emit = func(e Event) { tell(Event{e.Progress, onWorker(e.Pricing), e.Checkpoint, e.Warning}) }
+		defer func() { outcome.Pricing = onWorker(outcome.Pricing) }()
+	}
 	s := &solve{Task: task, emit: emit, started: time.Now()}
 	options, err := s.options()
 	if err != nil {
@@ -124,6 +147,26 @@ func Solve(ctx context.Context, service *pricing.Service, task Task, emit func(E
 	return Outcome{How: client.EndDone, Result: path, Summary: summarize(result.Solution), Pricing: brief(result.Report)}
 }
 
+// onWorker gives a report the true reason for local pricing.
+func onWorker(report *client.PricingReport) *client.PricingReport {
+	if report != nil {
+		report.Reason = "a worker that solves a job prices its arcs itself"
+	}
+	return report
+}
+
+// basis returns that of the warm start, or nil.
+func (t *Task) basis() (*network.Basis, error) {
+	if t.WarmStart == "" {
+		return nil, nil //nolint:nilnil // no basis is a cold start
+	}
+	earlier, err := format.ReadSolutionFile(t.WarmStart)
+	if err != nil {
+		return nil, err
+	}
+	return earlier.Basis, nil
+}
+
 func (s *solve) options() (solver.Options, error) {
 	o := s.Options.Solver()
 	o.CheckpointEvery, o.OnProgress, o.OnCheckpoint = s.CheckpointEvery, s.onProgress, s.onCheckpoint
@@ -136,12 +179,9 @@ func (s *solve) options() (solver.Options, error) {
 	if o.TimeLimit > 0 {
 		o.TimeLimit = max(o.TimeLimit-time.Duration(s.before*float64(time.Second)), time.Nanosecond)
 	}
-	if s.WarmStart == "" || o.Resume != nil {
-		return o, nil
-	}
-	earlier, err := format.ReadSolutionFile(s.WarmStart)
-	if err == nil {
-		o.WarmStart = earlier.Basis
+	var err error
+	if o.Resume == nil {
+		o.WarmStart, err = s.basis()
 	}
 	return o, err
 }

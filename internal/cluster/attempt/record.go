@@ -2,6 +2,7 @@ package attempt
 
 import (
 	"bufio"
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -42,15 +43,22 @@ func ReadRecord(r io.Reader) (header Header, rest io.Reader, err error) {
 
 // writeRecord writes a new file in dir, and returns its path.
 func writeRecord(dir string, header Header, body func(io.Writer) error) (string, error) {
+	header.Version = recordVersion
+	return writeFile(dir, func(file *os.File) error {
+		if err := json.NewEncoder(file).Encode(header); err != nil {
+			return err
+		}
+		return body(file)
+	})
+}
+
+// writeFile returns the path of a new file in dir, or leaves none.
+func writeFile(dir string, write func(*os.File) error) (path string, err error) {
 	file, err := os.CreateTemp(dir, "record-")
 	if err != nil {
 		return "", err
 	}
-	header.Version = recordVersion
-	if err = json.NewEncoder(file).Encode(header); err == nil {
-		err = body(file)
-	}
-	if err = errors.Join(err, file.Close()); err != nil {
+	if err = cmp.Or(write(file), file.Close()); err != nil {
 		os.Remove(file.Name())
 		return "", err
 	}
