@@ -6,12 +6,19 @@ import (
 	"slices"
 )
 
-// Closed returns the arc as an infinite cost leaves it: it can carry nothing, and so costs nothing.
-// It reports false if the arc's bounds call for some flow.
+// Closed returns the arc as an infinite cost leaves it: it can carry nothing, and so costs nothing. Unlike another
+// arc with no capacity, it is Forbidden. Closed reports false if the arc's bounds call for some flow.
 func (a Arc) Closed() (closed Arc, ok bool) {
 	ok = a.Lower <= 0 && a.Upper >= 0
-	a.Cost, a.Lower, a.Upper = 0, 0, 0
+	minusZero := math.Copysign(0, -1)
+	a.Cost, a.Lower, a.Upper = minusZero, 0, minusZero
 	return a, ok
+}
+
+// Forbidden reports whether the arc was Closed, in which case not even a relaxed solution may use it.
+// The mark takes no memory and changes no sum: its cost and its upper bound are both −0.
+func (a Arc) Forbidden() bool {
+	return a.Cost == 0 && a.Lower == 0 && a.Upper == 0 && math.Signbit(a.Cost) && math.Signbit(a.Upper)
 }
 
 // Prepared is Validate for a network in which an infinite cost may forbid an arc: +Inf, or when maximising −Inf too.
@@ -33,10 +40,11 @@ func (n *Network) Prepared() (*Network, error) {
 			continue
 		}
 		arc := n.Arc(j)
-		if _, ok := arc.Closed(); !ok {
+		closed, ok := arc.Closed()
+		if !ok {
 			return n, fmt.Errorf("arc %d: its cost of %v forbids it, but it must carry between %v and %v", j+1, cost, arc.Lower, arc.Upper)
 		}
-		if p.Cost[j], p.Upper[j] = 0, 0; p.Lower != nil {
+		if p.Cost[j], p.Upper[j] = closed.Cost, closed.Upper; p.Lower != nil {
 			p.Lower[j] = 0
 		}
 	}

@@ -3,18 +3,17 @@
 // An optimum is proved by a feasible flow and duals that are complementary to it; infeasibility by a Farkas
 // vector; unboundedness by a feasible flow and a ray.
 //
-// A bound, a balance or a reduced cost may be off by just under 1e-7 of the largest term in its sum, or of 1 if
-// that is more. Where all flows or all costs are below 1, the largest of them takes the place of 1. What these
-// errors are worth together, the duality gap, may be at most 1e-6 of Σ |cost·flow|.
+// A flow may miss its balances by 5e-7 in all, or less in a model of small amounts, and by rounding. No flow, however
+// huge, earns more than that. The manual's page on proofs has every rule.
 package verify
 
 import (
 	"cmp"
 	"context"
 	"fmt"
+	"math"
 	"runtime"
 
-	"github.com/gainflow/gainflow/internal/answer/proof"
 	"github.com/gainflow/gainflow/internal/answer/relax"
 	"github.com/gainflow/gainflow/internal/dense/pool"
 	"github.com/gainflow/gainflow/pkg/network"
@@ -29,24 +28,32 @@ func Solution(net *network.Network, sol *network.Solution) error {
 
 // SolutionContext is Solution for a caller that may want to stop the pass over a network's Store.
 func SolutionContext(ctx context.Context, net *network.Network, sol *network.Solution) error {
-	if err := net.Validate(); err != nil {
+	return Within(ctx, net, sol, 0)
+}
+
+// Within is SolutionContext for a solve that was given a tolerance: the shortfall that counts as feasible, or 0 for
+// the default. The tolerance is the caller's to give. What the solution says was Forgiven counts for nothing.
+func Within(ctx context.Context, net *network.Network, sol *network.Solution, tolerance float64) error {
+	net, err := net.Prepared()
+	if err != nil {
 		return fmt.Errorf("the network is not valid: %w", err)
 	}
+	if !(tolerance >= 0 && tolerance <= math.MaxFloat64) {
+		return fmt.Errorf("the tolerance %v is not a number from 0 up", tolerance)
+	}
+	relaxed := sol != nil && sol.Relaxation != nil
 	if net.Store != nil {
-		store, err := pool.For(ctx, net)
+		net = new(*net)
+		if net.Store, err = pool.For(ctx, net); err == nil && relaxed {
+			net, err = pool.Load(ctx, net)
+		}
 		if err != nil {
 			return err
 		}
-		if sol == nil || sol.Relaxation == nil {
-			fault, err := store.Check(ctx, net, sol, runtime.GOMAXPROCS(0))
-			return cmp.Or(err, fault)
-		}
-		if net, err = pool.Load(ctx, net); err != nil {
-			return err
-		}
 	}
-	if sol != nil && sol.Relaxation != nil {
+	if relaxed {
 		return relax.Check(net, sol)
 	}
-	return proof.Check(net, sol)
+	_, fault, err := pool.CheckProof(ctx, net, sol, tolerance, runtime.GOMAXPROCS(0))
+	return cmp.Or(err, fault)
 }

@@ -100,7 +100,7 @@ func TestSolution(t *testing.T) {
 			s.Flow = append(s.Flow, 0)
 		}, "gap"},
 		{"tiny supplies ignored", twoRoutes, func(n *model, s *answer) {
-			scale(1e-12, n.SupplyLower, n.SupplyUpper)
+			scale(1e-12, n.SupplyLower, n.SupplyUpper, n.Upper)
 			s.Flow, s.Dual, s.Objective = vector{0, 0, 0}, vector{0, 0}, 0
 		}, "off balance"},
 		{"tiny violation at a huge cost", twoRoutes, func(n *model, s *answer) {

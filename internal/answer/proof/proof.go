@@ -1,23 +1,18 @@
 // Package proof checks the proof that comes with a solution, in one pass over the arcs, which need not be in
-// memory together.
+// memory together. Package tolerance has its thresholds.
 package proof
 
 import (
 	"errors"
 	"fmt"
 	"math"
-	"runtime"
 	"slices"
 	"sync"
-	"sync/atomic"
 
+	"github.com/gainflow/gainflow/internal/engine/tolerance"
 	"github.com/gainflow/gainflow/internal/system/mem"
 	"github.com/gainflow/gainflow/pkg/network"
 )
-
-// tolerance is how far a sum may be from zero, relative to its largest term or to the unit, if that is larger.
-// It is a little under the customary 1e-7, so that what passes here passes any check that rounds differently.
-const tolerance = 9e-8
 
 // block is how many arcs are checked at a time: few enough that they stay in cache between the loops over them.
 const block = 2048
@@ -30,6 +25,8 @@ type Model struct {
 	Maximize bool
 	// MaxCost is the largest absolute cost.
 	MaxCost float64
+	// Tolerance is the shortfall that counts as feasible, or 0 for the default.
+	Tolerance float64
 }
 
 // Checker checks one solution. Give every arc to Add exactly once, in any order, then call Finish.
@@ -37,20 +34,24 @@ type Checker struct {
 	model Model
 	sol   *network.Solution
 	sense float64 // +1 to minimise, −1 to maximise
-	// The units are 1, or the size of the largest value where that is less: small data gets a small tolerance.
-	flowUnit, costUnit float64
-	maxFlow, maxRay    float64
+	// costUnit is 1, or the largest cost if that is less: small data gets a small tolerance.
+	costUnit                 float64
+	maxFlow, maxDual, maxRay float64
+	// supplies are the amounts that are known before the arcs, and huge the flow that is beyond all proportion to them.
+	supplies tolerance.Amounts
+	huge     float64
 
 	mu      sync.Mutex // guards all below
 	seen    int
 	fault   error // that of the lowest arc, so that the order of Add does not matter
 	faultAt int
 	totals
-	gap     float64 // how much the violations that were tolerated may be worth in the objective
-	doubt   []float64
+	// outside is how far in all flows are beyond their bounds, and forgiven how far the balances are off too.
+	outside, forgiven float64
+	savings
 	rayRows []sum
-	rayCost sum
-	margin  sum // of the Farkas proof
+	rayCost products
+	farkas
 }
 
 // NewChecker returns an error if the solution does not have the shape that its status and the model call for.
@@ -65,7 +66,8 @@ func NewChecker(model Model, sol *network.Solution) (*Checker, error) {
 	if model.MaxCost > 0 {
 		c.costUnit = min(1, model.MaxCost)
 	}
-	c.flowUnit = min(1, c.maxFlow)
+	c.supplies = tolerance.AmountsOfNodes(model.Nodes)
+	c.amounts, c.huge = c.supplies, c.supplies.Huge()
 	if sol.Status != network.Infeasible {
 		c.rows = mem.Make[sum](model.Nodes.NumNodes())
 	}
@@ -96,8 +98,7 @@ func (c *Checker) measure() error {
 	}
 	switch c.sol.Status {
 	case network.Optimal:
-		c.maxFlow = size("flow", c.sol.Flow, arcs)
-		size("dual", c.sol.Dual, nodes)
+		c.maxFlow, c.maxDual = size("flow", c.sol.Flow, arcs), size("dual", c.sol.Dual, nodes)
 	case network.Infeasible:
 		size("farkas", c.sol.Farkas, nodes)
 	case network.Unbounded:
@@ -126,17 +127,62 @@ func entriesPerArc(support *network.Support, arcs int) (int, error) {
 	return len(support.Arcs), nil
 }
 
+// Solution returns the solution that is being checked.
+func (c *Checker) Solution() *network.Solution { return c.sol }
+
 // Add checks valid arcs, of which the first has the index first in the model. It is safe for concurrent use.
-func (c *Checker) Add(first int, arcs *network.Arcs) {
-	for from := 0; from < arcs.NumArcs(); from += block {
-		c.addBlock(span{arcs, first, from, min(from+block, arcs.NumArcs())}, nil)
+func (c *Checker) Add(first int, arcs *network.Arcs) { c.add(span{arcs: arcs, first: first}) }
+
+// AddListed is Add for arcs with the given indices, which ascend.
+func (c *Checker) AddListed(indices []int, arcs *network.Arcs) {
+	c.add(span{arcs: arcs, indices: indices})
+}
+
+func (c *Checker) add(s span) {
+	for ; s.from < s.arcs.NumArcs(); s.from = s.to {
+		s.to = min(s.from+block, s.arcs.NumArcs())
+		c.addBlock(s, nil)
 	}
 }
 
-// span is the arcs [from, to) of arcs, which starts at the model's arc first.
+// Harmless is the reduced cost, relative to its largest term, that an arc at rest at 0 may have in the wrong direction
+// and still go to Skip instead of Add, unless that is more than MostHarmless. For a Farkas vector, the cost is 0.
+const Harmless = tolerance.DualRounding
+
+// MostHarmless caps Harmless, so that large duals cannot make every arc harmless.
+func (c *Checker) MostHarmless() float64 {
+	if c.sol.Status == network.Infeasible {
+		return math.Inf(1)
+	}
+	return tolerance.MostSaving * c.costUnit
+}
+
+// Skip counts so many arcs that are Harmless.
+func (c *Checker) Skip(arcs int) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.seen += arcs
+}
+
+// Failed reports whether an arc has shown a fault, which Finish will return without seeing the others.
+func (c *Checker) Failed() bool {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return c.fault != nil
+}
+
+// span is the arcs [from, to) of arcs, which starts at the model's arc first or else has these indices there.
 type span struct {
 	arcs            *network.Arcs
+	indices         []int
 	first, from, to int
+}
+
+func (s span) index(j int) int {
+	if s.indices != nil {
+		return s.indices[j]
+	}
+	return s.first + j
 }
 
 // addBlock adds the flows to own, which is the caller's to merge, or if that is nil to the checker's totals.
@@ -147,18 +193,21 @@ func (c *Checker) addBlock(s span, own *totals) {
 	if c.sol.Status != network.Infeasible {
 		flow = c.spread(c.sol.Flow, s)
 		busy = c.busy(s, flow, &room)
-		c.checkBounds(s, flow, busy)
 	}
 	if c.sol.Status == network.Optimal {
 		c.checkReducedCosts(s, flow, busy)
 	}
+	var beyond []uint16
 	if own != nil {
-		own.addFlows(s, flow, busy)
+		beyond = own.addFlows(s, flow, busy, c.huge)
 	}
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	if c.seen += s.to - s.from; own == nil {
-		c.addFlows(s, flow, busy)
+		beyond = c.addFlows(s, flow, busy, c.huge)
+	}
+	for _, i := range beyond {
+		c.addBeyondBound(s, s.from+int(i), flow[i])
 	}
 	if c.sol.Status == network.Infeasible {
 		c.addFarkas(s)
@@ -194,31 +243,43 @@ func (c *Checker) busy(s span, flow []float64, room *[block]uint16) []uint16 {
 
 // spread returns one value for each arc of s. A sparse solution's are laid out in zeros.
 func (c *Checker) spread(values []float64, s span) []float64 {
-	from, to := s.first+s.from, s.first+s.to
-	if c.sol.Support == nil {
-		return values[from:to]
+	support := c.sol.Support
+	if support == nil && s.indices == nil {
+		return values[s.first+s.from : s.first+s.to]
 	}
-	listed, zeros := c.sol.Support.Arcs, make([]float64, to-from)
-	for i, _ := slices.BinarySearch(listed, from); i < len(listed) && listed[i] < to; i++ {
-		zeros[listed[i]-from] = values[i]
+	laid := make([]float64, s.to-s.from)
+	if support == nil {
+		for k, j := range s.indices[s.from:s.to] {
+			laid[k] = values[j]
+		}
+		return laid
 	}
-	return zeros
+	listed, first, last := support.Arcs, s.index(s.from), s.index(s.to-1)
+	for i, _ := slices.BinarySearch(listed, first); i < len(listed) && listed[i] <= last; i++ {
+		if s.indices == nil {
+			laid[listed[i]-first] = values[i]
+		} else if k, found := slices.BinarySearch(s.indices[s.from:s.to], listed[i]); found {
+			laid[k] = values[i]
+		}
+	}
+	return laid
 }
 
 // failArc records what is wrong with arc j of s. The caller holds mu.
 func (c *Checker) failArc(s span, j int, format string, values ...any) {
-	if c.fault != nil && c.faultAt <= s.first+j {
-		return
+	if c.fault == nil || s.index(j) < c.faultAt {
+		c.fault, c.faultAt = c.arcFault(s, j, format, values...), s.index(j)
 	}
+}
+
+func (c *Checker) arcFault(s span, j int, format string, values ...any) error {
 	name := func(v network.Node) string {
 		if v == network.Outside {
 			return "outside"
 		}
 		return c.model.Nodes.NodeName(v)
 	}
-	c.faultAt = s.first + j
-	c.fault = fmt.Errorf("arc %d (%s to %s) %s",
-		c.faultAt+1, name(s.arcs.Tail[j]), name(s.arcs.Head[j]), fmt.Sprintf(format, values...))
+	return fmt.Errorf("arc %d (%s to %s) %s", s.index(j)+1, name(s.arcs.Tail[j]), name(s.arcs.Head[j]), fmt.Sprintf(format, values...))
 }
 
 func (c *Checker) failNode(v int, format string, values ...any) error {
@@ -228,10 +289,10 @@ func (c *Checker) failNode(v int, format string, values ...any) error {
 // Finish returns nil if the proof holds, and otherwise its first fault.
 func (c *Checker) Finish() error {
 	switch {
-	case c.seen != c.model.NumArcs:
-		return fmt.Errorf("%d arcs of %d were checked", c.seen, c.model.NumArcs)
 	case c.fault != nil:
 		return c.fault
+	case c.seen != c.model.NumArcs:
+		return fmt.Errorf("%d arcs of %d were checked", c.seen, c.model.NumArcs)
 	case c.sol.Status == network.Infeasible:
 		return c.finishFarkas()
 	}
@@ -242,46 +303,4 @@ func (c *Checker) Finish() error {
 		return c.finishRay()
 	}
 	return c.finishOptimal()
-}
-
-// Check checks a solution of a valid network in memory.
-func Check(net *network.Network, sol *network.Solution) error {
-	arcs := net.NumArcs()
-	c, err := NewChecker(Model{&net.Nodes, arcs, net.Offset, net.Maximize, costUnitOf(net.Cost)}, sol)
-	if err != nil {
-		return err
-	}
-	const stretch = 16 * block
-	var next atomic.Int64
-	work := func(own *totals) {
-		for first := int(next.Add(stretch)) - stretch; first < arcs; first = int(next.Add(stretch)) - stretch {
-			for from := first; from < min(first+stretch, arcs); from += block {
-				c.addBlock(span{&net.Arcs, 0, from, min(from+block, arcs)}, own)
-			}
-		}
-	}
-	const arcsPerThread = 1 << 16 // fewer take less time than waking a thread
-	const mostThreads = 4         // each has its own copy of the rows
-	others := make([]totals, max(0, min(runtime.GOMAXPROCS(0), arcs/arcsPerThread, mostThreads)-1))
-	var helpers sync.WaitGroup
-	for k := range others {
-		helpers.Go(func() {
-			others[k].rows = mem.Make[sum](len(c.rows))
-			work(&others[k])
-		})
-	}
-	work(&c.totals)
-	helpers.Wait()
-	for k := range others {
-		c.merge(&others[k])
-	}
-	return c.Finish()
-}
-
-// costUnitOf stands in for the largest cost, which matters only when it is below 1.
-func costUnitOf(costs []float64) float64 {
-	if slices.ContainsFunc(costs, func(cost float64) bool { return math.Abs(cost) >= 1 }) {
-		return 1
-	}
-	return LargestSize(costs)
 }

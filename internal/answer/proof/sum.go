@@ -3,40 +3,52 @@ package proof
 import (
 	"math"
 
+	"github.com/gainflow/gainflow/internal/engine/tolerance"
 	"github.com/gainflow/gainflow/pkg/network"
 )
 
 // sum adds terms without losing the small ones, and remembers the size of the largest.
-type sum struct{ high, low, largest float64 }
+type sum struct {
+	tolerance.Sum
+	largest float64
+}
 
-// add is Knuth's two-sum: low collects exactly what rounding drops from high.
 func (s *sum) add(term float64) {
-	total := s.high + term
-	part := total - s.high
-	s.low += (s.high - (total - part)) + (term - part)
-	s.high = total
+	s.Add(term)
 	if size := math.Abs(term); size > s.largest {
 		s.largest = size
 	}
 }
 
 func (s *sum) merge(other sum) {
-	largest := max(s.largest, other.largest)
-	s.add(other.high)
-	s.low, s.largest = s.low+other.low, largest
+	s.AddTimes(other.Sum, 1)
+	s.largest = max(s.largest, other.largest)
 }
 
-func (s *sum) value() float64 { return s.high + s.low }
+// products is a sum of unrounded products, that knows whether all were of whole numbers.
+type products struct {
+	tolerance.Sum
+	largest, total float64 // of the terms' sizes
+	fractional     bool
+}
+
+func (p *products) add(x, y float64) {
+	p.AddProduct(x, y)
+	size := math.Abs(x * y)
+	p.largest, p.total = max(p.largest, size), p.total+size
+	p.fractional = p.fractional || size >= tolerance.Exact || !tolerance.IsWhole(x) || !tolerance.IsWhole(y)
+}
 
 // Objective returns offset + Σ cost·flow, rounded once at the end rather than at every term.
 func Objective(cost, flow []float64, offset float64) float64 {
-	total := sum{high: offset}
+	var total tolerance.Sum
+	total.Add(offset)
 	for j, x := range flow {
 		if x != 0 {
-			total.add(float64(cost[j] * x))
+			total.AddProduct(cost[j], x)
 		}
 	}
-	return total.value()
+	return total.Value()
 }
 
 // LargestSize returns the largest absolute value, or NaN if there is one.
@@ -68,6 +80,11 @@ func columnOf(arcs *network.Arcs, j int) column {
 		c.atHead = 0
 	}
 	return c
+}
+
+// isPure reports whether the column neither gains nor loses.
+func (c column) isPure() bool {
+	return (c.atTail == 0 || math.Abs(c.atTail) == 1) && (c.atHead == 0 || math.Abs(c.atHead) == 1) && c.atTail*c.atHead <= 0
 }
 
 // times returns the two terms of y·column.

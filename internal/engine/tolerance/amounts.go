@@ -106,12 +106,6 @@ const (
 
 // Distant returns the size from which a bound is taken for no limit, given a sample of the bounds, which it reorders.
 func (a Amounts) Distant(sample []float64) float64 {
-	beyond := func(reach float64) float64 {
-		if reach == 0 {
-			return leastNoLimit
-		}
-		return min(smallJump*reach, max(leastNoLimit, largeJump*reach))
-	}
 	reach, kept := a.Forced, 0
 	for _, bound := range sample {
 		if size := math.Abs(bound); size > reach && size <= math.MaxFloat64 {
@@ -128,4 +122,20 @@ func (a Amounts) Distant(sample []float64) float64 {
 		reach = size
 	}
 	return beyond(reach)
+}
+
+// LeastDistant returns the least that Distant can be.
+func (a Amounts) LeastDistant() float64 {
+	if a.Forced == 0 {
+		return 0
+	}
+	return beyond(a.Forced)
+}
+
+// beyond returns the least bound that is distant from amounts and bounds that reach so far.
+func beyond(reach float64) float64 {
+	if reach == 0 {
+		return leastNoLimit
+	}
+	return min(smallJump*reach, max(leastNoLimit, largeJump*reach))
 }

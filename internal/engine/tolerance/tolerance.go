@@ -14,7 +14,7 @@ const (
 	Fraction = 0.25
 )
 
-// Feasibility. All but the last two are in units of Amounts.Unit.
+// Feasibility. Shortfalls are in units of Amounts.Unit.
 const (
 	// NodeShortfall is what is forgiven at one node by default. It is a little under the customary 1e-7, so that
 	// what passes here passes any check that rounds differently.
@@ -23,6 +23,8 @@ const (
 	Shortfall = 5e-7
 	// Aim is the share of a shortfall's tolerance that the simplex uses. The rest is for the rounding of the check.
 	Aim = 1 - 1e-6
+	// EvenShare is the most, relative to their sizes, by which supplies are all changed to forgive a shortfall.
+	EvenShare = 1e-6
 	// NearMiss is the shortfall, in units or relative to the largest amount in conflict, that may be an error in
 	// the data's last digits. Data is often written with five or six.
 	NearMiss, RelativeNearMiss = 1e-3, 1e-5
@@ -57,8 +59,10 @@ const (
 	PenaltyGap = 1e3
 	// Blur is the rounding in a reduced cost that is computed from the duals.
 	Blur = 1e-14
+	// MostSlope caps the slope that the simplex takes for rounding, short of the last digits. It is inside MostSaving.
+	MostSlope = 1e-4
 	// Tie is the reduced cost, relative to the ordinary costs, within which two flows are equally good.
-	Tie = 2e-11
+	Tie = 2e-10
 
 	// CostRounding, of an arc's cost, and DualRounding, of its duals, are what the check takes for no saving at all.
 	CostRounding, DualRounding = 1e-9, 1e-13
@@ -84,14 +88,24 @@ const (
 	LeastMargin = 2e-15
 )
 
+// Relaxing, where a unit of violation costs 1.
+const (
+	// Pull is the error in a sum of the duals, relative to its terms.
+	Pull = 1e-12
+	// FullPull is how far short of 1 such a sum may be, and the simplex still find a violation worth it.
+	FullPull = 1e-10
+	// Violation is the violation, relative to the flows that it is computed from, that is not worth listing.
+	Violation = 1e-13
+)
+
 // Rays. Any error in one grows without limit too, so these have no unit either.
 const (
 	// RayRounding is the entry, relative to the ray's largest, that may point at a bound. It counts as zero.
 	RayRounding = 5e-13
 	// RayDrift is the imbalance allowed in a row, relative to its terms.
 	RayDrift = 1e-9
-	// LeastImprovement is needed of the ray's cost, relative to its terms: decimal costs that cancel miss zero by less.
-	LeastImprovement = 2e-16
+	// LeastImprovement is needed of the ray's cost, relative to the sum of its terms: decimals that cancel miss by less.
+	LeastImprovement = 4e-16
 )
 
 // IsWhole reports whether x is a whole number that is held exactly.

@@ -2,6 +2,7 @@ package cli
 
 import (
 	"fmt"
+	"math"
 
 	"github.com/spf13/cobra"
 
@@ -10,8 +11,13 @@ import (
 	"github.com/gainflow/gainflow/pkg/verify"
 )
 
+type verifyFlags struct {
+	readFlags
+	tolerance float64
+}
+
 func verifyCommand() *cobra.Command {
-	var flags readFlags
+	var flags verifyFlags
 	cmd := &cobra.Command{
 		Use:   "verify FILE SOLUTION.json",
 		Short: "Check the proof in a solution, without solving",
@@ -25,12 +31,16 @@ by a flow and a ray. The exit code is 0 if the proof holds, whatever it proves, 
 		RunE: func(cmd *cobra.Command, args []string) error { return runVerify(cmd, &flags, args[0], args[1]) },
 	}
 	flags.register(cmd)
+	cmd.Flags().Float64Var(&flags.tolerance, "tolerance", 0, "the shortfall that still counts as feasible, if the solve was given one")
 	return cmd
 }
 
-func runVerify(cmd *cobra.Command, flags *readFlags, path, solutionPath string) error {
+func runVerify(cmd *cobra.Command, flags *verifyFlags, path, solutionPath string) error {
 	if err := flags.validate(); err != nil {
 		return err
+	}
+	if cmd.Flags().Changed("tolerance") && flags.tolerance == 0 {
+		flags.tolerance = math.SmallestNonzeroFloat64 // 0 would be the default
 	}
 	stored, err := readSolution(cmd, solutionPath)
 	if err != nil {
@@ -43,7 +53,10 @@ func runVerify(cmd *cobra.Command, flags *readFlags, path, solutionPath string) 
 	defer p.Close()
 	printRemarks(cmd.ErrOrStderr(), p.Warnings, nil)
 	if err = stored.Align(&p.Nodes); err == nil {
-		err = verify.SolutionContext(cmd.Context(), p.Network, stored.Solution)
+		err = verify.Within(cmd.Context(), p.Network, stored.Solution, flags.tolerance)
+	}
+	if err != nil && stored.Forgiven > flags.tolerance {
+		err = fmt.Errorf("%w; it says that %.3g was forgiven, so give verify the --tolerance that the solve had", err, stored.Forgiven)
 	}
 	if err != nil {
 		return fmt.Errorf("%s is no proof for %s: %w", solutionPath, path, err)
