@@ -40,13 +40,12 @@ func (m Marks) has(j int) bool { return m[j/64]&(1<<(j%64)) != 0 }
 func (b *Basis) recast(j int, basic Marks) bool {
 	var a network.Arc
 	b.original(j, &a)
-	if b.Gain == nil && a.Gain != 1 {
+	if (b.Gain == nil && a.Gain != 1) || b.revealed {
 		return false
 	}
+	a.Lower, a.Upper = b.hide(a.Lower, a.Upper)
 	if b.asGiven {
-		if a.Gain == 0 || a.Tail == a.Head {
-			return false
-		}
+		b.setBounds(j, a.Lower, a.Upper)
 	} else if !b.rewrite(j, &a) {
 		return false
 	}

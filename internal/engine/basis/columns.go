@@ -17,7 +17,8 @@ import (
 // A slice is the network's own wherever it needed no change, so only Sign may be written to.
 type columns struct {
 	price.Arcs
-	lower, upper []float64 // nil: 0 and +Inf
+	limits
+	lower, upper []float64 // as the simplex sees them; nil: 0 and +Inf
 	supply       []float64 // in the network's order of nodes
 	ground       int32
 
@@ -64,6 +65,7 @@ func newColumns(net *network.Network, spread Spread) columns {
 		}
 	}
 	if len(c.ranged) == 0 && net.NumArcs() > 0 && c.isNormal() {
+		c.measure()
 		c.borrow()
 		return c
 	}
@@ -93,11 +95,21 @@ func (c *columns) borrow() {
 	c.Arcs = price.Arcs{Tail: net.Tail, Head: net.Head, Cost: net.Cost, Gain: net.Gain, Sign: mem.Make[int8](net.NumArcs())}
 	c.lower, c.upper, c.asGiven, c.borrowed = net.Lower, net.Upper, true, true
 	if c.lower == nil {
-		c.spread.each(len(c.Sign), columnStretch, c.restAtZero)
-		return
+		var distant atomic.Bool
+		c.spread.each(len(c.Sign), columnStretch, func(from, to int) {
+			if c.restAtZero(from, to) {
+				distant.Store(true)
+			}
+		})
+		if !distant.Load() {
+			return
+		}
 	}
 	for j := range c.Sign {
-		lower, upper := c.bounds(j)
+		lower, upper := c.hide(c.bounds(j))
+		if c.hiding {
+			c.setBounds(j, lower, upper)
+		}
 		c.Sign[j] = restingSign(lower, upper)
 		if lower < -math.MaxFloat64 && upper > math.MaxFloat64 {
 			c.free = append(c.free, int32(j))
@@ -106,20 +118,29 @@ func (c *columns) borrow() {
 }
 
 // restAtZero sets the signs of the columns in [from, to), which is not empty, when every lower bound is 0.
-func (c *columns) restAtZero(from, to int) {
+// It reports whether a bound is to be hidden.
+func (c *columns) restAtZero(from, to int) (distant bool) {
 	signs := c.Sign[from:to]
 	signs[0] = 1
 	for filled := 1; filled < len(signs); filled *= 2 {
 		copy(signs[filled:], signs[:filled])
 	}
 	if c.upper == nil {
-		return
+		return false
 	}
+	// Floats from 0 up are ordered as their bits are, so one comparison finds both 0 and all that is distant.
+	near := math.Float64bits(c.distant) - 1
 	for j, upper := range c.upper[from:to] {
+		if math.Float64bits(upper)-1 < near {
+			continue
+		}
 		if upper == 0 {
 			signs[j] = 0
+		} else if upper <= math.MaxFloat64 {
+			distant = true
 		}
 	}
+	return distant
 }
 
 // convert appends the columns that the network has and c does not, each at rest.
@@ -137,9 +158,13 @@ func (c *columns) convert(place []int32) {
 	first, m := len(c.Sign), len(c.ranged)+c.net.NumArcs()
 	c.Tail, c.Head, c.Sign = extend(c.Tail, m), extend(c.Head, m), extend(c.Sign, m)
 	c.Cost, c.Gain, c.lower, c.upper = extend(c.Cost, m), extend(c.Gain, m), extend(c.lower, m), extend(c.upper, m)
+	if c.ownBounds = true; first <= len(c.ranged) {
+		c.measure()
+	}
 	var a network.Arc
 	for j := first; j < m; j++ {
 		c.original(j, &a)
+		a.Lower, a.Upper = c.hide(a.Lower, a.Upper)
 		if c.net.Maximize {
 			a.Cost = -a.Cost
 		}
@@ -217,6 +242,3 @@ func (col column) at(v int32) (entry float64, other int32, otherEntry float64) {
 	}
 	return -col.gain, col.tail, col.take
 }
-
-// retain is told which columns Retain keeps.
-func (c *columns) retain([]int) {}

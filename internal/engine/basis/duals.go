@@ -1,6 +1,10 @@
 package basis
 
-import "math"
+import (
+	"math"
+
+	"github.com/gainflow/gainflow/internal/engine/tolerance"
+)
 
 // ShareSize is the size from which a subtree's dual update is worth sharing among threads.
 const ShareSize = 4096
@@ -80,20 +84,24 @@ func (b *Basis) RepriceOffering(top int32, offer func(top int32) bool) {
 
 // repriceAll recomputes every dual. One that is 0 but for rounding becomes 0, because a sign can matter to a proof.
 func (b *Basis) repriceAll() {
-	const rounding = 1e-14
+	largest := 0.0
 	for root, l := range b.link {
 		if l.parent >= 0 {
 			continue
 		}
 		v := int32(root)
 		b.Dual[v] = b.dualOf(v)
+		largest = max(largest, math.Abs(b.Dual[v]))
 		for range l.size - 1 {
 			v = b.next[v]
 			dual := b.pass[v].cost + b.pass[v].gain*b.Dual[b.link[v].parent]
-			if b.Gain != nil && math.Abs(dual) < rounding*math.Abs(b.pass[v].cost) {
+			if b.Gain != nil && math.Abs(dual) < tolerance.Blur*math.Abs(b.pass[v].cost) {
 				dual = 0
 			}
-			b.Dual[v] = dual
+			if b.Dual[v] = dual; math.Abs(dual) > largest {
+				largest = math.Abs(dual)
+			}
 		}
 	}
+	b.scratch.largestDual = largest
 }

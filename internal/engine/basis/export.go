@@ -62,22 +62,49 @@ func (b *Basis) Flows() []float64 {
 		}
 		flows[j] = x + 0 // never −0
 	}
-	b.eachResting(0, len(b.Sign), set)
+	if len(b.origins) == 0 {
+		b.eachFlow(set)
+		return flows[len(b.ranged):]
+	}
+	b.eachFlow(func(j int, x float64) { flows[j] = x })
+	for k := range b.origins {
+		o := &b.origins[k]
+		flows[o.column] = b.absolute(o, flows[o.column])
+	}
+	for j, x := range flows {
+		set(j, x)
+	}
+	return flows[len(b.ranged):]
+}
+
+// eachFlow visits the basic columns, and the others that carry flow.
+func (b *Basis) eachFlow(visit func(j int, x float64)) {
+	b.eachResting(0, len(b.Sign), visit)
 	for v, a := range b.arc {
 		if j := int(a.column); j != artificial {
 			entry, _, _ := b.column(j).at(int32(v))
 			lower, upper := b.bounds(j)
 			switch a.flow {
 			case entry * lower:
-				set(j, lower)
+				visit(j, lower)
 			case entry * upper:
-				set(j, upper)
+				visit(j, upper)
 			default:
-				set(j, min(max(a.flow/entry, lower), upper))
+				visit(j, min(max(a.flow/entry, lower), upper))
 			}
 		}
 	}
-	return flows[len(b.ranged):]
+}
+
+// ClearRoomy sets to 0 the duals, in the network's order, that push a ranged supply towards an end at which it is not.
+// At an optimum those are rounding.
+func (b *Basis) ClearRoomy(duals []float64) {
+	for j, v := range b.ranged {
+		lower, upper := b.bounds(j)
+		if lower < upper && (b.Slope(j, b.Dual, b.Weight) <= 0 || (math.IsInf(lower, -1) && math.IsInf(upper, 1))) {
+			duals[v] = 0
+		}
+	}
 }
 
 // Duals writes the duals to dst, in the network's order of nodes.
@@ -136,22 +163,4 @@ func (b *Basis) Entries() []network.BasisEntry {
 		}
 	}
 	return entries
-}
-
-// AimFree points each free column that is not basic in the direction that lowers the objective.
-func (b *Basis) AimFree() {
-	for _, j := range b.free {
-		if b.Slope(int(j), b.Dual, b.Weight) > 0 {
-			b.Sign[j] = -b.Sign[j]
-		}
-	}
-}
-
-// Terms returns the size of the largest term in the reduced cost of column j.
-func (b *Basis) Terms(j int) float64 {
-	head := b.Dual[b.Head[j]]
-	if b.Gain != nil {
-		head *= b.Gain[j]
-	}
-	return max(math.Abs(b.Weight*b.Cost[j]), math.Abs(b.Dual[b.Tail[j]]), math.Abs(head))
 }

@@ -3,15 +3,16 @@ package basis
 import (
 	"math"
 
+	"github.com/gainflow/gainflow/internal/engine/tolerance"
 	"github.com/gainflow/gainflow/internal/system/mem"
 )
 
 // Rounding is the imbalance at a node, relative to the largest flow there, that counts as none.
-const Rounding = 4e-12
+const Rounding = tolerance.Settling
 
 // balance is a node's row while flows are being solved for.
 type balance struct {
-	surplus float64
+	surplus tolerance.Sum
 	// size is the largest term of the row so far.
 	size float64
 	// reach is the largest term of any row that has fed into this one, in this one's units. It bounds the
@@ -21,7 +22,7 @@ type balance struct {
 }
 
 func (r *balance) add(term float64) {
-	r.surplus += term
+	r.surplus.Add(term)
 	if size := math.Abs(term); size > r.size {
 		r.size = size
 	}
@@ -38,26 +39,45 @@ func (r *balance) close() {
 type scratch struct {
 	rows, moreRows []balance
 	spare          nodes
+	largestDual    float64
 }
 
 // Refresh recomputes all flows and duals from the network, which undoes any drift. An arc that turns out to be
 // beyond a bound, by more than the relative error rounding, gives way to an artificial arc, and so does one
 // of each cycle that is singular. It returns how many did.
 func (b *Basis) Refresh(rounding float64) (repairs int) {
+	// A repair may leave a column at a huge bound, whose flow must then be separated too.
+	const rounds = 4
+	for range rounds {
+		more := b.refresh(rounding)
+		if repairs += more; more == 0 || !b.revealed {
+			break
+		}
+	}
+	return repairs
+}
+
+func (b *Basis) refresh(rounding float64) (repairs int) {
+	var huge []hugeRow
+	if b.revealed {
+		huge = b.separate()
+	}
 	b.reload()
 	if b.scratch.rows == nil {
 		b.scratch.rows = mem.Make[balance](len(b.Dual))
 	}
-	s := settler{Basis: b, rows: b.scratch.rows, rounding: rounding}
-	integral := b.Gain == nil
+	s := settler{Basis: b, rows: b.scratch.rows, rounding: rounding, ordinary: b.amounts.Ordinary()}
+	whole := rounding <= Rounding
 	for v := range b.ground {
 		supply := b.supply[b.labelOf(v)]
-		integral = integral && isWhole(supply)
-		s.rows[v] = balance{surplus: supply, size: math.Abs(supply), via: -1}
+		s.rows[v] = balance{via: -1}
+		if s.rows[v].add(supply); huge != nil && !huge[v].isZero() {
+			supply = rounded(huge[v].surplus)
+			s.rows[v].add(supply)
+		}
+		whole = whole && tolerance.IsWhole(supply) && (b.Gain == nil || b.pass[v].gain == 1 || b.pass[v].gain == 0)
 	}
-	if whole := b.addAllResting(s.rows); whole && integral && rounding <= Rounding {
-		s.rounding = 0 // sums of whole numbers are exact
-	}
+	s.whole = b.addAllResting(s.rows) && whole
 	for root := range b.ground {
 		if b.link[root].parent < 0 && b.link[root].size > 0 {
 			s.settleTree(root)
@@ -84,7 +104,8 @@ func (b *Basis) addAllResting(rows []balance) (whole bool) {
 	halves, wholes := [...][]balance{rows, b.scratch.moreRows}, [2]bool{}
 	b.spread(2, 1, func(k, _ int) { wholes[k] = b.addResting(k*m/2, (k+1)*m/2, halves[k]) })
 	for v, more := range halves[1] {
-		rows[v].surplus, rows[v].size = rows[v].surplus+more.surplus, max(rows[v].size, more.size)
+		rows[v].surplus.AddTimes(more.surplus, 1)
+		rows[v].size = max(rows[v].size, more.size)
 	}
 	clear(halves[1])
 	return wholes[0] && wholes[1]
@@ -94,23 +115,35 @@ func (b *Basis) addAllResting(rows []balance) (whole bool) {
 func (b *Basis) addResting(from, to int, rows []balance) (whole bool) {
 	whole = true
 	b.eachResting(from, to, func(j int, x float64) {
-		whole = whole && isWhole(x)
 		col := b.column(j)
+		whole = whole && tolerance.IsWhole(col.take*x) && tolerance.IsWhole(col.gain*x)
 		rows[col.tail].add(-col.take * x)
 		rows[col.head].add(col.gain * x)
 	})
 	return whole
 }
 
-// isWhole leaves room for thousands of such numbers to be added exactly.
-func isWhole(x float64) bool { return math.Abs(x) < 1<<41 && x == float64(int64(x)) }
-
 // settler solves for the basic flows, from the leaves up.
 type settler struct {
 	*Basis
 	rows     []balance
 	rounding float64
-	repairs  int
+	// ordinary is the size up to which flows are the model's own.
+	ordinary float64
+	// whole is true if all flows are sums of whole numbers.
+	whole   bool
+	repairs int
+}
+
+// noise returns the imbalance that counts as none in a row of the given size.
+func (s *settler) noise(size float64) float64 {
+	switch {
+	case s.whole && size < tolerance.Exact:
+		return 0
+	case size <= s.ordinary:
+		return s.rounding * size
+	}
+	return s.rounding * (s.ordinary + tolerance.SettlingLastDigits/Rounding*size)
 }
 
 func (s *settler) settleTree(root int32) {
@@ -134,12 +167,12 @@ func (s *settler) settle(v int32) {
 		s.settleArtificial(v)
 		return
 	}
-	flow := s.snap(a, row.surplus, row.size)
+	flow := s.snap(a, row.surplus.Value(), row.size)
 	parent, gain := s.above(v), s.pass[v].gain
 	above := &s.rows[parent]
 	above.add(gain * flow)
 	a.flow = flow
-	if excess := row.surplus - flow; !s.absorb(v, excess) {
+	if excess := row.surplus.Less(flow); !s.absorb(v, excess) {
 		s.release(v, excess > 0)
 		s.repair(v, excess)
 	} else if reach := math.Abs(gain) * row.reach; reach > above.reach && flow != a.lower && flow != a.upper {
@@ -149,7 +182,7 @@ func (s *settler) settle(v int32) {
 
 // snap moves a flow to a bound if it is beyond it, or short of it by a few roundings of a row of the given size.
 func (s *settler) snap(a *basicArc, flow, size float64) float64 {
-	switch noise := s.rounding / 256 * size; {
+	switch noise := tolerance.Snap * s.noise(size); {
 	case flow <= a.lower+noise:
 		return a.lower
 	case flow >= a.upper-noise:
@@ -159,7 +192,7 @@ func (s *settler) snap(a *basicArc, flow, size float64) float64 {
 }
 
 func (s *settler) settleArtificial(v int32) {
-	a, flow := &s.arc[v], s.rows[v].surplus
+	a, flow := &s.arc[v], s.rows[v].surplus.Value()
 	switch {
 	case s.absorb(v, flow):
 		a.flow = 0
@@ -173,10 +206,10 @@ func (s *settler) settleArtificial(v int32) {
 // absorb reports whether an excess at v is only rounding. If it is, but is large for the row of v, absorb sends
 // it back down to the row that it came from, beside whose terms it is small.
 func (s *settler) absorb(v int32, excess float64) bool {
-	if !(math.Abs(excess) <= s.rounding*s.rows[v].reach) {
+	if !(math.Abs(excess) <= s.noise(s.rows[v].reach)) {
 		return false
 	}
-	for math.Abs(excess) > s.rounding*s.rows[v].size && s.rows[v].via >= 0 {
+	for math.Abs(excess) > s.noise(s.rows[v].size) && s.rows[v].via >= 0 {
 		v = s.rows[v].via
 		a := &s.arc[v]
 		excess /= s.pass[v].gain
@@ -205,7 +238,7 @@ func (s *settler) settleCycle(root int32) {
 	}
 	s.rows[cut].close()
 	atBound := flow == a.lower || flow == a.upper
-	if excess := s.rows[cut].surplus - flow; singular || (!s.absorb(cut, excess) && atBound) {
+	if excess := s.rows[cut].surplus.Less(flow); singular || (!s.absorb(cut, excess) && atBound) {
 		s.release(cut, flow == a.upper)
 		s.repair(cut, excess)
 	}
@@ -217,9 +250,9 @@ func (s *settler) cutCycle(root int32) (cut int32, flow float64, singular bool) 
 	gain, _ := s.aroundCycle(root)
 	arriving := 0.0
 	for v := s.above(root); v != root; v = s.link[v].parent {
-		arriving = (arriving + s.rows[v].surplus) * s.pass[v].gain
+		arriving = (arriving + s.rows[v].surplus.Value()) * s.pass[v].gain
 	}
-	rootFlow := (arriving + s.rows[root].surplus) / (1 - gain)
+	rootFlow := (arriving + s.rows[root].surplus.Value()) / (1 - gain)
 	if !(math.Abs(1-gain) > cancellation/4 && math.Abs(rootFlow) <= math.MaxFloat64) {
 		a := &s.arc[root]
 		for _, bound := range [...]float64{a.lower, a.upper} {
@@ -239,6 +272,6 @@ func (s *settler) cutCycle(root int32) (cut int32, flow float64, singular bool) 
 		if above == root {
 			return root, rootFlow, false
 		}
-		v, flow = above, flow*s.pass[v].gain+s.rows[above].surplus
+		v, flow = above, flow*s.pass[v].gain+s.rows[above].surplus.Value()
 	}
 }

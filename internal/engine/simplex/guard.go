@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"errors"
 	"math"
+
+	"github.com/gainflow/gainflow/internal/engine/tolerance"
 )
 
 // ErrNumerical means that rounding kept the solve from getting anywhere.
@@ -27,11 +29,17 @@ type guard struct {
 	// best is the lowest value of the current objective at a check, and checked the pivot count at the last.
 	best    float64
 	checked int64
+	// lightened is true once the penalties that are not paid have been taken out of the basis.
+	lightened bool
+	forgiveness
 }
 
-// setTolerances comes first in a solve, before any basis is loaded.
+// setTolerances comes first in each solve, before any basis is loaded or changed.
 func (s *Simplex) setTolerances(start Start) {
 	s.guard = newGuard(cmp.Or(start.Rounding, 1), cmp.Or(start.Slopes, 1))
+	if s.b.Unforgive(); start.Distant > 0 {
+		s.b.Inherit(start.Amounts, start.Distant)
+	}
 }
 
 func newGuard(rounding, slopes float64) guard {
@@ -48,7 +56,7 @@ func (g *guard) repaired() {
 
 // check is given the objective after a great many pivots, and reports whether it has failed to fall.
 func (g *guard) check(objective float64) (stalled bool) {
-	if objective < g.best-1e-12*math.Abs(objective) {
+	if objective < g.best-tolerance.LeastSlope*math.Abs(objective) {
 		g.best = objective
 		return false
 	}

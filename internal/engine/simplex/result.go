@@ -2,6 +2,7 @@ package simplex
 
 import (
 	"math"
+	"slices"
 
 	"github.com/gainflow/gainflow/internal/system/mem"
 	"github.com/gainflow/gainflow/pkg/network"
@@ -59,8 +60,9 @@ func (s *Simplex) Solution() *network.Solution {
 	switch s.status {
 	case network.Optimal:
 		sol.Flow, sol.Dual = s.b.Flows(), s.duals(s.net.Maximize)
+		s.b.ClearRoomy(sol.Dual)
 	case network.Infeasible:
-		sol.Farkas = s.duals(false)
+		sol.Farkas = slices.Clone(s.guard.farkas)
 	case network.Unbounded:
 		sol.Flow, sol.Ray = s.b.Flows(), s.ray
 	default:

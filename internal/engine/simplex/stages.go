@@ -2,6 +2,7 @@ package simplex
 
 import (
 	"github.com/gainflow/gainflow/internal/engine/basis"
+	"github.com/gainflow/gainflow/internal/engine/tolerance"
 	"github.com/gainflow/gainflow/pkg/network"
 )
 
@@ -42,10 +43,14 @@ func (s *Simplex) Advance() bool {
 	}
 	feasible := s.b.Infeasibility() == 0
 	switch {
+	case feasible && (s.ray != nil || s.phase == optimality) && s.b.BreaksHidden():
+		s.reveal()
 	case feasible && s.ray != nil:
 		s.status = network.Unbounded
 	case feasible && s.phase == optimality:
-		s.status = network.Optimal
+		if !s.lighten() {
+			s.status = network.Optimal
+		}
 	case feasible:
 		if s.phase == feasibility {
 			s.b.Reweigh(1)
@@ -53,10 +58,14 @@ func (s *Simplex) Advance() bool {
 		s.penalise(0)
 		s.phase = optimality
 	case s.phase == feasibility:
-		s.status = network.Infeasible
+		if !s.forgive() {
+			s.status = network.Infeasible
+		}
 	case s.ray != nil || s.penalty > lastPenalty*s.scale:
 		s.phase = feasibility
 		s.b.Reweigh(0)
+	case s.penalty > s.scale && s.b.Infeasibility() <= s.residue():
+		s.raisePenalty(2 * lastPenalty * s.scale)
 	case s.phase == gradual:
 		s.raisePenalty(s.penalty * s.growth())
 	default:
@@ -93,6 +102,29 @@ func (s *Simplex) unblocked(j int) {
 		s.guard.repaired() // rounding: the sum of the artificial flows, for one, has a floor
 		return
 	}
-	s.ray = s.pivot.Ray()
+	if s.ray = s.pivot.Ray(); s.ray != nil && s.pivot.HitsHidden() {
+		s.ray = nil
+		s.reveal()
+		return
+	}
 	s.Advance()
+}
+
+// reveal goes on with the bounds that were taken for no limit, since one of them matters after all.
+func (s *Simplex) reveal() {
+	s.b.Reveal()
+	s.refresh()
+}
+
+// lighten takes the penalties that are not paid out of an optimal basis, once, and reports whether there were any.
+func (s *Simplex) lighten() bool {
+	if s.guard.lightened || s.b.LargestDual() <= s.hidingDual() {
+		return false
+	}
+	if s.guard.lightened = true; !s.b.DropIdle(s.hidingDual() / tolerance.PenaltyGap) {
+		return false
+	}
+	s.b.Reweigh(1)
+	s.fresh = false
+	return true
 }

@@ -6,18 +6,13 @@ import (
 
 	"github.com/gainflow/gainflow/internal/engine/basis"
 	"github.com/gainflow/gainflow/internal/engine/price"
+	"github.com/gainflow/gainflow/internal/engine/tolerance"
 )
 
 const (
-	// clearSlope is the slope, relative to the size of the duals, that is surely no rounding.
-	// The engines enter only such columns, and leave the rest to sweep.
-	clearSlope = 1e-9
-	// leastSlope is the slope, relative to its own terms, below which a column does not enter.
-	leastSlope = 2e-12
-	// blur is the rounding in a reduced cost, relative to its terms.
-	blur = 1e-14
-	// hidingDual is the size of dual, relative to the cost scale, from which its rounding may hide a real slope.
-	hidingDual = lastPenalty * steepGrowth * steepGrowth
+	clearSlope, leastSlope = tolerance.ClearSlope, tolerance.LeastSlope
+	// The rounding of a dual may hide a real slope from hidingScales times the cost scale on, or else from mostHiding.
+	hidingScales, mostHiding = lastPenalty * steepGrowth * steepGrowth, tolerance.MostSlope / tolerance.SlopeLastDigits / 2
 	// A thread takes sweepStretch columns at a time, and prices them sweepChunk at a time.
 	sweepStretch, sweepChunk = 32 << 10, 1 << 10
 )
@@ -31,6 +26,9 @@ func (s *Simplex) sweep() bool {
 	}
 	if s.phase == steep {
 		return true
+	}
+	if s.b.Weight > 0 && tolerance.Blur*s.b.LargestDual() > s.plainSlope() {
+		s.b.RepriceFinely()
 	}
 	s.b.AimFree()
 	s.clock.start()
@@ -55,14 +53,9 @@ func (s *Simplex) sweep() bool {
 // doubtful lists, in order, the columns that the duals do not rule out.
 func (s *Simplex) doubtful() []int32 {
 	b := s.b
-	limit, hiding := 0.0, math.Inf(1)
-	if b.Weight > 0 {
-		hiding = hidingDual * s.scale
-	}
-	for _, dual := range b.Dual {
-		if math.Abs(dual) > hiding {
-			limit = max(limit, blur*math.Abs(dual))
-		}
+	limit, plain, hiding := 0.0, s.plainSlope(), s.hidingDual()
+	if b.LargestDual() > hiding {
+		limit = tolerance.Blur * b.LargestDual()
 	}
 	found := make([][]int32, (b.NumColumns()+sweepStretch-1)/sweepStretch)
 	s.team.each(b.NumColumns(), sweepStretch, func(first, last int) {
@@ -71,8 +64,8 @@ func (s *Simplex) doubtful() []int32 {
 		for from := first; from < last; from += sweepChunk {
 			count := b.Eligible(from, min(from+sweepChunk, last), b.Dual, b.Weight, limit, columns[:], slopes[:])
 			for k, j := range columns[:count] {
-				terms := b.Terms(int(j))
-				if slopes[k] < -blur*terms || (terms > hiding && slopes[k] < blur*terms && b.Sign[j] != 0) {
+				terms := b.OwnTerms(int(j))
+				if blur := tolerance.Blur * terms; slopes[k] < -min(blur, plain) || (terms > hiding && slopes[k] < blur && b.Sign[j] != 0) {
 					found[first/sweepStretch] = append(found[first/sweepStretch], j)
 				}
 			}
@@ -82,8 +75,33 @@ func (s *Simplex) doubtful() []int32 {
 	return slices.Concat(found...)
 }
 
-// improves prices column j along its path.
+// plainSlope returns the slope that counts however large its terms are, unless it is their last digits.
+func (s *Simplex) plainSlope() float64 {
+	if s.b.Weight == 0 {
+		return math.Inf(1)
+	}
+	return min(tolerance.LeastSlope*tolerance.PenaltyGap*s.scale, tolerance.MostSlope)
+}
+
+// hidingDual returns the size of dual from which its rounding may hide a real slope.
+func (s *Simplex) hidingDual() float64 {
+	if s.b.Weight == 0 {
+		return math.Inf(1)
+	}
+	return min(hidingScales*s.scale, mostHiding)
+}
+
+// improves prices column j along its path. Each gain on that adds its rounding, like a step of a random walk.
 func (s *Simplex) improves(p *basis.Pivot, j int) bool {
-	slope, size := p.ExactSlope(j)
-	return slope < -leastSlope*s.guard.slopes*size
+	path := p.PathSlope(j)
+	lastDigits := tolerance.SlopeLastDigits * path.Total * math.Sqrt(1+float64(path.Scaled)/4)
+	return path.Slope < -s.guard.slopes*min(tolerance.LeastSlope*path.Largest, s.plainSlope()+lastDigits)
+}
+
+// noSlope returns the slope that counts as none if it is computed from duals, with terms of this size.
+func (s *Simplex) noSlope(terms float64) float64 {
+	if terms < tolerance.Exact {
+		return min(tolerance.LeastSlope*terms, s.plainSlope()+min(tolerance.SlopeLastDigits*terms, tolerance.Fraction))
+	}
+	return tolerance.SlopeLastDigits * terms
 }
