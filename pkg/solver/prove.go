@@ -87,32 +87,29 @@ func (r *run) checked(ctx context.Context, s ended) (*network.Solution, error) {
 	}
 	basis := &network.Basis{NodeNames: r.net.NodeNames}
 	var listing sync.WaitGroup
-	defer listing.Wait()
 	if list := func() { basis.Entries = s.Entries() }; r.config.Threads > 1 && r.config.Engine != simplex.Serial {
 		listing.Go(list)
 	} else {
 		list()
 	}
 	sol := s.Solution()
-	sol.Basis = basis
-	began := time.Now()
-	fault, err := r.check(ctx, sol)
-	if r.phases.Verify += time.Since(began).Seconds(); err == nil && fault != nil {
-		err = errors.Join(simplex.ErrNumerical, fmt.Errorf("the proof of the status %s does not hold: %w", sol.Status, fault))
-	}
-	if err != nil {
-		return nil, err
-	}
-	return sol, nil
-}
-
-// check returns what is wrong with the proof, or else what kept it from being checked.
-func (r *run) check(ctx context.Context, sol *network.Solution) (fault, err error) {
-	if store, ok := r.net.Store.(pool.Store); ok {
-		return store.Check(ctx, r.net, sol, pool.Threads(r.config))
-	}
-	if sol.Status == network.Optimal {
+	if sol.Basis = basis; sol.Status == network.Optimal && r.net.Store == nil {
 		sol.Objective = proof.Objective(r.net.Cost, sol.Flow, r.net.Offset)
 	}
-	return proof.Check(r.net, sol), nil
+	found, err := r.check(ctx, sol)
+	if listing.Wait(); err != nil {
+		return nil, err
+	}
+	return r.finishAnswer(ctx, sol, found)
+}
+
+// check returns simplex.ErrNumerical if the proof does not hold, and another error if it could not be checked.
+func (r *run) check(ctx context.Context, sol *network.Solution) (proof.Findings, error) {
+	began := time.Now()
+	found, fault, err := pool.CheckProof(ctx, r.net, sol, r.opts.Tolerance, pool.Threads(r.config))
+	r.phases.Verify += time.Since(began).Seconds()
+	if err != nil || fault == nil || errors.Is(fault, proof.ErrOverflow) {
+		return found, cmp.Or(err, fault)
+	}
+	return found, errors.Join(simplex.ErrNumerical, fmt.Errorf("the proof of the status %s does not hold: %w", sol.Status, fault))
 }

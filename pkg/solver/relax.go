@@ -13,6 +13,7 @@ import (
 func solveRelaxed(ctx context.Context, net *network.Network, opts Options, infeasible *network.Solution) (*network.Solution, error) {
 	// A checkpoint is a basis of the network as given, which the networks solved here are not.
 	opts.Resume, opts.OnCheckpoint, opts.WarmStart = nil, nil, infeasible.Basis
+	opts.Tolerance = 0 // the user's was for the network as given
 	stats := infeasible.Stats
 	if report := opts.OnProgress; report != nil {
 		opts.OnProgress = func(p Progress) {
@@ -20,7 +21,9 @@ func solveRelaxed(ctx context.Context, net *network.Network, opts Options, infea
 			report(p)
 		}
 	}
-	sol, err := relax.Solve(net, func(stage *network.Network) (*network.Solution, error) {
+	sol, err := relax.Solve(net, func(stage *network.Network, last bool) (*network.Solution, error) {
+		opts := opts
+		opts.Repeatable = opts.Repeatable && last
 		sol, err := solve(ctx, stage, opts)
 		if err == nil {
 			addWork(&stats, sol.Stats)

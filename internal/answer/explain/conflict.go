@@ -6,11 +6,12 @@ import (
 	"math"
 	"slices"
 
+	"github.com/gainflow/gainflow/internal/engine/tolerance"
 	"github.com/gainflow/gainflow/pkg/network"
 )
 
 // rounding is the part of a sum, relative to its terms, that counts as zero. It is that of the proof's check.
-const rounding = 1e-11
+const rounding = tolerance.FarkasRounding
 
 // conflict is a Farkas vector y, taken apart into the supplies and bounds that make its margin.
 type conflict struct {

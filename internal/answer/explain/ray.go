@@ -63,7 +63,26 @@ func (r *ray) route() []move {
 	if first < 0 {
 		return r.moves[:1]
 	}
-	upstream, cycle := follow(r.moves[first], func(m move) move { return r.into[m.from] })
+	return r.routeFrom(r.moves[first])
+}
+
+// routeThrough is route, from an arc that the ray moves.
+func (r *ray) routeThrough(arc int) []move {
+	m := r.moves[slices.IndexFunc(r.moves, func(m move) bool { return m.arc == arc })]
+	if m.sent <= 0 || m.received <= 0 || m.from == m.to {
+		return []move{m}
+	}
+	if m.to != network.Outside {
+		r.into[m.to] = m
+	}
+	if m.from != network.Outside {
+		r.outOf[m.from] = m
+	}
+	return r.routeFrom(m)
+}
+
+func (r *ray) routeFrom(first move) []move {
+	upstream, cycle := follow(first, func(m move) move { return r.into[m.from] })
 	if cycle >= 0 {
 		slices.Reverse(upstream[cycle:])
 		return startAtLeastNode(upstream[cycle:])
@@ -119,15 +138,20 @@ func (r *ray) explanation() *network.Explanation {
 	return e
 }
 
-func (r *ray) sentence(route []move, gain float64, others []int) string {
-	start, where := route[0], "along the path "+r.spell(route)
-	switch {
+// where names a route.
+func (r *ray) where(route []move) string {
+	switch start := route[0]; {
 	case len(route) == 1:
-		where = "on " + arcName(r.net, start.arc)
+		return "on " + arcName(r.net, start.arc)
 	case start.from == route[len(route)-1].to && start.from != network.Outside:
-		where = "round the cycle " + r.spell(route)
+		return "round the cycle " + r.spell(route)
 	}
-	text := fmt.Sprintf("Flow can grow without limit %s, whose gain is %s", where, number(gain, fullDigits))
+	return "along the path " + r.spell(route)
+}
+
+func (r *ray) sentence(route []move, gain float64, others []int) string {
+	start := route[0]
+	text := fmt.Sprintf("Flow can grow without limit %s, whose gain is %s", r.where(route), number(gain, fullDigits))
 	if len(others) > 0 {
 		text += ", balanced by " + list(others, func(j int) string { return arcName(r.net, j) })
 	}

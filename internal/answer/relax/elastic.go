@@ -32,8 +32,9 @@ func newElastic(net *network.Network) *elastic {
 		e.AddArc(arc)
 	}
 	for j := range net.NumArcs() {
-		arc := net.Arc(j)
-		e.addPair(arc, breach{arc: int32(j), node: network.Outside}, interval{arc.Lower, arc.Upper})
+		if arc := net.Arc(j); !arc.Forbidden() {
+			e.addPair(arc, breach{arc: int32(j), node: network.Outside}, interval{arc.Lower, arc.Upper})
+		}
 	}
 	for v := range net.NumNodes() {
 		// What a node gets from outside lets it send more than its supply.
@@ -110,7 +111,7 @@ func (e *elastic) checkLeast(sol *network.Solution) error {
 
 // undo takes a violation off a flow. A large violation of a small bound must not round that bound away.
 func undo(flow, violation float64, bounds interval) float64 {
-	if bound := bounds.nearest(flow); math.Abs(flow-violation-bound) <= flowRounding*math.Abs(flow) {
+	if bound := bounds.nearest(flow); math.Abs(flow-violation-bound) <= noViolation(math.Abs(flow)) {
 		return bound
 	}
 	return flow - violation

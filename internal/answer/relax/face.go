@@ -3,21 +3,12 @@ package relax
 import (
 	"math"
 
+	"github.com/gainflow/gainflow/internal/engine/tolerance"
 	"github.com/gainflow/gainflow/pkg/network"
 )
 
-const (
-	// dualRounding is the error in a sum of the elastic network's duals, relative to its terms.
-	dualRounding = 1e-12
-	// dualNoise is what cancellation can leave of a dual that should be 0, where a violation costs 1.
-	dualNoise = 1e-14
-	// costRounding is how far short of 1 a pull may be, and the simplex still find a violation worth it.
-	costRounding = 1e-10
-	// flowRounding is the violation, relative to the flows it is computed from, that is not worth listing.
-	flowRounding = 1e-13
-	// atBound is how far from a bound, relative to the flows there or to 1, the proof's check lets a flow be.
-	atBound = 1e-7
-)
+// noViolation returns the violation that is not worth listing, given the size of the flows that it is computed from.
+func noViolation(size float64) float64 { return tolerance.Near(tolerance.Violation, size) }
 
 // value is a sum, with the size of its largest term.
 type value struct{ total, size float64 }
@@ -53,10 +44,13 @@ func entries(net *network.Network, j int, visit func(v network.Node, multiplier 
 
 // balances returns what each node sends less what it receives.
 func balances(net *network.Network, flow []float64) []value {
-	sent := make([]value, net.NumNodes())
+	sent, sums := make([]value, net.NumNodes()), make([]tolerance.Sum, net.NumNodes())
 	for j, x := range flow {
 		if x != 0 {
-			entries(net, j, func(v network.Node, multiplier float64) { sent[v].add(multiplier * x) })
+			entries(net, j, func(v network.Node, multiplier float64) {
+				sums[v].AddProduct(multiplier, x)
+				sent[v] = value{sums[v].Value(), max(sent[v].size, math.Abs(multiplier*x))}
+			})
 		}
 	}
 	return sent
@@ -66,7 +60,7 @@ func balances(net *network.Network, flow []float64) []value {
 // elastic network.
 func newFace(net *network.Network, y, flow []float64) *network.Network {
 	dual := func(v network.Node) float64 {
-		if math.Abs(y[v]) < dualNoise {
+		if math.Abs(y[v]) < tolerance.Blur {
 			return 0
 		}
 		return y[v]
@@ -76,7 +70,10 @@ func newFace(net *network.Network, y, flow []float64) *network.Network {
 	for j, x := range flow {
 		var pull value
 		entries(net, j, func(v network.Node, multiplier float64) { pull.add(multiplier * dual(v)) })
-		bounds := pin(boundsOf(net, j), pull, value{x, math.Abs(x)})
+		bounds := boundsOf(net, j)
+		if !net.Arc(j).Forbidden() {
+			bounds = pin(bounds, pull, value{x, math.Abs(x)})
+		}
 		face.Lower[j], face.Upper[j] = bounds.lower, bounds.upper
 	}
 	face.SupplyLower, face.SupplyUpper = make([]float64, len(y)), make([]float64, len(y))
@@ -91,7 +88,8 @@ func newFace(net *network.Network, y, flow []float64) *network.Network {
 // elsewhere: any pull holds x at a bound, and a pull of 1 pays for going past it. A pull that x does not follow is an
 // error in the duals, small enough to pass their check, and is ignored.
 func pin(bounds interval, pull, x value) interval {
-	noise, shortfall, slack := dualRounding*pull.size, dualRounding*pull.size+costRounding, atBound*max(1, x.size)
+	noise, slack := tolerance.Pull*pull.size, max(tolerance.Shortfall, tolerance.Near(tolerance.NodeShortfall, x.size))
+	shortfall := noise + tolerance.FullPull
 	switch {
 	case pull.total > noise && x.total >= bounds.upper-slack:
 		if pull.total >= 1-shortfall {
