@@ -91,14 +91,18 @@ func (tr *trial) report(err error) {
 	if tr.Net.NumArcs() > 100 {
 		return
 	}
+	tr.t.Logf("%s, %s", path, spell(tr.Net))
+}
+
+func spell(net *network.Network) string {
 	var text strings.Builder
-	for v, lower := range tr.Net.SupplyLower {
-		fmt.Fprintf(&text, "node %d [%v, %v]\n", v, lower, tr.Net.SupplyUpper[v])
+	for v, lower := range net.SupplyLower {
+		fmt.Fprintf(&text, "node %d [%v, %v]\n", v, lower, net.SupplyUpper[v])
 	}
-	for j := range tr.Net.NumArcs() {
-		fmt.Fprintf(&text, "arc %d %+v\n", j, tr.Net.Arc(j))
+	for j := range net.NumArcs() {
+		fmt.Fprintf(&text, "arc %d %+v\n", j, net.Arc(j))
 	}
-	tr.t.Logf("%s, maximize %v\n%s", path, tr.Net.Maximize, &text)
+	return fmt.Sprintf("maximize %v\n%s", net.Maximize, &text)
 }
 
 // solve returns the trial's solution, if its proof holds. On exact data the first proof must, so that no retry hides a bug.
