@@ -2,6 +2,7 @@ package format
 
 import (
 	"archive/zip"
+	"errors"
 	"io"
 	"net/url"
 	"os"
@@ -11,15 +12,11 @@ import (
 // bundleComment begins the comment of a zip that carries ReadOptions.
 const bundleComment = "gainflow?"
 
-// Bundle packs an input and the options Nodes, Encoding, Decimal, Sense and Columns into one zip, for a reader elsewhere.
+// Bundle packs an input and the options Nodes, Encoding and Decimal into one zip, for a reader elsewhere.
 // Read gives the same model from it without those options.
 func Bundle(w io.Writer, r io.Reader, name string, opts ReadOptions) error {
 	archive := zip.NewWriter(w)
 	options := url.Values{"encoding": {opts.Encoding}, "decimal": {opts.Decimal}}
-	if opts.Sense != "" || opts.Columns != "" {
-		options.Set("sense", string(opts.Sense))
-		options.Set("columns", opts.Columns)
-	}
 	if err := archive.SetComment(bundleComment + options.Encode()); err != nil {
 		return err
 	}
@@ -29,13 +26,12 @@ func Bundle(w io.Writer, r io.Reader, name string, opts ReadOptions) error {
 	if err := addNames(archive, r, name); err != nil {
 		return err
 	}
-	if opts.Nodes != "" {
-		nodes, err := os.Open(opts.Nodes)
+	for _, path := range opts.nodeFiles() {
+		nodes, err := os.Open(path)
 		if err != nil {
 			return err
 		}
-		defer nodes.Close()
-		if err := addMember(archive, filepath.Base(opts.Nodes), nodes); err != nil {
+		if err := errors.Join(addMember(archive, filepath.Base(path), nodes), nodes.Close()); err != nil {
 			return err
 		}
 	}

@@ -135,7 +135,7 @@ func checkRefusals(t *testing.T, name string, cases [][2]string) {
 	for _, c := range cases {
 		_, err := format.Read(t.Context(), strings.NewReader(c[0]), name, format.ReadOptions{})
 		if err == nil || !strings.HasPrefix(err.Error(), name+": ") || !strings.Contains(err.Error(), c[1]) {
-			t.Errorf("%.200q gave %v, want %q", c[0], err, c[1])
+			t.Errorf("%.120q gave %v, want %q", c[0], err, c[1])
 		}
 	}
 }

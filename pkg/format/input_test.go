@@ -127,7 +127,7 @@ func TestDamagedInput(t *testing.T) {
 		{flipped, "the gzip data is damaged"},
 		{zstdPacked(t, long)[:1000], "the zstd data is cut short"},
 		{zipped(t, "a", long)[:1000], "the zip data is damaged"},
-		{zipped(t, "a", "", "b", "", "c", ""), "the zip holds 3 files"},
+		{zipped(t, strings.Split("a  b  c  d  e  f  g  h  i ", " ")...), "the zip holds 9 files"},
 		{gzipped(t, gzipped(t, gzipped(t, gzipped(t, gzipped(t, "p min 1 0"))))), "too many times"},
 		{"\xfd7zXZ\x00 and so on", "xz"},
 		{"\x7fELF\x02\x01\x01\x00 and so on", "binary data"},

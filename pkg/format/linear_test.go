@@ -91,7 +91,7 @@ func TestLP(t *testing.T) {
 		{"as JuMP writes", "minimize\nobj: 1.5 + 2 x_1_\nsubject to\nc: -1 <= 3 x_1_ <= 2\nBounds\n-infinity <= x_1_ <= 8\nEnd\n",
 			"offset 1.5; c in [-1, 2]; c> cost 2 take 3 [-Inf, 8] x_1_", ""},
 		{"as GLPK writes", "Minimize\n obj: + x\n\\* constant term = 5 *\\\nSubject To\n r: + x - ~r_1 = 1\nBounds\n 0 <= ~r_1 <= 2\nEnd\n",
-			"r = 1; r> cost 1 x; >r cost 0 [0, 2] ~r_1", "constant"},
+			"offset 5; r = 1; r> cost 1 x; >r cost 0 [0, 2] ~r_1", "constant"},
 		{"as HiGHS writes", "\\ File written by HiGHS .lp file handler\nmin\n obj: +1 x -3\nst\n r0: +1 x >= +1\nbounds\nbin\ngen\nsemi\nend\n",
 			"offset -3; r0 in [1, +Inf]; r0> cost 1 x", ""},
 		{"typed by hand", "MAX 2x+3e1y - -x + 2 * e1\nST x+x+1=<9\n 4 > y[a-b,1] −y\nc1: 0 x=>-1\nBOUNDS 2>=x>=1 y=3\nEND",

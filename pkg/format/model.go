@@ -30,6 +30,8 @@ type Model struct {
 
 	links     *calvin.Links     // of a CALVIN file
 	boundRows []linear.BoundRow // of MPS and LP
+	disguise  *linear.Disguise  // likewise
+	isMatrix  bool              // of tables: a matrix gave the routes
 	origin    *origin           // of a Program, or .nl
 }
 

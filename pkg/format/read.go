@@ -9,6 +9,7 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"strings"
 
 	"github.com/gainflow/gainflow/internal/dense/gfn"
 	"github.com/gainflow/gainflow/pkg/format/internal/build"
@@ -29,7 +30,7 @@ type ReadOptions struct {
 	Format Format
 	// MaxBytes refuses an input that is larger than this once decompressed, with ErrTooLarge. 0 is no limit.
 	MaxBytes int64
-	// Nodes is the path of a table of nodes, to go with a table of arcs.
+	// Nodes is the path of a table of nodes, to go with a table of arcs. Several, such as supplies and demands, go one to a line.
 	Nodes string
 	// Encoding names the code page of text that is not Unicode, such as "windows-1250".
 	Encoding string
@@ -58,7 +59,11 @@ func (o *ReadOptions) Validate() error {
 	}
 	_, formatErr := Parse(string(o.Format))
 	_, encodingErr := text.Encoding(o.Encoding)
-	return cmp.Or(formatErr, encodingErr, o.Sense.validate(), o.validatePoints())
+	return cmp.Or(formatErr, encodingErr, o.Sense.validate(), o.validatePoints(), o.validateColumns())
+}
+
+func (o *ReadOptions) nodeFiles() []string {
+	return strings.FieldsFunc(o.Nodes, func(r rune) bool { return r == '\n' })
 }
 
 func (o *ReadOptions) decimalMark() byte {
@@ -108,7 +113,9 @@ type reading struct {
 	spill   build.Spill
 	log     text.Log
 	cleanup []func()
-	names   nameSource // of an .nl file
+	// isBundle is set if the input is what Bundle made, whose first file must be read as it would be by itself.
+	isBundle bool
+	names    nameSource // of an .nl file
 }
 
 func (r *reading) read(in io.Reader, name string) (*Model, error) {
@@ -118,15 +125,16 @@ func (r *reading) read(in io.Reader, name string) (*Model, error) {
 	r.Format, _ = Parse(string(r.Format)) // it is valid
 	defer r.release()
 	m, err := r.readParts(in, name)
+	if err == nil && m.Columns == nil && r.Metric == "" {
+		err = r.refuseColumns(m.Format)
+	}
 	if err != nil {
 		if failed, ok := errors.AsType[*fs.PathError](err); ok && failed.Path == name {
 			err = failed.Err
 		}
 		return nil, fmt.Errorf("%s: %w", cmp.Or(name, "the input"), err)
 	}
-	if r.Sense != "" {
-		m.Maximize = r.Sense == Maximize
-	}
+	m.Maximize = r.Sense.maximizes(m.Maximize)
 	m.Warnings, m.Notes = r.log.Warnings, r.log.Notes
 	return m, nil
 }
@@ -143,15 +151,15 @@ func (r *reading) readParts(in io.Reader, name string) (*Model, error) {
 	if err != nil {
 		return nil, err
 	}
-	if r.Nodes != "" {
-		file, err := os.Open(r.Nodes)
+	for _, path := range r.nodeFiles() {
+		file, err := os.Open(path)
 		if err != nil {
 			return nil, err
 		}
-		defer file.Close()
-		nodes, err := r.unpack(r.open(file, r.Nodes), 0)
+		r.cleanup = append(r.cleanup, func() { _ = file.Close() })
+		nodes, err := r.unpack(r.open(file, path), 0)
 		if err != nil {
-			return nil, fmt.Errorf("%s: %w", r.Nodes, err)
+			return nil, fmt.Errorf("%s: %w", path, err)
 		}
 		parts = append(parts, nodes...)
 	}
@@ -182,13 +190,13 @@ func (r *reading) readText(p *part) (*Model, error) {
 	}
 	switch m.Format {
 	case DIMACS:
-		m.Network, err = dimacs.Read(in, r.spill)
+		m.Network, err = dimacs.Read(in, r.spill, r.allowNodes)
 	case CALVIN:
 		m.Network, m.links, err = calvin.Read(in, r.decimalMark(), r.spill)
 	case MPS:
-		err = m.setProgram(mps.Read(in))
+		err = m.setProgram(r.withSense(mps.Read(in, r.Sense != "")))
 	case LP:
-		err = m.setProgram(lp.Read(in))
+		err = m.setProgram(r.withSense(lp.Read(in)))
 	case NL:
 		return r.readNL(p, in)
 	default:
@@ -197,11 +205,21 @@ func (r *reading) readText(p *part) (*Model, error) {
 	return m, err
 }
 
-func (m *Model) setProgram(program *linear.Program, err error) error {
-	if err == nil {
-		m.Network, m.boundRows, err = program.Network()
+// allowNodes counts nodes that are only declared against MaxBytes.
+func (r *reading) allowNodes(nodes int) error {
+	const nodeBytes = 16
+	if r.MaxBytes > 0 && int64(nodes)*nodeBytes > r.MaxBytes {
+		return fmt.Errorf("%w: it has %d nodes", ErrTooLarge, nodes)
 	}
-	return err
+	return nil
+}
+
+// withSense overrides the sense before the program becomes a network, whose form may depend on it.
+func (r *reading) withSense(program *linear.Program, err error) (*linear.Program, error) {
+	if err == nil {
+		program.Maximize = r.Sense.maximizes(program.Maximize)
+	}
+	return program, err
 }
 
 // choose goes by the user, then by the content, and then by the name.
@@ -213,11 +231,14 @@ func (r *reading) choose(head []byte, name string) (Format, error) {
 		return CALVIN, nil
 	case r.Format != "":
 		return r.Format, nil
-	case (ByName(name) == LP || head[0] == '\\') && lp.Recognize(head): // a comment or x(a,i,j,b) could pass for a header
+	case (ByName(name) == LP || head[0] == '\\' || head[0] == '/') && lp.Recognize(head): // a comment or x(a,i,j,b) could pass for a header
 		return LP, nil
 	}
 	switch f := cmp.Or(recognize(head), ByName(name)); f {
 	case "":
+		if choices, _ := table.ParseChoices(r.Columns); choices != nil && choices.Any() || table.MayHold(string(head)) {
+			return CSV, nil
+		}
 		return "", errors.New("the format is not recognised: expected DIMACS, CALVIN, MPS, LP, .nl, JSON, .gfn, or a table with " +
 			"the columns from, to and cost (--format names the format, and gets a more exact message)")
 	case XLSX, GFN:

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -48,22 +49,42 @@ func (r *reading) readTables(parts []*part, in *text.Input) (*Model, error) {
 		}
 		for _, sheet := range t.sheets[before:] {
 			sheet.Place, sheet.Required = p.name+": "+sheet.Place, p.workbook == nil
+			if stem, _, _ := splitName(filepath.Base(p.name)); sheet.Title == "" && (i > 0 || !t.isBundle) {
+				sheet.Title = stem
+			}
 		}
 	}
 	if i := slices.IndexFunc(t.sheets, holdsLinks); i >= 0 && len(parts) == 1 {
 		return t.readLinks(t.sheets[i])
 	}
-	m := &Model{Format: t.format}
-	var err error
-	if t.json != "" {
-		m.Network, err = table.ReadJSON(t.json, r.decimalMark(), t.sheets, &r.log)
-	} else {
-		m.Network, err = table.Read(t.sheets, &r.log)
+	return t.readNetwork()
+}
+
+func (t *tableInput) readNetwork() (*Model, error) {
+	choices, err := table.ParseChoices(t.Columns)
+	if err != nil {
+		return nil, err
 	}
-	if err == nil && isNumbered(m.NodeNames) {
+	opts := table.Options{Choices: choices, Mark: t.decimalMark(), Log: &t.log}
+	if t.Sense != "" {
+		opts.Maximize = new(t.Sense == Maximize)
+	}
+	var read *table.Model
+	if t.json != "" {
+		read, err = table.ReadJSON(t.json, t.sheets, opts)
+	} else {
+		read, err = table.Read(t.sheets, opts)
+	}
+	if refusal, ok := errors.AsType[*table.Refusal](err); ok {
+		return nil, &ColumnError{asColumns(refusal.Columns), err}
+	} else if err != nil {
+		return nil, err
+	}
+	m := &Model{Network: read.Network, Format: t.format, Columns: asColumns(read.Columns), isMatrix: read.IsMatrix}
+	if isNumbered(m.NodeNames) {
 		m.NodeNames = nil
 	}
-	return m, err
+	return m, nil
 }
 
 func (t *tableInput) style(delimiter byte) *number.Style {
@@ -172,7 +193,9 @@ func (t *tableInput) addText(p *part, in *text.Input) (f Format, err error) {
 		t.json = all
 		return JSON, err
 	}
-	t.sheets = append(t.sheets, &cells.Sheet{Name: p.name, Place: "line", Rows: cells.Rows(all, delimiter), Style: t.style(delimiter)})
+	t.sheets = append(t.sheets, &cells.Sheet{
+		Name: p.name, Place: "line", Delimiter: delimiter, Rows: cells.Rows(all, delimiter), Style: t.style(delimiter),
+	})
 	if delimiter == '\t' {
 		return TSV, err
 	}

@@ -32,7 +32,7 @@ type NodeResult struct {
 func (m *Model) EachArc(sol *network.Solution, visit func(*ArcResult) bool) (err error) {
 	var out ArcResult
 	if sol.Status == network.Optimal || sol.Status == network.Unbounded {
-		return result{Model: m, sol: sol}.eachArc(func(a *arcResult) bool {
+		return result{Model: m, sol: m.Restate(sol)}.eachArc(func(a *arcResult) bool {
 			out = ArcResult{a.Arc, a.index, a.flow, a.reducedCost, a.ray, a.violation}
 			return visit(&out)
 		})

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/gainflow/gainflow/pkg/format/internal/cells"
+	"github.com/gainflow/gainflow/pkg/format/internal/linear"
 	"github.com/gainflow/gainflow/pkg/format/internal/text"
 	"github.com/gainflow/gainflow/pkg/format/internal/xlsx"
 	"github.com/gainflow/gainflow/pkg/network"
@@ -40,7 +41,7 @@ func (r result) eachArc(visit func(*arcResult) bool) (err error) {
 	for j, arc := range r.listedArcs(&err) {
 		a = arcResult{Arc: arc, index: j, flow: flow.at(j), ray: ray.at(j), violation: violations[j]}
 		if r.sol.Dual != nil {
-			a.reducedCost = r.ReducedCost(arc, a.flow, r.sol.Dual)
+			a.reducedCost = r.reducedCost(j, arc, a.flow)
 		}
 		for ; len(rows) > 0 && rows[0].Index == j; rows = rows[1:] {
 			if rows[0].Dual(a.reducedCost, r.Maximize) != 0 {
@@ -84,7 +85,7 @@ func (r result) dual(i int) float64 {
 		return r.sol.Dual[i]
 	}
 	row := &r.boundRows[i-r.NumNodes()]
-	return row.Dual(r.ReducedCost(row.Arc, flowOn(r.sol, row.Index), r.sol.Dual), r.Maximize)
+	return row.Dual(r.reducedCost(row.Index, row.Arc, flowOn(r.sol, row.Index)), r.Maximize)
 }
 
 // flowOn returns the flow on arc j of a solution that is dense or sparse.
@@ -103,7 +104,8 @@ func (r result) farkas(i int) float64 {
 	if i < r.NumNodes() {
 		return r.sol.Farkas[i]
 	}
-	return r.boundRows[i-r.NumNodes()].Farkas(r.sol.Farkas)
+	row := &r.boundRows[i-r.NumNodes()]
+	return row.Farkas(linear.Dot(row.Arc, r.sol.Farkas) + r.moved(row.Index, r.farkas))
 }
 
 // column is a column of a table with a row for each T. One that is not wanted has no heading.

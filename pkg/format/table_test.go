@@ -1,6 +1,7 @@
 package format_test
 
 import (
+	"cmp"
 	"os"
 	"path/filepath"
 	"strings"
@@ -77,10 +78,10 @@ func TestBadTables(t *testing.T) {
 		{"from,to,cost\n\"A,B,1\n", "line 2: a quote is never closed"},
 		{"from,to,cost\na,B,1\n" + twoNodes, `line 2: the nodes "a" and "A" differ only in letter case`},
 		{oneArc + twoNodes + "A,1\n", `line 6: the node "A" is listed twice`},
-		{oneArc + "to,from,cost\nA,B,1\n", "line 3: a second table of arcs"},
+		{oneArc + "to,from,cost\nB,A,1\n", "line 3: a second table of arcs"},
 		{oneArc + "name,supply,kind\nA,5,at most\nB,5,roughly\n", `line 5: "roughly" must be`},
 		{oneArc + "name,supply,kind\nA,,at most\n", "but no amount"},
-		{oneArc + "name,type,amount\nA,supply,5\nB,demand,5\n", `line 5: the node is marked "demand" but its supply is positive`},
+		{oneArc + "name,type,supply\nA,supply,5\nB,demand,5\n", `line 5: the node is marked "demand" but its supply is positive`},
 		{oneArc + "name,supply,max\nA,5,7\n", "both an amount and a limit"},
 	})
 }
@@ -103,7 +104,8 @@ func TestNodesInAnotherFile(t *testing.T) {
 	}
 	checkRefusals(t, "two.zip", [][2]string{
 		{zipped(t, "arcs.csv", oneArc, "nodes.csv", "name,supply\nA,x\n"), "nodes.csv: line 2:"},
-		{zipped(t, "arcs.csv", oneArc, "nodes.csv", "who,what\nA,1\n"), "nodes.csv: a table of nodes needs a header"},
+		{zipped(t, "arcs.csv", oneArc, "nodes.csv", "who,what\nA,1\n"), `the column "what" has a number for each node`},
+		{zipped(t, "arcs.csv", oneArc, "nodes.csv", "who,what\nC,1\n"), "nodes.csv: a table of nodes needs a header"},
 		{zipped(t, "a.min", "p min 1 0\n", "b.csv", twoNodes), "only tables"},
 	})
 }
@@ -176,7 +178,7 @@ func TestWorkbooks(t *testing.T) {
 			func(*excelize.File) error { return nil }), "> cost -1.125 take 2 [0, 1e+12]", "as CALVIN links"},
 	})
 	checkRefusals(t, "bad.xlsx", [][2]string{
-		{workbook(t, sheets, styled("D4", 14)), `sheet "Routes", row 4: the cell under "Cost" is a date`},
+		{workbook(t, sheets, func(book *excelize.File) error { return cmp.Or(styled("D4", 14)(book), styled("E4", 9)(book)) }), `sheet "Routes", row 4: the cell under "Cost" is a date`},
 		{workbook(t, sheets, func(book *excelize.File) error {
 			_ = book.SetCellValue("Routes", "E4", nil)
 			return book.SetCellFormula("Routes", "E4", "1/2")

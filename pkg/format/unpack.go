@@ -26,6 +26,8 @@ import (
 const (
 	// maxNesting allows a compressed file in a zip in the bundle of an upload, and stops a file that holds itself.
 	maxNesting = 4
+	// maxMembers allows a file for each table of a model.
+	maxMembers = 8
 	// maxRatio is the most that a compressed file's claim about its size is believed.
 	maxRatio = 64
 	// maxZstdWindow is the zstd program's own default limit.
@@ -157,8 +159,8 @@ func (r *reading) unzip(p *part, depth int) ([]*part, error) {
 			members = append(members, file)
 		}
 	}
-	if members = r.setNamesAside(members); len(members) == 0 || len(members) > 2 {
-		return nil, fmt.Errorf("the zip holds %d files, and must hold one model, or a table of arcs and a table of nodes", len(members))
+	if members = r.setNamesAside(members); len(members) == 0 || len(members) > maxMembers {
+		return nil, fmt.Errorf("the zip holds %d files, and must hold one model, or up to %d tables of its arcs and nodes", len(members), maxMembers)
 	}
 	if err := r.applyBundle(archive.Comment); err != nil {
 		return nil, err
@@ -217,8 +219,7 @@ func (r *reading) applyBundle(comment string) error {
 	}
 	options, err := url.ParseQuery(query)
 	r.Encoding, r.Decimal = cmp.Or(r.Encoding, options.Get("encoding")), cmp.Or(r.Decimal, options.Get("decimal"))
-	r.Sense = cmp.Or(r.Sense, Sense(options.Get("sense")))
-	r.Columns = strings.TrimSpace(options.Get("columns") + "\n" + r.Columns) // a later choice overrides an earlier
+	r.isBundle = true
 	return cmp.Or(err, r.Validate())
 }
 

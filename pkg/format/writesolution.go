@@ -41,7 +41,7 @@ func WriteSolution(w io.Writer, m *Model, sol *network.Solution, opts SolutionOp
 	if err := checkFit(m, sol); err != nil {
 		return err
 	}
-	r := result{m, sol, opts.NonzeroOnly || m.Routes() != nil}
+	r := result{m, m.Restate(sol), opts.NonzeroOnly || m.Routes() != nil}
 	switch opts.Format {
 	case JSON:
 		return r.writeJSON(w)

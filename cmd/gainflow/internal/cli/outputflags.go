@@ -81,7 +81,7 @@ func checkOutput(path string, inputs ...string) error {
 	if existing.IsDir() {
 		return fmt.Errorf("cannot write %s: it is a directory", path)
 	}
-	for _, input := range inputs {
+	for input := range strings.SplitSeq(strings.Join(inputs, "\n"), "\n") { // --nodes may hold several
 		if info, err := os.Stat(input); err == nil && os.SameFile(info, existing) {
 			return usageError{fmt.Errorf("writing %s would replace the input", path)}
 		}

@@ -23,10 +23,21 @@ type readFlags struct {
 	points                           pointFlags
 }
 
+// pathList is a flag that may be repeated, with a line for each path.
+type pathList string
+
+func (l *pathList) String() string { return string(*l) }
+func (l *pathList) Type() string   { return "string" }
+
+func (l *pathList) Set(path string) error {
+	*l = pathList(strings.Trim(string(*l)+"\n"+path, "\n"))
+	return nil
+}
+
 func (f *readFlags) register(cmd *cobra.Command) {
 	flags := cmd.Flags()
 	flags.StringVar(&f.format, "format", "", "read the input as this `format`: dimacs, calvin, mps, lp, nl, csv, tsv, xlsx, json, gfn or npz")
-	flags.StringVar(&f.nodes, "nodes", "", "the `FILE` with the table of nodes, when the input is a table of arcs")
+	flags.Var((*pathList)(&f.nodes), "nodes", "the `FILE` with the table of nodes, when the input is a table of arcs (repeatable)")
 	flags.StringVar(&f.encoding, "encoding", "", "the code `page` of text that is not Unicode (default windows-1252)")
 	flags.StringVar(&f.decimal, "decimal", "", "the decimal `mark` of a table whose numbers do not show it: point or comma")
 	flags.BoolVar(&f.maximize, "maximize", false, "maximise the objective, whatever the file says")

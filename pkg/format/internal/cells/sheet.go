@@ -57,6 +57,12 @@ func (r Row) Slice(lo, hi int) Row {
 type Sheet struct {
 	// Name is the file's or the worksheet's, for messages.
 	Name string
+	// Title is the worksheet's bare name, or the file's if it is one of several. It may say what the sheet holds.
+	Title string
+	// Hidden names the sheets of the same workbook that were not read.
+	Hidden []string
+	// Delimiter parts the cells of a text, and is otherwise 0.
+	Delimiter byte
 	// Required is set for a file that was given for its table, and so must hold one.
 	Required bool
 	// Place goes before a row's number in messages: "line", or `sheet "Arcs", row`.

@@ -56,8 +56,12 @@ type supply struct {
 }
 
 // Read reads a problem of any kind. If spill is set, it gets the arcs of min and gmin in place of the network.
-func Read(in *text.Input, spill build.Spill) (*network.Network, error) {
+// A few bytes can declare many nodes, so it asks allow for their number first.
+func Read(in *text.Input, spill build.Spill, allow func(nodes int) error) (*network.Network, error) {
 	h, err := readHeader(in)
+	if err == nil {
+		err = allow(h.nodes)
+	}
 	if err != nil {
 		return nil, err
 	}

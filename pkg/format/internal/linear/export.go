@@ -73,3 +73,11 @@ func (x *Export) ColumnName(j int) string {
 
 // SlackName returns a name that no other column has, for the slack of node v.
 func (x *Export) SlackName(v int) string { return x.renamer.Rename("", "slack"+strconv.Itoa(v+1)) }
+
+// ConstantName returns such a name for the column that holds the objective's constant, or "" if there is none.
+func (x *Export) ConstantName() string {
+	if x.Offset == 0 {
+		return ""
+	}
+	return x.renamer.Rename("", "constant")
+}

@@ -24,6 +24,8 @@ type Row struct {
 	Line         int
 	// Accounted marks a free row whose content is elsewhere, such as the one that MPS keeps the costs in.
 	Accounted bool
+	// defines marks a row that has become a Definition, and tried one that was looked at for that.
+	defines, tried bool
 }
 
 // Column is a variable.
@@ -47,7 +49,11 @@ type Program struct {
 	Columns  []Column
 	Offset   float64
 	Maximize bool
+	// Disguise is set by Network if the program was not one as it stood.
+	Disguise *Disguise
 
+	// unfree names the objective's variable, if only its bounds kept it from being defined.
+	unfree  string
 	names   *build.Names
 	recent  int // the column that was last named
 	entries []entry
@@ -111,14 +117,30 @@ func (p *Program) Network() (*network.Network, []BoundRow, error) {
 	}
 	folded, err := p.chooseBoundRows(columns)
 	if err != nil {
+		p.Disguise = p.unmask(columns)
+		if columns, err = p.byColumn(); err == nil {
+			folded, err = p.chooseBoundRows(columns)
+		}
+	}
+	if err != nil {
 		return nil, nil, err
+	}
+	return p.assemble(columns, folded)
+}
+
+func (p *Program) assemble(columns matrix, folded []bool) (*network.Network, []BoundRow, error) {
+	defined := map[int]*Definition{}
+	if p.Disguise != nil {
+		for i := range p.Disguise.Definitions {
+			defined[p.Disguise.Definitions[i].Column] = &p.Disguise.Definitions[i]
+		}
 	}
 	net := &network.Network{Offset: p.Offset, Maximize: p.Maximize}
 	nodes := p.addNodes(net, folded)
 	f := folder{net: net}
 	var ends []build.Entry
 	var bounds []entry
-	for j, name := range p.names.Strings(p.log) {
+	for j, name := range p.names.Strings(p.log)[:len(p.Columns)] {
 		ends, bounds = ends[:0], bounds[:0]
 		for _, e := range columns.of(j) {
 			if folded[e.row] {
@@ -131,21 +153,31 @@ func (p *Program) Network() (*network.Network, []BoundRow, error) {
 		arc := arcOf(ends).WithBounds(c.Lower, c.Upper)
 		arc.Cost, arc.Name = c.Cost, name
 		f.addArc(arc, bounds, p.Rows)
+		if def := defined[j]; def != nil {
+			f.rows = append(f.rows, BoundRow{Name: p.Rows[def.row].Name, Index: j, Arc: arc, fixedDual: def.dual, row: def.row})
+		}
 		build.Reserve(&net.Arcs, len(p.Columns))
 	}
 	f.finish()
-	if len(f.rows) > 0 {
-		p.log.Notef("%d rows with a single entry became bounds; their duals are reported after the other rows'", len(f.rows))
+	if bounds := len(f.rows) - len(defined); bounds > 0 {
+		p.log.Notef("%d rows with a single entry became bounds; their duals are reported after the other rows'", bounds)
+	}
+	if p.Disguise != nil {
+		p.Disguise.renumber(nodes, &f)
 	}
 	return net, f.rows, net.Validate()
 }
 
 func (p *Program) check() error {
 	var integers text.Tally
-	for j, c := range p.Columns {
+	for j := range p.Columns {
+		c := &p.Columns[j]
+		if p.Maximize && math.IsInf(c.Cost, -1) {
+			c.Cost = math.Inf(1)
+		}
 		err := build.CheckBounds(c.Lower, c.Upper)
 		if err == nil {
-			err = build.CheckFinite("cost", c.Cost)
+			err = build.CheckCost(&c.Cost, &c.Lower, &c.Upper)
 		}
 		if err != nil {
 			return text.At(c.Line, fmt.Errorf("column %s: %w", text.Quote(p.ColumnName(j)), err))
@@ -225,7 +257,7 @@ func (p *Program) byColumn() (matrix, error) {
 func (p *Program) chooseBoundRows(m matrix) ([]bool, error) {
 	length, folded := p.rowLengths(m), make([]bool, len(p.Rows))
 	for j := range p.Columns {
-		if len(m.of(j)) <= 2 {
+		if len(m.of(j)) <= 2 && (p.Disguise == nil || p.Disguise.Fixed[j] == nil) {
 			continue
 		}
 		var shared []entry
@@ -250,18 +282,22 @@ func (p *Program) notANetwork(j int, entries []entry) error {
 	if len(entries) > shown {
 		rows = append(rows, "…")
 	}
+	hint := ""
+	if p.unfree != "" {
+		hint = fmt.Sprintf("; if a row only defines the objective %s, declare that variable free", text.Quote(p.unfree))
+	}
 	return text.At(int(entries[2].line), fmt.Errorf(
-		"not a generalized network: column %s has entries in the %d rows %s, and may have two at most",
-		text.Quote(p.ColumnName(j)), len(entries), strings.Join(rows, ", ")))
+		"not a generalized network: column %s has entries in the %d rows %s, and may have two at most%s",
+		text.Quote(p.ColumnName(j)), len(entries), strings.Join(rows, ", "), hint))
 }
 
-// addNodes returns the node of each row that gets one.
+// addNodes returns the node of each row, or Outside.
 func (p *Program) addNodes(net *network.Network, folded []bool) []network.Node {
 	nodes := make([]network.Node, len(p.Rows))
 	var free text.Tally
 	for i, row := range p.Rows {
-		switch {
-		case row.Accounted:
+		switch nodes[i] = network.Outside; {
+		case row.Accounted || row.defines:
 		case row.isFree():
 			free.Add(row.Name)
 		case !folded[i]:

@@ -2,6 +2,7 @@
 package lp
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -35,10 +36,17 @@ type parser struct {
 	token   token
 	// rowLines holds the line of each row that has a name.
 	rowLines map[string]int
+	// indent is that of the first keyword.
+	indent int
+	// inObjective and inRow are set while those are read. hasConstraints holds once it has been searched for.
+	inObjective, inRow, searched, hasConstraints bool
 }
 
 // Recognize reports whether the first word is that of an objective, and is not merely part of a table's title.
 func Recognize(head []byte) bool {
+	if isLPSolve(string(head)) {
+		return true // and Read names it
+	}
 	p := parser{scanner: scanner{rest: string(head), line: 1}}
 	p.advance()
 	if s, _ := p.section(); s != minimize && s != maximize {
@@ -58,14 +66,16 @@ func Read(in *text.Input) (*linear.Program, error) {
 	if err != nil {
 		return nil, err
 	}
+	if isLPSolve(all) {
+		return nil, errLPSolve
+	}
 	p := &parser{Program: linear.NewProgram(in.Log), scanner: scanner{rest: all, line: 1}, rowLines: map[string]int{}}
 	p.advance()
 	if err := p.readSections(in.Log); err != nil {
 		return nil, text.At(p.token.line, err)
 	}
-	if _, after, found := strings.Cut(all, `\* constant term = `); found {
-		constant, _, _ := strings.Cut(after, " ")
-		in.Warnf("GLPK left the objective's constant, %s, in a comment, so the objective does not include it", text.Quote(constant))
+	if err := cmp.Or(p.readComments(all, in.Log), p.checkDashes(all)); err != nil {
+		return nil, err
 	}
 	p.nameRows()
 	return p.Program, nil
@@ -147,8 +157,8 @@ func keyword(lower string) section {
 
 // atBoundary reports whether the token ends a section.
 func (p *parser) atBoundary() bool {
-	s, _ := p.section()
-	return p.token.kind == endOfText || s > maximize
+	s, tokens := p.section()
+	return p.token.kind == endOfText || s > maximize && !p.inRow && (tokens > 1 || !p.isVariable(s))
 }
 
 func (p *parser) readSections(log *text.Log) error {
@@ -156,7 +166,7 @@ func (p *parser) readSections(log *text.Log) error {
 	if s != minimize && s != maximize {
 		return p.unexpected(`"Minimize" or "Maximize", as the CPLEX LP format begins`)
 	}
-	p.Maximize = s == maximize
+	p.Maximize, p.indent = s == maximize, p.token.indent
 	p.advance()
 	if err := p.readObjective(); err != nil {
 		return err
@@ -203,6 +213,8 @@ func (p *parser) readStatement(s section) error {
 
 func (p *parser) readObjective() (err error) {
 	p.readLabel()
+	p.inObjective = true
+	defer func() { p.inObjective = false }()
 	p.Offset, err = p.readTerms(func(j int, coefficient float64) { p.Columns[j].Cost += coefficient })
 	if err == nil && !p.atBoundary() {
 		return p.unexpected(`+, - or "Subject To"`)
@@ -247,7 +259,9 @@ func (p *parser) readConstraint() error {
 		return errors.New("an SOS constraint, which gainflow cannot solve")
 	}
 	left, hasLeft := p.readLeftSide()
+	p.inRow = true // no section begins before its relation
 	constant, err := p.readTerms(func(j int, coefficient float64) { p.AddEntry(len(p.Rows), j, coefficient, p.token.line) })
+	p.inRow = false
 	if err != nil {
 		return err
 	}

@@ -2,6 +2,7 @@ package lp
 
 import (
 	"strings"
+	"unicode/utf8"
 
 	"github.com/gainflow/gainflow/pkg/format/internal/number"
 )
@@ -25,6 +26,8 @@ type token struct {
 	line  int
 	// first is set on the first token of a line.
 	first bool
+	// indent counts the blanks before it.
+	indent int
 }
 
 // separators end a name.
@@ -61,8 +64,12 @@ func (s *scanner) skipBlanks() {
 }
 
 func (s *scanner) next() token {
+	before := s.rest
 	s.skipBlanks()
 	t := token{line: s.line, first: s.line != s.lastLine}
+	if skipped := before[:len(before)-len(s.rest)]; t.first {
+		t.indent = len(skipped) - strings.LastIndexByte(skipped, '\n') - 1
+	}
 	if s.rest == "" {
 		t.line = max(s.lastLine, 1)
 		return t
@@ -76,6 +83,10 @@ func (s *scanner) next() token {
 		t.kind, t.value = sign, float64(',')-float64(c) // the comma lies between the two in ASCII
 	case strings.HasPrefix(s.rest, "−") || strings.HasPrefix(s.rest, "–"): // pasted from a document
 		t.kind, t.value, n = sign, -1, len("−")
+	case strings.HasPrefix(s.rest, "≤"):
+		t.kind, t.value, n = relation, -1, len("≤")
+	case strings.HasPrefix(s.rest, "≥"):
+		t.kind, t.value, n = relation, 1, len("≥")
 	case c == '<' || c == '=' || c == '>':
 		t.kind = relation
 		t.value, n = scanRelation(s.rest)
@@ -137,7 +148,7 @@ func numberLength(s string) int {
 func nameLength(s string) int {
 	const longestIndex = 255
 	n := 0
-	for n < len(s) && s[n] > ' ' && !strings.HasPrefix(s[n:], "\u00a0") {
+	for n < len(s) && s[n] > ' ' && (s[n] < utf8.RuneSelf || !endsName(s[n:])) {
 		if c := s[n]; c == '[' || (c == '(' && n > 0) {
 			index := s[n:min(len(s), n+longestIndex)]
 			if end := strings.IndexAny(index, "]) \t\r\n"); end > 0 && index[end] > ' ' {
@@ -151,4 +162,10 @@ func nameLength(s string) int {
 		n++
 	}
 	return n
+}
+
+// endsName reports whether s begins with a typeset space, minus or relation.
+func endsName(s string) bool {
+	r, _ := utf8.DecodeRuneInString(s)
+	return strings.ContainsRune("\u00a0−≤≥", r)
 }

@@ -30,6 +30,10 @@ func Write(out *text.Writer, src *build.Source) error {
 	if err != nil {
 		return err
 	}
+	constant, slacks := x.ConstantName(), slacksOf(x)
+	if constant != "" {
+		out.Text(`\ ` + linear.ConstantComment).Text(constant).Text("\n")
+	}
 	if src.Maximize {
 		out.Text("Maximize\n ")
 	} else {
@@ -46,17 +50,23 @@ func Write(out *text.Writer, src *build.Source) error {
 		}
 		arcs++
 	}
-	if src.Offset != 0 {
-		writeTerm(out, arcs, src.Offset, "")
+	if constant != "" { // which must be the last column
+		for i, s := range slacks {
+			writeTerm(out, arcs+i, 0, s.name)
+		}
+		writeTerm(out, arcs+len(slacks), src.Offset, constant)
 	}
 	out.Text("\nSubject To\n")
-	slacks := writeRows(out, x, rows, arcs > 0)
+	writeRows(out, x, rows, slacks, arcs > 0)
 	out.Text("Bounds\n")
 	for j, arc := range src.All {
 		writeBound(out, x.ColumnName(j), arc.Lower, arc.Upper)
 	}
 	for _, s := range slacks {
 		writeBound(out, s.name, s.lower, s.upper)
+	}
+	if constant != "" {
+		writeBound(out, constant, 1, 1)
 	}
 	out.Text("End\n")
 	return nil
@@ -91,8 +101,19 @@ func writeTerm(out *text.Writer, i int, value float64, name string) {
 	out.Float(math.Abs(value)).Text(" ").Text(name)
 }
 
-func writeRows(out *text.Writer, x *linear.Export, rows [][]term, hasArcs bool) []slack {
-	var slacks []slack
+func slacksOf(x *linear.Export) (slacks []slack) {
+	for v, lower := range x.SupplyLower {
+		if upper := x.SupplyUpper[v]; lower != upper && number.IsFinite(lower) && number.IsFinite(upper) {
+			slacks = append(slacks, slack{x.SlackName(v), lower, upper})
+		}
+	}
+	if slacks != nil {
+		x.Warnf("solvers disagree on ranges in LP, so %d nodes each got a variable for their supply, after the arcs", len(slacks))
+	}
+	return slacks
+}
+
+func writeRows(out *text.Writer, x *linear.Export, rows [][]term, slacks []slack, hasArcs bool) {
 	for v, terms := range rows {
 		lower, upper := x.SupplyLower[v], x.SupplyUpper[v]
 		if math.IsInf(lower, -1) && math.IsInf(upper, 1) {
@@ -114,16 +135,12 @@ func writeRows(out *text.Writer, x *linear.Export, rows [][]term, hasArcs bool) 
 		case !number.IsFinite(upper):
 			out.Text(" >= ").Float(lower)
 		default:
-			slacks = append(slacks, slack{x.SlackName(v), lower, upper})
-			writeTerm(out, len(terms), -1, slacks[len(slacks)-1].name)
+			writeTerm(out, len(terms), -1, slacks[0].name)
+			slacks = slacks[1:]
 			out.Text(" = 0")
 		}
 		out.Text("\n")
 	}
-	if slacks != nil {
-		x.Warnf("solvers disagree on ranges in LP, so %d nodes each got a variable for their supply, after the arcs", len(slacks))
-	}
-	return slacks
 }
 
 func writeBound(out *text.Writer, name string, lower, upper float64) {

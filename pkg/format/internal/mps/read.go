@@ -31,12 +31,6 @@ const (
 	refusedSection
 )
 
-// Comments that state the sense: PuLP's, and the one that Write leaves when it negates the costs.
-const (
-	pulpMaximize   = "*SENSE:Maximize"
-	negatedComment = "* The costs are negated: the model maximises."
-)
-
 // row is what MPS says of a row, in pieces.
 type row struct {
 	kind             byte
@@ -48,22 +42,26 @@ type row struct {
 
 type reader struct {
 	*linear.Program
+	dialect
 	in *text.Input
 
 	section section
 	heading string // the line that began the section
 	// spaced is set once a name has held a space, which shows that the file is in fixed columns.
 	spaced bool
+	// column is the latest in COLUMNS. continues is set on a line that leaves its name blank, as fixed MPS may.
+	column    []byte
+	continues bool
 
 	rowNames      *build.Names
 	rows          []row
 	objective     int // -1 until there is one
 	objectiveName string
 	// sets holds the name of the first set in RHS, RANGES and BOUNDS. Only that set counts.
-	sets                           map[section]string
-	integer                        bool // between the markers
-	senseGiven, pulpSense, negated bool
-	strays                         text.Tally // columns that only BOUNDS names
+	sets       map[section]string
+	integer    bool // between the markers
+	senseGiven bool
+	strays     text.Tally // columns that only BOUNDS names
 
 	fields, fixed [][]byte
 }
@@ -88,8 +86,8 @@ func Recognize(head []byte) bool {
 	return false
 }
 
-// Read reads a linear program.
-func Read(in *text.Input) (*linear.Program, error) {
+// Read reads a linear program. Overridden says that the caller will set the sense, so it need not be known.
+func Read(in *text.Input, overridden bool) (*linear.Program, error) {
 	r := &reader{Program: linear.NewProgram(in.Log), in: in, rowNames: build.NewNames(), objective: -1, sets: map[section]string{}}
 	for {
 		line, err := in.ReadLine()
@@ -105,7 +103,7 @@ func Read(in *text.Input) (*linear.Program, error) {
 	if r.section != endSection {
 		return nil, text.At(in.Line, errors.New("the file ends without ENDATA, so it may be cut short"))
 	}
-	return r.Program, r.finish()
+	return r.Program, r.finish(overridden)
 }
 
 // sectionOf also says whether more may follow the word on its line.
@@ -141,9 +139,7 @@ func (r *reader) readLine(line []byte) error {
 		return nil
 	}
 	if line[0] == '*' {
-		comment := string(bytes.TrimSpace(line))
-		r.pulpSense = r.pulpSense || strings.EqualFold(comment, pulpMaximize)
-		r.negated = r.negated || strings.EqualFold(comment, negatedComment)
+		r.readComment(line)
 		return nil
 	}
 	// A column may be named RHS or OBJSENSE, but is then indented, or followed by a row and a number.
@@ -213,7 +209,7 @@ func (r *reader) readSense(word []byte) error {
 	return nil
 }
 
-func (r *reader) finish() error {
+func (r *reader) finish(overridden bool) error {
 	if r.objectiveName != "" && r.objective < 0 {
 		return fmt.Errorf("OBJNAME names %s, which is not an N row", text.Quote(r.objectiveName))
 	}
@@ -221,25 +217,13 @@ func (r *reader) finish() error {
 		r.Rows[i].Lower, r.Rows[i].Upper = given.bounds()
 	}
 	if r.objective >= 0 {
-		r.Offset = 0 - r.rows[r.objective].rhs
 		r.Rows[r.objective].Accounted = true
 	}
 	r.applyDefaults()
 	if r.strays.Count > 0 {
 		r.in.Warnf("BOUNDS names columns that are not in COLUMNS: %s", &r.strays)
 	}
-	switch {
-	case r.senseGiven:
-	case r.pulpSense:
-		r.Maximize = true
-		r.in.Notef("maximising, as PuLP's comment %s asks", pulpMaximize)
-	case r.negated:
-		r.Maximize, r.Offset = true, 0-r.Offset
-		for j := range r.Columns {
-			r.Columns[j].Cost = 0 - r.Columns[j].Cost
-		}
-	}
-	return nil
+	return r.settleObjective(overridden)
 }
 
 func (given row) bounds() (lower, upper float64) {

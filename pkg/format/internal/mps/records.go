@@ -28,7 +28,10 @@ type record struct {
 
 // readRecord cuts a line at its spaces or, if that makes no sense, at the fixed columns, where names may hold spaces.
 func (r *reader) readRecord(line []byte) error {
+	const nameEnd = 12
 	var rec record
+	r.continues = r.section == columnsSection && len(r.column) > 0 && len(line) > nameEnd && line[4] == ' ' &&
+		len(bytes.TrimLeft(line[:nameEnd], " ")) == 0
 	err := r.parse(&rec, r.withoutComment(r.fields))
 	if (err != nil || r.spaced) && r.cutFixed(line) {
 		var fixed record
@@ -95,6 +98,8 @@ func (r *reader) parse(rec *record, fields [][]byte) error {
 	case r.section == columnsSection && n >= 3 && bytes.EqualFold(fields[n-2], []byte("'MARKER'")):
 		rec.kind = strings.ToUpper(string(fields[n-1]))
 		return nil
+	case r.continues && (n == 2 || n == 4):
+		rec.owner = r.column
 	case n > 5 || (r.section == columnsSection && n%2 == 0):
 		return fmt.Errorf("a line of %s must be a name, and then one or two rows each with a number", r.heading)
 	case n%2 == 1:
@@ -108,6 +113,9 @@ func (r *reader) parse(rec *record, fields [][]byte) error {
 		x, err := parseNumber(fields[1])
 		if err != nil {
 			return err
+		}
+		if r.pulpMaximizes {
+			r.observeNumber(fields[1])
 		}
 		rec.rows[rec.pairs], rec.values[rec.pairs] = i, x
 		rec.pairs++
@@ -151,11 +159,11 @@ func (r *reader) parseBound(rec *record, fields [][]byte) (err error) {
 	return err
 }
 
-// parseNumber allows Fortran's D for the exponent.
+// parseNumber allows Fortran's D for the exponent, and a typeset minus.
 func parseNumber(field []byte) (float64, error) {
 	x, ok := number.Parse(field)
 	if !ok {
-		x, ok = number.Parse(strings.Replace(strings.ToLower(string(field)), "d", "e", 1))
+		x, ok = number.Parse(strings.NewReplacer("d", "e", "D", "e", "−", "-").Replace(string(field)))
 	}
 	if !ok {
 		return 0, fmt.Errorf("%s is not a number", text.Quote(field))
@@ -189,12 +197,13 @@ func (r *reader) addEntries(rec *record) error {
 	}
 	j := r.Column(rec.owner, r.in.Line)
 	column := &r.Columns[j]
+	r.column = append(r.column[:0], rec.owner...)
 	column.Integer = column.Integer || r.integer
 	for p, i := range rec.rows[:rec.pairs] {
 		if r.rows[i].lastColumn == j+1 {
 			return fmt.Errorf("the column %s has a second entry in the row %s", text.Quote(rec.owner), text.Quote(r.Rows[i].Name))
 		}
-		if err := build.CheckFinite("coefficient", rec.values[p]); err != nil {
+		if err := build.CheckFinite("coefficient", rec.values[p]); err != nil && i != r.objective {
 			return err
 		}
 		if r.rows[i].lastColumn = j + 1; i == r.objective {

@@ -11,7 +11,7 @@ import (
 	"github.com/gainflow/gainflow/pkg/format/internal/text"
 )
 
-// Write writes free MPS that Clp, GLPK and HiGHS all read alike, but for GLPK's sign of the objective's constant.
+// Write writes free MPS that Clp, GLPK and HiGHS all read alike.
 // Clp ignores OBJSENSE and GLPK refuses it, so a model that maximises has its costs negated.
 func Write(out *text.Writer, src *build.Source) error {
 	x, err := linear.NewExport(src, func(r rune) bool { return unicode.IsGraphic(r) && !unicode.IsSpace(r) }, fixName)
@@ -23,6 +23,10 @@ func Write(out *text.Writer, src *build.Source) error {
 		sign = -1
 		out.Text(negatedComment).Text("\n")
 		src.Warnf("solvers disagree on OBJSENSE, so the costs were negated: others find the same flows, and minus the objective")
+	}
+	constant := x.ConstantName()
+	if constant != "" {
+		out.Text("* " + linear.ConstantComment).Text(constant).Text("\n")
 	}
 	out.Text("NAME gainflow FREE\nROWS\n N ").Text(x.ObjectiveName).Text("\n")
 	for v, name := range x.RowNames {
@@ -38,8 +42,11 @@ func Write(out *text.Writer, src *build.Source) error {
 			writeEntry(out, name, x.RowNames[e.Node], e.Value)
 		}
 	}
-	writeSides(out, x, -sign*src.Offset)
-	writeBounds(out, x)
+	if constant != "" {
+		writeEntry(out, constant, x.ObjectiveName, sign*src.Offset)
+	}
+	writeSides(out, x)
+	writeBounds(out, x, constant)
 	out.Text("ENDATA\n")
 	return nil
 }
@@ -71,11 +78,8 @@ func rowOf(x *linear.Export, v int) row {
 	return row{kind: 'L', rhs: upper, span: upper - lower, hasRange: ranged}
 }
 
-func writeSides(out *text.Writer, x *linear.Export, objectiveSide float64) {
+func writeSides(out *text.Writer, x *linear.Export) {
 	out.Text("RHS\n")
-	if objectiveSide != 0 {
-		writeEntry(out, "rhs", x.ObjectiveName, objectiveSide)
-	}
 	for v, name := range x.RowNames {
 		if r := rowOf(x, v); r.rhs != 0 {
 			writeEntry(out, "rhs", name, r.rhs)
@@ -91,7 +95,7 @@ func writeSides(out *text.Writer, x *linear.Export, objectiveSide float64) {
 	}
 }
 
-func writeBounds(out *text.Writer, x *linear.Export) {
+func writeBounds(out *text.Writer, x *linear.Export, constant string) {
 	heading := "BOUNDS\n"
 	bound := func(kind string, j int, value float64) {
 		out.Text(heading).Text(kind).Text(" bound ").Text(x.ColumnName(j))
@@ -115,5 +119,8 @@ func writeBounds(out *text.Writer, x *linear.Export) {
 		if number.IsFinite(arc.Upper) {
 			bound(" UP", j, arc.Upper)
 		}
+	}
+	if constant != "" {
+		out.Text(heading).Text(" FX bound ").Text(constant).Text(" 1\n")
 	}
 }

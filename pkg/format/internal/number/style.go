@@ -15,6 +15,9 @@ type Style struct {
 	Assumed bool
 }
 
+// ErrAmbiguous completes a sentence that begins with a cell such as "1,234".
+var ErrAmbiguous = errors.New("may have decimals or thousands: say which with --decimal point or --decimal comma")
+
 // Observe takes the mark from the first cell that can be read in only one way.
 func (s *Style) Observe(cell string) {
 	if (s.Mark != 0 && !s.Assumed) || !strings.ContainsAny(cell, ".,") {
@@ -44,7 +47,7 @@ func (s Style) Parse(cell string) (float64, error) {
 	case !point && !comma:
 		return 0, errors.New("is not a number")
 	case point && comma && withPoint != withComma && (s.Mark == 0 || s.Assumed && strings.Contains(cell, ",")):
-		return 0, errors.New("may have decimals or thousands: say which with --decimal point or --decimal comma")
+		return 0, ErrAmbiguous
 	case point && s.Mark != ',':
 		return withPoint, nil
 	case comma && s.Mark != '.':

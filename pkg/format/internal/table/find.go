@@ -2,174 +2,345 @@ package table
 
 import (
 	"errors"
-	"fmt"
-	"iter"
 	"math"
 	"slices"
 	"strings"
 
 	"github.com/gainflow/gainflow/pkg/format/internal/cells"
-	"github.com/gainflow/gainflow/pkg/format/internal/number"
-	"github.com/gainflow/gainflow/pkg/format/internal/text"
+	"github.com/gainflow/gainflow/pkg/format/internal/heading"
 )
 
 const (
-	// maxTitleRows is how far down the first header is looked for when the delimiter is chosen.
-	maxTitleRows = 100
-	// maxTables bounds the passes over a sheet.
-	maxTables = 16
-	// maxHeadings and maxGaps bound the work of finding that a row is no header.
-	maxHeadings = 1024
-	maxGaps     = 3
+	// maxTables bounds the passes over a sheet. At most half of them may have no firm header.
+	maxTables = 32
+	// maxGaps and maxBeside bound the ways to cut a row into headers.
+	maxGaps   = 3
+	maxBeside = 4
+	maxTitles = 4
 )
 
-// table is a header, and the part of a sheet that it governs.
-type table struct {
-	*header
-	sheet *cells.Sheet
-	// The header is on the line first, and the rows end before the line end. The columns are lo up to hi.
-	first, end, lo, hi int
-	// exact is set for JSON, where no row is a comment or a repeat of the header, and no name has another meaning.
-	exact bool
+// lane is a range of a sheet's columns, in which tables come one below another.
+type lane struct {
+	lo, hi int
+	table  *table // the latest, or nil
+	// broken is set if a blank row or a title has come since the last row of that table.
+	broken bool
+	// titles has the rows of one cell since then, the nearest first, and titled the line where they began.
+	titles []string
+	titled int
+	// lone is the latest of those rows.
+	lone cells.Row
+	// gapped is set if the column lo is empty, and parts this lane from the one before.
+	gapped bool
 }
 
-// rows yields the rows that are not blank, and stops after an error.
-func (t *table) rows() iter.Seq2[cells.Row, error] {
-	return func(yield func(cells.Row, error) bool) {
-		for row, err := range t.sheet.Rows {
-			if row.Line <= t.first && !t.exact {
-				continue
-			}
-			if row.Line >= t.end {
-				return
-			}
-			if err != nil {
-				yield(row, t.sheet.At(row.Line, err))
-				return
-			}
-			row = row.Slice(t.lo, t.hi)
-			skip := !t.exact && (len(row.Cells) == 0 || isComment(row) || slices.Equal(row.Cells, t.headings))
-			if !skip && !yield(row, nil) {
-				return
+// finder cuts a sheet into tables in one pass.
+type finder struct {
+	sheet   *cells.Sheet
+	choices *Choices
+	lanes   []*lane
+	tables  []*table
+}
+
+// find returns the tables of a sheet, with every other block of rows as an unsorted table.
+func find(sheet *cells.Sheet, choices *Choices) ([]*table, error) {
+	f := &finder{sheet: sheet, choices: choices, lanes: []*lane{{hi: math.MaxInt}}}
+	line := 0
+	for row, err := range sheet.Rows {
+		if err != nil {
+			continue // it comes again if the row is in a table that is read
+		}
+		if row.Line > line+1 && row.Kinds != nil { // a workbook leaves out blank rows
+			for _, l := range f.lanes {
+				l.broken = true
 			}
 		}
+		line = row.Line
+		f.joinLanes(row)
+		for _, l := range f.lanes { // as they were, if step adds some
+			f.step(l, row.Slice(l.lo, l.hi))
+		}
+		if len(f.tables) > maxTables {
+			return nil, sheet.At(row.Line, errors.New("there are too many headers"))
+		}
+	}
+	return f.tables, nil
+}
+
+// joinLanes starts afresh at a header that runs across a gap.
+func (f *finder) joinLanes(row cells.Row) {
+	crosses := func(l *lane) bool { return l.gapped && l.lo < len(row.Cells) && row.Cells[l.lo] != "" }
+	if !slices.ContainsFunc(f.lanes, crosses) || isLone(row) {
+		return
+	}
+	unbroken := slices.ContainsFunc(f.lanes, func(l *lane) bool { return !l.broken })
+	if unbroken && (hasNumber(row.Cells) || !slices.ContainsFunc(f.headers(row, 0, 1), (*table).firm)) {
+		return
+	}
+	first := f.lanes[0]
+	for _, l := range f.lanes[1:] {
+		l.close(row.Line)
+	}
+	first.hi, f.lanes = math.MaxInt, []*lane{first}
+}
+
+func (l *lane) close(line int) {
+	if l.titled > 0 {
+		line = l.titled
+	}
+	if l.table != nil {
+		l.table.end = line
 	}
 }
 
-// isComment spares a row that begins with a name such as "#1".
-func isComment(row cells.Row) bool {
-	return strings.HasPrefix(row.Cells[0], "#") && (len(row.Cells) == 1 || !hasNumber(row.Cells))
+func (f *finder) step(l *lane, row cells.Row) {
+	t := l.table
+	switch {
+	case len(row.Cells) == 0:
+		l.broken = true
+		return
+	case isLone(row) && (t == nil || !isFigure(row.Cells[len(row.Cells)-1])):
+		l.addTitle(row)
+		return
+	case !hasNumber(row.Cells):
+		if f.takeText(l, row) {
+			return
+		}
+	case l.headsSeries(row):
+		l.titles = l.titles[min(1, len(l.titles)):]
+		f.open(l, l.lone.Line, []*table{f.newTable(l.lone, l.lo)})
+		f.step(f.lanes[slices.IndexFunc(f.lanes, func(other *lane) bool { return other.lo == l.lo })], row)
+		return
+	case t == nil || l.broken && (l.titled > 0 || !t.fits(row)) && headsNumberedMatrix(row, l.titled > 0):
+		f.open(l, row.Line, f.headers(row, l.lo, maxBeside))
+		return
+	case isFootnote(row) && l.broken:
+		return
+	default:
+		row = f.branch(l, row)
+	}
+	if len(row.Cells) > 0 {
+		l.table.observe(row)
+		l.broken, l.titles, l.titled = false, nil, 0
+	}
 }
 
-func hasNumber(row []string) bool {
-	return slices.ContainsFunc(row, func(cell string) bool {
-		if cell == "" || cell[0] > '9' {
-			return false
-		}
-		_, ok := number.Parse(cell)
-		return ok || strings.Trim(cell, "0123456789.,-+$% ") == ""
+func (l *lane) addTitle(row cells.Row) {
+	if l.broken = true; l.titled == 0 {
+		l.titled = row.Line
+	}
+	title := row.Cells[len(row.Cells)-1]
+	l.lone = cells.Row{Line: row.Line, Cells: slices.Clone(row.Cells)}
+	if !strings.ContainsAny(title[:1], "*†") && !strings.HasPrefix(strings.ToLower(title), "note") {
+		l.titles = append([]string{title}, l.titles[:min(len(l.titles), maxTitles-1)]...)
+	}
+}
+
+// headsSeries reports whether the title above a row is the heading of its last cell, beside a blank one for the names.
+func (l *lane) headsSeries(row cells.Row) bool {
+	n := len(l.lone.Cells)
+	if l.titled == 0 || n < 2 || len(row.Cells) != n || firstFilled(row.Cells) != n-2 || !isFigure(row.Cells[n-1]) {
+		return false
+	}
+	m := heading.OfNodes(l.lone.Cells[n-1])
+	return m.Role > heading.Relation || m.Fit == heading.Unknown && l.table == nil
+}
+
+// fits reports whether a row could be one of a firm table.
+func (t *table) fits(row cells.Row) bool {
+	return t.firm() && row.Cells[firstFilled(t.headings)%len(row.Cells)] != "" && !t.hasWords(row) &&
+		(len(row.Cells) <= len(t.headings) || isRelation(row.Cells[len(row.Cells)-1]))
+}
+
+// hasWords reports whether a row has words where the table has its numbers.
+func (t *table) hasWords(row cells.Row) bool {
+	return slices.ContainsFunc(t.numberColumns(), func(c int) bool {
+		cell, _ := row.At(c)
+		_, isTick := parseTick(cell)
+		return !isBlank(cell) && !isTick && !isFigure(cell)
 	})
 }
 
-// headersIn returns the tables that a row heads: none, one, or two side by side.
-func headersIn(row cells.Row) []*table {
-	if len(row.Cells) < 2 || len(row.Cells) > maxHeadings || hasNumber(row.Cells) {
-		return nil
+// takeText deals with a row of several cells and no number, and returns false if it is a row of the open table.
+func (f *finder) takeText(l *lane, row cells.Row) bool {
+	t := l.table
+	if t != nil && t.kind != unsorted && l.titled == 0 && slices.Equal(row.Cells, t.written) {
+		return true
 	}
-	for gap, tried := 1, 0; gap < len(row.Cells) && tried < maxGaps; gap++ {
-		if row.Cells[gap] != "" || row.Cells[gap-1] == "" {
+	found := f.headers(row, l.lo, 1)
+	switch {
+	case slices.ContainsFunc(found, (*table).firm):
+	case isComment(row) || isFootnote(row) && found[0].kind == unsorted && len(row.Cells) <= 3:
+		return true
+	case t == nil:
+	case t.seen == 0 && t.body == t.first && t.takeUnits(row):
+		t.sort(f.choices)
+		return true
+	case t.seen == 0 && !t.firm() && !l.broken && !isMarks(row):
+		found[0].inherit(t)
+		found[0].sort(f.choices)
+	case isMarks(row), t.kind != unsorted && !(l.broken && t.isForeign(row)), len(f.tables) >= maxTables/2 && t.kind == unsorted:
+		return false
+	}
+	f.open(l, row.Line, found)
+	return true
+}
+
+// isMarks reports whether all that follows a row's label is signs of no route, or relations, as in a matrix.
+func isMarks(row cells.Row) bool {
+	return !slices.ContainsFunc(row.Cells[firstFilled(row.Cells)+1:], func(cell string) bool { return !isNoRoute(cell) && !isRelation(cell) })
+}
+
+// isForeign reports whether a row without numbers cannot be one of the table.
+func (t *table) isForeign(row cells.Row) bool {
+	return t.kind == ofArcs || t.cell(row, heading.Name) == "" || t.hasWords(row)
+}
+
+// headsNumberedMatrix reports whether a row is the header of a matrix whose destinations are numbers or dates.
+func headsNumberedMatrix(row cells.Row, titled bool) bool {
+	corner, last := row.Cells[firstFilled(row.Cells)], row.Cells[len(row.Cells)-1]
+	if isFigure(corner) {
+		return row.Cells[0] == "" && (titled || isMargin(last))
+	}
+	// A row of another matrix may end in a word too, but not in the name of a margin.
+	price := heading.OfArcs(corner)
+	return len(row.Cells) > 2 && (isMargin(last) || strings.ContainsAny(corner, `\/`) && len(heading.Ends(corner)) == 2 ||
+		price.Fit == heading.Plain && (price.Role == heading.Cost || price.Role >= heading.Gain && price.Role <= heading.Loss))
+}
+
+func isMargin(label string) bool {
+	m := heading.OfNodes(label)
+	return m.Fits() && m.Role > heading.Relation && !m.Bare && !isFigure(label) && (!isRelation(label) || isAnyOf(label, "min", "max", "minimum", "maximum")) &&
+		len(label) > 1
+}
+
+// takeUnits joins a row of units, or the lower row of a header that has two, to the headings.
+func (t *table) takeUnits(row cells.Row) bool {
+	first, units := firstFilled(row.Cells), 0
+	for _, cell := range row.Cells {
+		if !isBlank(cell) && !heading.IsUnit(cell) {
+			return false
+		}
+		if !isNoRoute(cell) || first > firstFilled(t.headings) {
+			units++
+		}
+	}
+	if units == 0 || len(row.Cells) > maxHeadings {
+		return false
+	}
+	t.body, t.headings = row.Line, slices.Clone(t.headings)
+	above := ""
+	for c, cell := range row.Cells {
+		if c == len(t.headings) {
+			t.headings = append(t.headings, "")
+		}
+		if t.headings[c] != "" || isBlank(cell) {
+			above = t.headings[c]
+		}
+		if !isBlank(cell) && above != "" && !isAnyOf(cell, "unit", "units") {
+			t.headings[c] = above + " (" + strings.Trim(cell, "()[]") + ")"
+		}
+	}
+	return true
+}
+
+// inherit takes what a row of group headings says: titles, and the headings that are missing below it.
+func (t *table) inherit(upper *table) {
+	t.titles = upper.titles
+	for c := max(t.lo, upper.lo); c < min(upper.lo+len(upper.written), t.lo+maxHeadings); c++ {
+		above := upper.written[c-upper.lo]
+		for above != "" && len(t.headings) <= c-t.lo && isMargin(above) {
+			t.headings = append(slices.Clip(t.headings), "")
+		}
+		switch {
+		case above == "":
+		case c-t.lo < len(t.headings) && t.headings[c-t.lo] == "" && c-t.lo != firstFilled(t.headings)-1:
+			t.headings = slices.Clone(t.headings)
+			t.headings[c-t.lo] = above
+		case len(t.titles) < maxTitles && !isMargin(above):
+			t.titles = append([]string{above}, t.titles...)
+		}
+	}
+}
+
+// headers returns the tables that a row would head, side by side from the column lo. There is at least one.
+func (f *finder) headers(row cells.Row, lo, depth int) []*table {
+	whole := f.newTable(row, lo)
+	for c, tried := 1, 0; c < len(row.Cells) && tried < maxGaps && depth < maxBeside; c++ {
+		isGap := row.Cells[c] == "" && row.Cells[c-1] != ""
+		// Nodes may follow arcs with no gap.
+		if !isGap && (whole.kind != ofArcs || cells.Key(row.Cells[c]) != "node" || row.Cells[c-1] == "") {
 			continue
 		}
 		tried++
-		left, right := parseHeader(row.Cells[:gap]), parseHeader(row.Cells[gap:])
-		if left != nil && right != nil {
-			return []*table{{header: left, hi: gap}, {header: right, lo: gap, hi: math.MaxInt}}
+		left, right := f.newTable(row.Slice(0, c), lo), f.headers(row.Slice(c, math.MaxInt), lo+c, depth+1)
+		if left.kind != unsorted && right[0].kind != unsorted && (right[0].of(heading.Name).Fits() || right[0].kind == ofArcs || !whole.firm()) ||
+			sharesLabels(left.written, right[0].written) {
+			left.hi = lo + c
+			return append([]*table{left}, right...)
 		}
 	}
-	if h := parseHeader(row.Cells); h != nil {
-		return []*table{{header: h, hi: math.MaxInt}}
-	}
-	return nil
+	return []*table{whole}
 }
 
-// find returns the tables of a sheet. Rows of one cell just above a header are its title.
-func find(sheet *cells.Sheet, log *text.Log) ([]*table, error) {
-	var tables, open []*table
-	title, stray := 0, 0 // where the title may begin, and a row of data under no header
-	for row, err := range sheet.Rows {
-		if len(row.Cells) == 0 && err == nil {
-			continue
-		}
-		repeats := len(open) == 1 && slices.Equal(row.Cells, open[0].headings)
-		found := headersIn(row)
-		switch {
-		case found != nil && !repeats:
-			if title == 0 {
-				title = row.Line
-			}
-			for _, t := range open {
-				t.end = title
-			}
-			for _, t := range found {
-				t.sheet, t.first, t.end = sheet, row.Line, math.MaxInt
-			}
-			if tables, open, title = append(tables, found...), found, 0; len(tables) > maxTables {
-				return nil, sheet.At(row.Line, errors.New("there are too many headers"))
-			}
-		case isTitle(row) && title == 0:
-			title = row.Line
-		case !isTitle(row):
-			if title = 0; open == nil && stray == 0 && hasNumber(row.Cells[1:]) {
-				stray = row.Line
-			}
-		}
-	}
-	if stray > 0 && tables != nil {
-		log.Warnf("%s %d holds numbers, but is above the first header and was not read", sheet.Place, stray)
-	}
-	return tables, nil
+// sharesLabels reports whether two headers are those of matrices with the same destinations.
+func sharesLabels(left, right []string) bool {
+	c := firstFilled(left) + 1
+	return c+1 < len(left) && slices.Contains(right, left[c]) && (slices.Contains(right, left[c+1]) || isMargin(left[c+1])) &&
+		heading.OfArcs(left[c]).Role == heading.None && left[c] != ""
 }
 
-func isTitle(row cells.Row) bool {
-	first := slices.IndexFunc(row.Cells, func(cell string) bool { return cell != "" })
-	return first == len(row.Cells)-1
+func (f *finder) newTable(row cells.Row, lo int) *table {
+	t := &table{sheet: f.sheet, first: row.Line, body: row.Line, end: math.MaxInt, lo: lo, hi: math.MaxInt}
+	t.written = slices.Clone(row.Cells)
+	t.headings = t.written
+	t.sort(f.choices)
+	return t
 }
 
-// Delimiter returns the delimiter under which a header comes first in the text, and false if there is none.
-// It then returns the likeliest, so that the message about the header can show its cells.
-func Delimiter(head string) (delimiter byte, found bool) {
-	delimiter, line := ',', math.MaxInt
-	for _, d := range []byte(cells.Delimiters) {
-		if !found && strings.Count(head, string(rune(d))) > strings.Count(head, string(rune(delimiter))) {
-			delimiter = d
-		}
-		for row, err := range cells.Rows(head, d) {
-			if row.Line > min(maxTitleRows, line-1) {
-				break
-			}
-			if err == nil && headersIn(row) != nil {
-				delimiter, line, found = d, row.Line, true
-			}
-		}
+// open ends the lane's table, and gives each of the new ones a lane.
+func (f *finder) open(l *lane, line int, found []*table) {
+	above := l.table
+	follows := above != nil && (above.follows || above.firm())
+	if l.close(line); above != nil && above.seen == 0 && !above.firm() && !above.hasFigures() {
+		f.tables = slices.DeleteFunc(f.tables, func(t *table) bool { return t == above })
 	}
-	return delimiter, found
+	lanes := make([]*lane, len(found))
+	for i, t := range found {
+		if t.hi, t.follows = min(t.hi, l.hi), follows; t.titles == nil && i == 0 {
+			t.titles = l.titles
+		}
+		lanes[i] = &lane{lo: t.lo, hi: t.hi, table: t, gapped: i == 0 && l.gapped || i > 0 && t.written[0] == ""}
+	}
+	f.shareTitles(above, found)
+	f.tables = append(f.tables, found...)
+	i := slices.Index(f.lanes, l)
+	f.lanes = slices.Concat(f.lanes[:i], lanes, f.lanes[i+1:])
 }
 
-// noArcs explains why no table of arcs was found, by the first row that looks meant for a header.
-func noArcs(sheets []*cells.Sheet, tables []*table) error {
-	const want = `a table of arcs needs a header with the columns "from", "to" and "cost"`
-	for _, sheet := range sheets {
-		if hasTable(sheet, tables) {
-			continue
-		}
-		for row, err := range sheet.Rows {
-			if err == nil && len(row.Cells) > 0 && !isTitle(row) {
-				return sheet.At(row.Line, fmt.Errorf("%s, but found %s", want, text.Quote(strings.Join(row.Cells, ", "))))
-			}
+// shareTitles gives tables that stand side by side their titles, which together looked like a header.
+func (f *finder) shareTitles(above *table, found []*table) {
+	if above == nil || above.seen > 0 || above.firm() || len(found) == 1 {
+		return
+	}
+	for _, t := range found {
+		over := cells.Row{Cells: above.written}.Slice(max(t.lo-above.lo, 0), t.hi-above.lo)
+		if len(over.Cells) > 0 && isLone(over) {
+			t.titles = over.Cells[len(over.Cells)-1:]
 		}
 	}
-	if tables != nil {
-		return fmt.Errorf("this is a table of nodes, which goes after --nodes: %s", want)
+}
+
+// branch gives a lane to what begins beside a row of a table, past a gap, and returns the row without it.
+func (f *finder) branch(l *lane, row cells.Row) cells.Row {
+	width := len(l.table.headings)
+	if len(row.Cells) <= width+1 || row.Cells[width] != "" || len(f.lanes) >= maxBeside || l.table.kind == unsorted && l.table.seen == 0 {
+		return row
 	}
-	return errors.New(want)
+	beside := &lane{lo: l.lo + width, hi: l.hi, gapped: true}
+	l.hi, l.table.hi = beside.lo, beside.lo
+	i := slices.Index(f.lanes, l) + 1
+	f.lanes = slices.Concat(f.lanes[:i], []*lane{beside}, f.lanes[i:])
+	f.step(beside, row.Slice(width, math.MaxInt))
+	return row.Slice(0, width)
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"iter"
 	"math"
 	"slices"
 	"strconv"
@@ -11,9 +12,9 @@ import (
 
 	"github.com/gainflow/gainflow/pkg/format/internal/build"
 	"github.com/gainflow/gainflow/pkg/format/internal/cells"
+	"github.com/gainflow/gainflow/pkg/format/internal/heading"
 	"github.com/gainflow/gainflow/pkg/format/internal/number"
 	"github.com/gainflow/gainflow/pkg/format/internal/text"
-	"github.com/gainflow/gainflow/pkg/network"
 )
 
 const (
@@ -31,47 +32,56 @@ type jsonDocument struct {
 	senseGiven bool
 	offset     float64
 	ignored    text.Tally
-	isSolution bool
+	// leftOut lists the ignored keys whose lists or objects hold numbers, and columns has where each such value begins.
+	leftOut []string
+	columns []jsonColumn
+	// isGraph is set by the keys that networkx writes.
+	isGraph, isSolution bool
 }
 
 // ReadJSON reads an object with the lists "arcs" and "nodes", or a list of arcs. The keys in the lists are the headings of tables.
 // Sheets that come with it, if any, hold the table of nodes.
-func ReadJSON(all string, decimalMark byte, sheets []*cells.Sheet, log *text.Log) (*network.Network, error) {
-	doc := &jsonDocument{scanner: jsonScanner{rest: all, line: 1}, mark: decimalMark}
+func ReadJSON(all string, sheets []*cells.Sheet, opts Options) (*Model, error) {
+	doc := &jsonDocument{scanner: jsonScanner{rest: all, line: 1}, mark: opts.Mark}
 	if err := doc.scan(); err != nil {
 		return nil, text.At(doc.scanner.line, err)
 	}
-	switch hasArcs := slices.ContainsFunc(doc.tables, func(t *table) bool { return t.isArcs }); {
+	switch hasArcs := slices.ContainsFunc(doc.tables, func(t *table) bool { return t.kind == ofArcs }); {
 	case doc.isSolution && !hasArcs:
 		return nil, errors.New("this is a solution, not a network")
-	case !hasArcs:
+	case !hasArcs && !doc.takeColumns(opts.Choices):
 		return nil, errors.New(`the JSON has no list "arcs"`)
 	}
 	if doc.ignored.Count > 0 {
-		log.Notef("ignored keys: %s", &doc.ignored)
+		opts.Log.Notef("ignored keys: %s", &doc.ignored)
 	}
-	more, err := findAll(sheets, log)
+	for _, t := range doc.tables {
+		t.readAs(t.kind, opts.Choices)
+		if t.unpriced = doc.isGraph && t.kind == ofArcs; t.kind == ofArcs && !(t.has(heading.From) && t.has(heading.To)) ||
+			t.kind == ofNodes && !t.has(heading.Name) {
+			return nil, text.At(t.first, fmt.Errorf(`arcs need the keys "from", "to" and "cost", and nodes "name" and "supply", but these have %s: `+
+				`--column ROLE=KEY says which is what`, text.Quote(strings.Join(t.headings, ", "))))
+		}
+	}
+	overridden := opts.Maximize != nil
+	if !overridden && doc.maximize {
+		opts.Maximize = &doc.maximize
+	}
+	m, err := read(sheets, doc.tables, doc.leftOut, opts)
 	if err != nil {
 		return nil, err
 	}
-	if err := checkRequired(sheets, more); err != nil {
-		return nil, err
-	}
-	net, err := assemble(append(doc.tables, more...), log)
-	if err != nil {
-		return nil, err
-	}
-	if net.Maximize && doc.senseGiven && !doc.maximize {
+	if m.Maximize && doc.senseGiven && !doc.maximize && !overridden {
 		return nil, errors.New("the arcs have a profit, but the sense is to minimise")
 	}
-	net.Maximize, net.Offset = net.Maximize || doc.maximize, doc.offset
-	return net, nil
+	m.Offset = doc.offset
+	return m, nil
 }
 
 func (doc *jsonDocument) scan() (err error) {
 	s := &doc.scanner
 	if s.peek() == '[' {
-		err = doc.scanTable(true)
+		err = doc.scanTable(ofArcs, "arcs")
 	} else {
 		err = s.object(doc.scanMember)
 	}
@@ -82,20 +92,24 @@ func (doc *jsonDocument) scan() (err error) {
 }
 
 func (doc *jsonDocument) scanMember(key string) error {
-	next := doc.scanner.peek()
-	switch cells.Key(key) {
-	case "arcs", "edges", "links":
-		if next == '[' || next == '{' {
-			return doc.scanTable(true)
-		}
-	case "nodes", "vertices", "supply", "supplies":
-		if next == '[' || next == '{' {
-			return doc.scanTable(false)
+	next, start := doc.scanner.peek(), doc.scanner
+	if next == '[' || next == '{' {
+		switch cells.Key(key) {
+		case "arcs", "edges", "links":
+			return doc.scanTable(ofArcs, key)
+		case "nodes", "vertices", "supply", "supplies", "demand", "demands":
+			return doc.scanTable(ofNodes, key)
 		}
 	}
 	value, _, err := doc.scanner.cell()
 	if err != nil {
 		return err
+	}
+	if value == nested && len(doc.columns) < maxJSONKeys {
+		doc.columns = append(doc.columns, jsonColumn{key, start})
+		if strings.ContainsAny(start.rest[:len(start.rest)-len(doc.scanner.rest)], "0123456789") {
+			doc.leftOut = append(doc.leftOut, key)
+		}
 	}
 	return doc.setScalar(key, value)
 }
@@ -124,6 +138,7 @@ func (doc *jsonDocument) setScalar(key, value string) error {
 		if word == "false" {
 			return errors.New("the graph is undirected: give an arc for each direction")
 		}
+		doc.isGraph = true
 	case "demand", "demands":
 		return errors.New(`demands belong in "nodes", each with its "name" and its "demand"`)
 	default:
@@ -138,32 +153,33 @@ type jsonTable struct {
 	start    jsonScanner
 	headings []string
 	columns  map[string]int
+	// lone is the heading of a value that stands for a node's object.
+	lone string
 }
 
-func (doc *jsonDocument) scanTable(isArcs bool) error {
-	j := &jsonTable{start: doc.scanner, columns: map[string]int{}}
-	rows := 0
-	if err := j.walk(&doc.scanner, func(cells.Row) bool { rows++; return true }); err != nil {
-		return err
+func (doc *jsonDocument) scanTable(k kind, key string) error {
+	j := &jsonTable{start: doc.scanner, columns: map[string]int{}, lone: "supply"}
+	if strings.HasPrefix(cells.Key(key), "demand") {
+		j.lone = "demand"
 	}
-	if rows == 0 && isArcs {
-		j.headings = []string{"from", "to", "cost"}
-	} else if rows == 0 {
-		j.headings = []string{"name"}
-	}
-	style := cells.Style(doc.mark, ',')
-	sheet := &cells.Sheet{Place: "line", Style: &style, Rows: func(yield func(cells.Row, error) bool) {
+	t := doc.addTable(k, key, j.start.line, func(yield func(cells.Row, error) bool) {
 		s := j.start
 		_ = j.walk(&s, func(row cells.Row) bool { return yield(row, nil) }) // the first walk found any error
-	}}
-	t := &table{header: matchHeader(j.headings, isArcs), sheet: sheet, first: j.start.line, end: math.MaxInt, hi: math.MaxInt, exact: true}
-	doc.tables = append(doc.tables, t)
-	if (isArcs && t.has(from) && t.has(to)) || (!isArcs && t.has(name)) {
-		return nil
+	})
+	err := j.walk(&doc.scanner, func(row cells.Row) bool { t.observe(row); return true })
+	if t.headings = j.headings; t.seen == 0 && k == ofArcs {
+		t.headings = []string{"from", "to", "cost"}
+	} else if t.seen == 0 {
+		t.headings = []string{"name"}
 	}
-	doc.scanner.line = j.start.line
-	return fmt.Errorf(`arcs need the keys "from", "to" and "cost", and nodes "name" and "supply", but these have %s`,
-		text.Quote(strings.Join(j.headings, ", ")))
+	return err
+}
+
+func (doc *jsonDocument) addTable(k kind, key string, line int, rows iter.Seq2[cells.Row, error]) *table {
+	sheet := &cells.Sheet{Title: key, Place: "line", Style: new(cells.Style(doc.mark, ',')), Rows: rows}
+	t := &table{header: header{kind: k}, sheet: sheet, first: line, end: math.MaxInt, hi: math.MaxInt, exact: true}
+	doc.tables = append(doc.tables, t)
+	return t
 }
 
 var errStopped = errors.New("no more rows are wanted")
@@ -186,7 +202,7 @@ func (j *jsonTable) walk(s *jsonScanner, yield func(cells.Row) bool) error {
 		return nil
 	}
 	member := func(key string) error {
-		value, kind, err := s.cell()
+		value, kind, err := s.labelOrCell(key)
 		return cmp.Or(err, set(key, value, kind))
 	}
 	// item reads an object, or a lone value that belongs under the key bare.
@@ -208,5 +224,5 @@ func (j *jsonTable) walk(s *jsonScanner, yield func(cells.Row) bool) error {
 	if s.peek() == '[' {
 		return s.list("[]", func() error { return item("name") })
 	}
-	return s.object(func(label string) error { return cmp.Or(set("name", label, cells.Text), item("supply")) })
+	return s.object(func(label string) error { return cmp.Or(set("name", label, cells.Text), item(j.lone)) })
 }

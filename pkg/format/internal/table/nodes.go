@@ -5,240 +5,232 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"slices"
 	"strings"
 
 	"golang.org/x/text/unicode/norm"
 
 	"github.com/gainflow/gainflow/pkg/format/internal/build"
 	"github.com/gainflow/gainflow/pkg/format/internal/cells"
+	"github.com/gainflow/gainflow/pkg/format/internal/heading"
 	"github.com/gainflow/gainflow/pkg/format/internal/text"
+	"github.com/gainflow/gainflow/pkg/network"
 )
 
-// sense is how a node's supply or demand is to be met.
-type sense uint8
+// outside stands at the end of an arc that has no node there. An empty cell is more likely a mistake.
+const outside = "(outside)"
 
-const (
-	exactly sense = iota
-	orLess
-	orMore
-)
+// listing is what the tables of nodes say of one.
+type listing struct {
+	balance
+	// supplier and consumer are the tables that gave each side, and last is the latest that had the node.
+	supplier, consumer, last *table
+}
 
-// cutSense takes "at most" or the like off the start of a cell.
-func cutSense(cell string) (s sense, rest string, found bool) {
-	if cell == "" || (cell[0] >= '-' && cell[0] <= '9') {
-		return exactly, cell, false
+// extra is a figure of a node that is neither its supply nor its demand.
+type extra struct {
+	node  network.Node
+	role  heading.Role
+	value float64
+	table *table
+	line  int
+}
+
+// withoutPointZero turns "7.0" into "7". pandas writes whole numbers so in a column that has a gap.
+func withoutPointZero(label string) string {
+	if whole, found := strings.CutSuffix(label, ".0"); found && whole != "" && strings.Trim(whole[1:], "0123456789") == "" &&
+		(isDigit(whole[0]) || whole[0] == '-') {
+		return whole
 	}
-	spellings := [...][]string{
-		exactly: {"exactly", "exact", "equals", "equal", "fixed", "eq", "==", "="},
-		orLess:  {"at most", "atmost", "up to", "no more than", "maximum", "max", "leq", "le", "<=", "≤", "<"},
-		orMore:  {"at least", "atleast", "no less than", "minimum", "min", "geq", "ge", ">=", "≥", ">"},
-	}
-	for s, words := range spellings {
-		for _, word := range words {
-			if len(cell) >= len(word) && strings.EqualFold(spaced(cell[:len(word)]), word) {
-				return sense(s), cells.Trim(cell[len(word):]), true
-			}
+	return label
+}
+
+// fold gives the names that are alike one spelling.
+func fold(label string) string { return strings.ToLower(withoutPointZero(norm.NFC.String(label))) }
+
+// known returns the node with this name, or with this number however it is written.
+func (r *reader) known(label string) (network.Node, bool) {
+	v, found := r.byName[label]
+	if whole := withoutPointZero(label); !found && label != "" && isDigit(label[len(label)-1]) {
+		if v, found = r.byName[whole]; !found && r.hasPointZero {
+			v, found = r.byName[label+".0"]
 		}
 	}
-	return exactly, cell, false
+	return v, found
 }
 
-func spaced(word string) string {
-	return strings.ReplaceAll(strings.ReplaceAll(word, "_", " "), "-", " ")
-}
-
-// parseSense also knows the letters of MPS, which are too short to look for before a number.
-func parseSense(cell string) (sense, bool) {
-	if i := strings.Index("ELG", strings.ToUpper(cell)); len(cell) == 1 && i >= 0 {
-		return sense(i), true
+func (r *reader) addNode(label string) network.Node {
+	label = strings.Clone(label) // so that the file's text can be freed
+	v := r.net.AddNode(label, 0)
+	r.byName[label], r.hasPointZero = v, r.hasPointZero || withoutPointZero(label) != label
+	if lower := strings.ToLower(label); lower != label {
+		r.byLowerName[lower] = v
 	}
-	s, rest, found := cutSense(cell)
-	return s, isBlank(cell) || (found && rest == "")
+	return v
 }
 
-// findRelation gives the field relation to the first spare column that says "at most" or "at least", whatever its heading.
-func (t *table) findRelation() {
-	for row, err := range t.rows() {
-		if err != nil || t.has(relation) {
-			return
-		}
-		for c, cell := range row.Cells {
-			s, rest, found := cutSense(cell)
-			// LE and GE might as well be the codes of regions.
-			isCode := len(cell) == 2 && cell[1] != '='
-			if found && rest == "" && s != exactly && !isCode && !slices.Contains(t.column[:], c) {
-				t.column[relation] = c
-			}
-		}
+// end returns the node at an end of an arc. One that is in no table of nodes has no supply.
+func (r *reader) end(t *table, row cells.Row, role heading.Role) (network.Node, error) {
+	label := t.cell(row, role)
+	if v, known := r.byName[label]; known {
+		return v, nil
 	}
+	label = norm.NFC.String(label)
+	if v, known := r.known(label); known {
+		if !r.aliases && label != r.net.NodeNames[v] {
+			r.aliases = true
+			r.log.Notef("read %s as the node %s, and others likewise", text.Quote(label), text.Quote(r.net.NodeNames[v]))
+		}
+		return v, nil
+	}
+	switch {
+	case label == "" || label == nested && t.exact:
+		return 0, fmt.Errorf("there is no node under %s (an arc with one end has %s there)", text.Quote(t.headings[t.column[role]]), outside)
+	case label == cells.Uncalculated || isSheetError(label):
+		return 0, t.badCell(row, t.column[role], errors.New("is no name"))
+	case strings.EqualFold(label, outside):
+		return network.Outside, nil
+	}
+	if err := r.checkCase(label); err != nil {
+		return 0, err
+	}
+	return r.addNode(label), nil
 }
 
-// listedNode is a row of the table of nodes.
-type listedNode struct {
-	label     string
-	low, high float64
-}
-
-// admitTotal makes a node of the row that looked like a sum.
-func (r *reader) admitTotal() {
-	r.addNode(r.total.label, r.total.low, r.total.high)
-	r.total = nil
+// checkCase refuses a new name that is another in a different letter case.
+func (r *reader) checkCase(label string) error {
+	lower := strings.ToLower(label)
+	v, similar := r.byLowerName[lower]
+	if !similar && lower != label {
+		v, similar = r.byName[lower]
+	}
+	if similar {
+		both := text.Quote(label) + " and " + text.Quote(r.net.NodeName(v))
+		return fmt.Errorf("the nodes %s differ only in letter case: spell them alike, or list both in the table of nodes", both)
+	}
+	return nil
 }
 
 func (r *reader) readNodes(t *table) error {
-	t.findRelation()
-	for len(t.headings) <= t.column[relation] {
-		t.headings = append(t.headings, "")
-	}
 	return t.eachRow(func(row cells.Row) error {
-		if r.total != nil {
-			r.admitTotal()
+		label := norm.NFC.String(t.cell(row, heading.Name))
+		if r.isNoNode(t, row, label) {
+			return nil
 		}
-		label := norm.NFC.String(t.cell(row, name))
-		_, repeated := r.nodes[label]
+		v, known := r.byName[label]
+		if !known && len(r.nodes) > 1 {
+			v, known = r.known(label)
+		}
 		switch {
 		case label == "":
 			return errors.New("the node has no name")
-		case repeated:
-			return fmt.Errorf("the node %s is listed twice", text.Quote(label))
+		case label == cells.Uncalculated || isSheetError(label):
+			return t.badCell(row, t.column[heading.Name], errors.New("is no name"))
 		case strings.EqualFold(label, outside):
 			return fmt.Errorf("%s is not a node, and can have no supply", outside)
+		case known && r.listed[v].last == t && !t.repeats:
+			return fmt.Errorf("the node %s is listed twice", text.Quote(label))
+		case !known:
+			if err := r.checkCase(label); err != nil && r.listed[r.similar(label)].last != t {
+				return err
+			}
+			v, r.listed = r.addNode(label), build.Append(r.listed, listing{})
 		}
-		low, high, err := t.supplyRange(row)
-		if err != nil {
-			return err
+		b, err := r.balanceOf(t, row)
+		if err == nil {
+			err = r.listed[v].add(b, t, label)
 		}
-		if isTotal(row) && !t.exact {
-			r.total = &listedNode{label, low, high}
-		} else {
-			r.addNode(label, low, high)
-		}
-		return build.CheckBounds(low, high)
+		return cmp.Or(err, build.CheckBounds(b.net()), r.readExtras(t, row, v))
 	})
 }
 
-// supplyRange reads a row that gives either an amount, perhaps with a sense, or limits.
-func (t *table) supplyRange(row cells.Row) (low, high float64, err error) {
-	supplied, supplySense, supplyErr := t.amount(row, supply)
-	demanded, demandSense, demandErr := t.amount(row, demand)
-	s, senseErr := t.sense(row)
-	if err := cmp.Or(supplyErr, demandErr, senseErr, t.checkRole(row, supplied)); err != nil {
-		return 0, 0, err
+func (r *reader) similar(label string) network.Node {
+	if v, found := r.byLowerName[strings.ToLower(label)]; found {
+		return v
 	}
-	s = cmp.Or(supplySense, demandSense, s)
-	// "At least" goes with the figure that the row gives, so for a demand it turns the supply's sense round.
-	onlyDemand := isBlank(t.cell(row, supply)) && (!isBlank(t.cell(row, demand)) || (t.has(demand) && !t.has(supply)))
-	ofDemand := onlyDemand || (supplied == 0 && demanded != 0)
-	low, high, limited, err := t.limits(row, ofDemand)
-	net := supplied - demanded
+	return r.byName[strings.ToLower(label)]
+}
+
+// isNoNode reports whether a row of a table of nodes is a sum, a footnote or a remark beside the table.
+func (r *reader) isNoNode(t *table, row cells.Row, label string) bool {
 	switch {
-	case err != nil:
-		return 0, 0, err
-	case limited && (net != 0 || s != exactly):
-		return 0, 0, errors.New("the node has both an amount and a limit: give it one or the other")
-	case limited:
-		return low, high, nil
-	case math.IsInf(net, 0) && s == exactly && (net > 0) != ofDemand: // an unlimited supply or demand
-		return min(net, 0), max(net, 0), nil
-	case s == exactly:
-		return net, net, nil
-	case isBlank(t.cell(row, supply)) && isBlank(t.cell(row, demand)):
-		return 0, 0, errors.New(`the node has "at most" or "at least", but no amount: write 0 or inf if that is meant`)
-	case supplied != 0 && demanded != 0:
-		return 0, 0, errors.New(`the node has both a supply and a demand, so "at most" or "at least" could mean either`)
-	case (s == orLess) != ofDemand:
-		return math.Inf(-1), net, nil
+	case t.exact:
+		return false
+	case t.repeats:
+		return label == "" || strings.EqualFold(label, outside) || !r.touched(label)
+	case label == "" && t.isIdle(row):
+		return true
 	}
-	return net, math.Inf(1), nil
+	first := row.Cells[firstFilled(row.Cells)]
+	if isTotal(first) && !r.touched(label) && !r.touched(first) {
+		r.log.Notef("ignored the row %s at %s %d, which no arc touches", text.Quote(first), t.sheet.Place, row.Line)
+		return true
+	}
+	if strings.ContainsAny(first, " *") && isFootnote(row) && !r.touched(label) {
+		r.log.Notef("ignored the footnote at %s %d", t.sheet.Place, row.Line)
+		return true
+	}
+	return false
 }
 
-// amount reads a cell such as "10" or "at most 10".
-func (t *table) amount(row cells.Row, f field) (float64, sense, error) {
-	s, rest, found := cutSense(t.cell(row, f))
-	if found && rest != "" {
-		row.Cells = slices.Clone(row.Cells)
-		row.Cells[t.column[f]] = rest
+// isIdle reports whether a row is blank in every column that is read.
+func (t *table) isIdle(row cells.Row) bool {
+	for role := heading.Name; role < heading.NumRoles; role++ {
+		if t.cell(row, role) != "" {
+			return false
+		}
 	}
-	x, err := t.number(row, f, 0)
-	return x, s, err
+	return true
 }
 
-// sense reads the column of relations, and ticks under the headings "at most" and "at least".
-func (t *table) sense(row cells.Row) (sense, error) {
-	s, ok := parseSense(t.cell(row, relation))
-	if !ok && role(t.cell(row, relation)) == 0 {
-		return s, fmt.Errorf(`%s must be "at most", "at least", "exactly" or blank`, text.Quote(t.cell(row, relation)))
-	} else if !ok {
-		s = exactly
+// add takes a row's balance. Two tables may each give one side of a node, and two matrices may repeat a margin.
+func (l *listing) add(b balance, t *table, label string) error {
+	l.last = t
+	for _, side := range [...]struct {
+		have *amount
+		from **table
+		more amount
+	}{{&l.supply, &l.supplier, b.supply}, {&l.demand, &l.consumer, b.demand}} {
+		have, more, earlier := side.have, side.more, *side.from
+		mayRepeat := earlier != nil && (t.repeats || t.matrix != nil || earlier.matrix != nil)
+		switch {
+		case !more.given:
+		case !have.given, mayRepeat && have.bare && (have.low == more.low || have.high == more.high) && !more.bare:
+			*have, *side.from = more, t
+		case mayRepeat && (*have == more || more.bare && !have.bare && (have.low == more.low || have.high == more.high)):
+		case earlier == t:
+			return fmt.Errorf("the node %s has another amount in an earlier row", text.Quote(label))
+		default:
+			return fmt.Errorf("the node %s is listed twice: it is also in the table at %s %d. To leave this table out, give %s",
+				text.Quote(label), earlier.sheet.Place, earlier.first, flag(ignore, t.original().whole()))
+		}
 	}
-	most, _ := parseTick(t.cell(row, atMost))
-	least, _ := parseTick(t.cell(row, atLeast))
-	switch {
-	case most && least:
-		return exactly, nil
-	case most:
-		return orLess, nil
-	case least:
-		return orMore, nil
-	}
-	return s, nil
+	return nil
 }
 
-func parseTick(cell string) (ticked, isTick bool) {
-	switch strings.ToLower(cell) {
-	case "x", "y", "yes", "true", "✓", "at most", "at least":
-		return true, true
-	case "n", "no", "false":
-		return false, true
+func (t *table) original() *table {
+	if t.matrix != nil {
+		return t.matrix.table
 	}
-	return false, false
+	return t
 }
 
-// limits reads the columns that bound a supply or a demand.
-func (t *table) limits(row cells.Row, ofDemand bool) (low, high float64, limited bool, err error) {
-	low, high = math.Inf(-1), math.Inf(1)
-	for f := atMost; f <= minDemand; f++ {
-		if _, isTick := parseTick(t.cell(row, f)); isTick || isBlank(t.cell(row, f)) {
+func (r *reader) readExtras(t *table, row cells.Row, v network.Node) error {
+	for _, role := range [...]heading.Role{heading.Capacity, heading.Throughput, heading.Cost} {
+		x, err := r.number(t, row, role, math.NaN())
+		switch {
+		case err != nil:
+			return err
+		case math.IsNaN(x):
 			continue
+		case role == heading.Cost:
+			err = build.CheckFinite("cost", x)
+		default:
+			err = build.CheckBounds(0, x)
 		}
-		x, err := t.number(row, f, 0)
 		if err != nil {
-			return 0, 0, false, err
+			return err
 		}
-		above := f == atMost || f == maxSupply || f == maxDemand
-		if f >= maxDemand || (f <= atLeast && ofDemand) {
-			x, above = -x, !above
-		}
-		if limited = true; above {
-			high = min(high, x)
-		} else {
-			low = max(low, x)
-		}
-	}
-	return low, high, limited, nil
-}
-
-// role returns 1 for a cell that calls its node a supplier, -1 for a consumer, 2 for one in between, and otherwise 0.
-func role(cell string) int {
-	switch strings.ToLower(cell) {
-	case "supply", "source":
-		return 1
-	case "demand", "sink":
-		return -1
-	case "transshipment", "transit", "junction":
-		return 2
-	}
-	return 0
-}
-
-// checkRole refuses a demand that is marked as one in a spare column, but is written as a positive supply.
-func (t *table) checkRole(row cells.Row, supplied float64) error {
-	for c, cell := range row.Cells {
-		if supplied > 0 && c != t.column[name] && role(cell) < 0 {
-			return fmt.Errorf(`the node is marked %s but its supply is positive: write a demand as a negative supply, or under "demand"`,
-				text.Quote(cell))
-		}
+		r.extras = append(r.extras, extra{v, role, x, t, row.Line})
 	}
 	return nil
 }

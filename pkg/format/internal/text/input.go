@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io"
 	"strconv"
+	"strings"
 	"unicode/utf8"
 )
 
@@ -92,15 +93,27 @@ func At(line int, err error) error {
 
 // Quote returns a piece of the user's text as it is safe and short enough to show in a message.
 func Quote[T string | []byte](s T) string {
-	const longest = 80
-	if len(s) <= longest {
-		return strconv.Quote(string(s))
+	if start := shown(s); len(start) < len(s) {
+		return strconv.Quote(start) + "…"
 	}
-	end := longest
-	for end > 0 && !utf8.RuneStart(s[end]) {
+	return strconv.Quote(string(s))
+}
+
+// Shorten cuts the user's text as Quote does, to a copy.
+func Shorten(s string) string {
+	if start := shown(s); len(start) < len(s) {
+		return start + "…"
+	}
+	return strings.Clone(s)
+}
+
+func shown[T string | []byte](s T) string {
+	const longest = 80
+	end := min(len(s), longest)
+	for end > 0 && end < len(s) && !utf8.RuneStart(s[end]) {
 		end--
 	}
-	return strconv.Quote(string(s[:end])) + "…"
+	return string(s[:end])
 }
 
 // Fields appends to dst the runs of line between spaces and tabs.

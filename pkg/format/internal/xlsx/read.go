@@ -35,6 +35,8 @@ type workbook struct {
 	shared []string
 	// kinds gives the kind of a number under each cell style.
 	kinds []cells.Kind
+	// stale is set if the writer did not compute the formulas, and from1904 if the days count from that year.
+	stale, from1904 bool
 }
 
 type relationship struct {
@@ -55,6 +57,13 @@ func Read(archive *zip.Reader, source Source, style *number.Style, log *text.Log
 			State string `xml:"state,attr"`
 			ID    string `xml:"id,attr"`
 		} `xml:"sheets>sheet"`
+		Properties struct {
+			Date1904 string `xml:"date1904,attr"`
+		} `xml:"workbookPr"`
+		Calculation struct {
+			OnLoad string `xml:"fullCalcOnLoad,attr"`
+			OnSave string `xml:"calcOnSave,attr"`
+		} `xml:"calcPr"`
 	}
 	if err := w.unmarshal("xl/workbook.xml", &book); err != nil {
 		return nil, err
@@ -62,16 +71,23 @@ func Read(archive *zip.Reader, source Source, style *number.Style, log *text.Log
 	if len(book.Sheets) > maxSheets {
 		return nil, fmt.Errorf("the workbook has more than %d sheets", maxSheets)
 	}
+	isTrue := func(value string) bool { return value == "1" || value == "true" }
+	w.from1904 = isTrue(book.Properties.Date1904)
+	w.stale = isTrue(book.Calculation.OnLoad) || book.Calculation.OnSave != "" && !isTrue(book.Calculation.OnSave)
 	targets, err := w.readRelated()
 	if err != nil {
 		return nil, err
 	}
 	var sheets []*cells.Sheet
+	var hidden []string
 	for _, s := range book.Sheets {
 		title := "sheet " + text.Quote(s.Name)
 		target, isWorksheet := targets[s.ID]
 		if !isWorksheet || (s.State != "" && s.State != "visible") {
 			log.Notef("ignored %s, which is hidden or a chart", title)
+			if isWorksheet {
+				hidden = append(hidden, s.Name)
+			}
 			continue
 		}
 		delete(targets, s.ID)
@@ -80,8 +96,11 @@ func Read(archive *zip.Reader, source Source, style *number.Style, log *text.Log
 			return nil, fmt.Errorf("%s: %w", title, err)
 		}
 		if len(g.rows) > 0 {
-			sheets = append(sheets, &cells.Sheet{Name: title, Place: title + ", row", Rows: g.all, Style: style})
+			sheets = append(sheets, &cells.Sheet{Name: title, Title: s.Name, Place: title + ", row", Rows: g.all, Style: style})
 		}
+	}
+	for _, sheet := range sheets {
+		sheet.Hidden = hidden
 	}
 	return sheets, nil
 }

@@ -7,13 +7,15 @@ import (
 	"strings"
 
 	"github.com/gainflow/gainflow/pkg/format/internal/cells"
+	"github.com/gainflow/gainflow/pkg/format/internal/number"
 	"github.com/gainflow/gainflow/pkg/format/internal/text"
 )
 
 const (
-	maxRows = 1 << 20 // Excel's own limit
-	// maxColumns is how far to the right cells are read.
-	maxColumns = 256
+	maxRows    = 1 << 20 // Excel's own limit
+	maxColumns = 1 << 14 // likewise
+	// freeColumns is how wide a row may be before its empty cells count as input.
+	freeColumns = 256
 )
 
 // grid holds only the cells that are not empty, so that its size follows that of the XML.
@@ -52,6 +54,10 @@ type sheetReader struct {
 	*workbook
 	grid
 	row, column int
+	// zeros are the cells with a formula whose value is 0 in a stale workbook, and computed the columns with another value.
+	zeros    []int
+	computed map[int32]bool
+	merged   []string
 	// The rest describe the current cell.
 	content           []byte
 	cellType          string
@@ -60,9 +66,17 @@ type sheetReader struct {
 }
 
 func (w *workbook) readSheet(name string) (*grid, error) {
-	s := &sheetReader{workbook: w}
-	err := w.walk(name, &s.content, visitor{s.start, s.end})
-	return &s.grid, err
+	s := &sheetReader{workbook: w, computed: map[int32]bool{}}
+	if err := w.walk(name, &s.content, visitor{s.start, s.end}); err != nil {
+		return nil, err
+	}
+	// XlsxWriter stores 0 unless it is given a value. An author who gave some gave all of that column.
+	for _, i := range s.zeros {
+		if c := &s.cells[i]; !s.computed[c.column] {
+			c.text, c.kind = cells.Uncalculated, cells.Text
+		}
+	}
+	return &s.grid, s.fillMerged()
 }
 
 func attribute(e xml.StartElement, name string) string {
@@ -83,6 +97,8 @@ func (s *sheetReader) start(e xml.StartElement) error {
 		s.column = columnOf(attribute(e, "r"), s.column+1)
 		s.style, _ = strconv.Atoi(attribute(e, "s")) // the default is 0
 		s.content, s.cellType, s.formula, s.hasValue = s.content[:0], attribute(e, "t"), false, false
+	case "mergeCell":
+		s.merged = append(s.merged, attribute(e, "ref"))
 	case "f":
 		s.formula = true
 	case "v":
@@ -108,15 +124,38 @@ func (s *sheetReader) end(element string) error {
 	case "c":
 		c, err := s.currentCell()
 		if c.text != "" && s.column >= 0 && s.column < maxColumns {
+			if s.formula && s.stale && c.text != cells.Uncalculated {
+				if x, isNumber := number.Parse(s.content); isNumber && x == 0 {
+					s.zeros = append(s.zeros, len(s.cells))
+				} else {
+					s.computed[c.column] = true
+				}
+			}
 			s.cells = append(s.cells, c)
 		}
 		return err
 	case "row":
 		if n := len(s.rows); len(s.cells) > 0 && (n == 0 || s.rows[n-1].end < len(s.cells)) {
 			s.rows = append(s.rows, gridRow{s.row, len(s.cells)})
+			return s.source.Charge(cellBytes * max(s.gaps()-freeColumns, 0))
 		}
 	}
 	return nil
+}
+
+// cellBytes is what a cell takes in a row.
+const cellBytes = 16
+
+// gaps counts the empty cells of the latest row.
+func (s *sheetReader) gaps() int {
+	start, last := 0, int32(0)
+	if n := len(s.rows); n > 1 {
+		start = s.rows[n-2].end
+	}
+	for _, c := range s.cells[start:] {
+		last = max(last, c.column)
+	}
+	return int(last) - len(s.cells[start:])
 }
 
 func (s *sheetReader) currentCell() (cell, error) {
@@ -136,12 +175,15 @@ func (s *sheetReader) currentCell() (cell, error) {
 	case s.cellType == "b":
 		c.text = strconv.FormatBool(c.text == "1")
 	case s.cellType == "d":
-		c.kind = cells.Date
+		c.kind, c.text = cells.Date, strings.Replace(strings.TrimSuffix(strings.TrimSuffix(c.text, "Z"), "T00:00:00"), "T", " ", 1)
 	case s.cellType == "" || s.cellType == "n":
 		if c.kind = cells.Number; s.style >= 0 && s.style < len(s.kinds) {
 			c.kind = s.kinds[s.style]
 		}
 		c.text = strings.TrimSuffix(c.text, ".0") // so that a node is 7 in both tables
+		if c.kind == cells.Date {
+			c.text = s.dateOf(c.text)
+		}
 	default:
 		c.text = unescape(c.text)
 	}
