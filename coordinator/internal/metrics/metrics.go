@@ -40,7 +40,7 @@ func (w *Work) Ended(job *state.Job, how client.End, stats network.Stats, took t
 	w.attempts[how]++
 	w.pivots, w.remotePivots = w.pivots+stats.Pivots, w.remotePivots+stats.RemotePivots
 	w.ran.observe(took)
-	if job.Attempt == 1 {
+	if job.Attempt == 1 && len(job.Attempts) > 0 {
 		w.waited.observe(job.Attempts[0].StartedAt.Sub(job.SubmittedAt))
 	}
 }
@@ -99,7 +99,9 @@ func (r *Reading) writeJobs(p page) {
 	})
 	var age time.Duration
 	for _, job := range r.Running {
-		age = max(age, min(time.Since(job.Attempts[len(job.Attempts)-1].StartedAt), time.Since(job.CheckpointAt)))
+		for lease := range job.Leases() {
+			age = max(age, min(time.Since(lease.Since()), time.Since(job.CheckpointAt)))
+		}
 	}
 	p.single(counter, "gainflow_jobs_submitted_total", "Jobs that the cluster has accepted.", float64(r.Submitted))
 	p.single(counter, "gainflow_failovers_total", "Attempts that were lost, in the whole cluster.", float64(r.Failovers))
