@@ -53,6 +53,9 @@ func (r *run) attemptPooled(ctx context.Context, start simplex.Start) (ended, *n
 		if err := r.drive(ctx, pooled{p, r.net.Offset}, nil); err != nil {
 			return p, nil, err
 		}
+		if p.Unanchor() {
+			continue
+		}
 		sol, err := r.checked(ctx, p)
 		if err == nil && r.explains {
 			sol.Explanation, err = p.Explain(ctx, sol)

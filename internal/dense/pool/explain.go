@@ -3,6 +3,7 @@ package pool
 import (
 	"context"
 	"fmt"
+	"math"
 	"slices"
 	"strconv"
 
@@ -17,6 +18,11 @@ func (s *Simplex) Explain(ctx context.Context, sol *network.Solution) (*network.
 	}
 	if sol.Status != network.Infeasible {
 		return explain.Solution(s.net, sol), nil
+	}
+	if r := routesOf(s.store); r != nil && !Loadable(s.net) {
+		if e := r.explainShortage(&s.net.Nodes, sol.Farkas); e != nil {
+			return e, nil
+		}
 	}
 	if !Loadable(s.net) {
 		return s.listConflict(sol.Farkas), nil
@@ -68,4 +74,36 @@ func (s *Simplex) listConflict(farkas []float64) *network.Explanation {
 	e.Text = fmt.Sprintf("The supplies and demands of %d nodes cannot all be met within the arcs' bounds: %.6g is left unbalanced.",
 		len(e.Nodes), e.Amount)
 	return e
+}
+
+// explainShortage reads a Farkas vector of routes that lose nothing. Sinks with a negative entry are reached only from
+// sources with one, and sources with a positive entry reach only sinks with one. It returns nil if neither set is short.
+func (r *routes) explainShortage(nodes *network.Nodes, farkas []float64) *network.Explanation {
+	for _, sign := range [...]float64{-1, 1} {
+		e, bound := &network.Explanation{Nodes: []network.Node{}, Arcs: []int{}}, nodes.SupplyUpper
+		if sign > 0 {
+			bound = nodes.SupplyLower
+		}
+		var counts [2]int
+		var totals [2]float64
+		for k, side := range [...][]network.Node{r.Sources, r.Sinks} {
+			for _, v := range side {
+				if sign*farkas[v] > 0 {
+					e.Nodes, counts[k], totals[k] = append(e.Nodes, v), counts[k]+1, totals[k]+bound[v]
+				}
+			}
+		}
+		if e.Amount = sign * (totals[0] + totals[1]); r.Loss != 0 || !(e.Amount > 1e-12*math.Abs(totals[0])) {
+			continue
+		}
+		e.Text = fmt.Sprintf("The demands at %d points come to %.10g, but the %d points that can reach them supply at most %.10g: %.6g is missing.",
+			counts[1], -totals[1], counts[0], totals[0], e.Amount)
+		if sign > 0 {
+			e.Text = fmt.Sprintf(`The supplies at %d points come to %.10g, but the %d points that they can reach take at most %.10g: %.6g is left over. `+
+				`Make the supplies "at most" if they need not all be sent.`, counts[0], totals[0], counts[1], -totals[1], e.Amount)
+		}
+		slices.Sort(e.Nodes)
+		return e
+	}
+	return nil
 }

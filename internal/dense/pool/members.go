@@ -21,6 +21,8 @@ type pool struct {
 	master *simplex.Master
 	// costScale is the size of the largest ordinary cost.
 	costScale float64
+	// step is the first penalty, if the duals start near their optimal values, and otherwise 0.
+	step float64
 
 	// One entry per arc of the master, in its order.
 	arcs    network.Arcs
@@ -54,10 +56,11 @@ func (p *pool) enrol(c Candidate) {
 }
 
 // open starts a master with all members, from a basis in terms of the members.
-func (p *pool) open(entries []network.BasisEntry, penalty float64) {
-	start := p.first
-	start.Entries, start.Anchors, start.Penalty = entries, nil, penalty
+func (p *pool) open(start simplex.Start) {
 	p.master, p.remotePivots = simplex.NewMaster(&p.net.Nodes, p.net.Maximize, p.costScale, p.config), 0
+	if p.step > 0 {
+		p.master.StartPenaltyAt(p.step)
+	}
 	p.master.Append(&p.arcs)
 	p.master.Load(start)
 	p.master.OnEnter = func(j int) {
@@ -74,7 +77,9 @@ func (p *pool) reopen(more []Candidate) {
 		p.enrol(c)
 	}
 	p.room *= 2
-	p.open(p.master.Entries(), p.master.Penalty())
+	start := p.first
+	start.Entries, start.Penalty = p.master.Entries(), p.master.Penalty()
+	p.open(start)
 }
 
 func (p *pool) wants(index int, arc network.Arc) bool {
@@ -89,16 +94,17 @@ func (p *pool) wants(index int, arc network.Arc) bool {
 }
 
 // admit adds the candidates that are eligible now, which may be later than their sweep, and returns how many.
-func (p *pool) admit(candidates []Candidate) int {
+// If there are any, and spares are wanted, it adds the others too.
+func (p *pool) admit(candidates []Candidate, spares bool) (eligible int) {
 	old, a := len(p.members), &p.arcs
-	p.members, a.Tail, a.Head = reserve(p.members, len(candidates)), reserve(a.Tail, len(candidates)), reserve(a.Head, len(candidates))
-	for _, column := range [...]*[]float64{&a.Cost, &a.Take, &a.Gain, &a.Lower, &a.Upper} {
-		if *column != nil {
-			*column = reserve(*column, len(candidates))
-		}
-	}
+	p.reserve(len(candidates))
 	for _, c := range candidates {
 		if p.wants(c.Index, c.Arc) {
+			p.enrol(c)
+		}
+	}
+	if eligible = len(p.members) - old; eligible > 0 && spares {
+		for _, c := range candidates {
 			p.enrol(c)
 		}
 	}
@@ -109,7 +115,17 @@ func (p *pool) admit(candidates []Candidate) int {
 			Take: since(a.Take), Gain: since(a.Gain), Lower: since(a.Lower), Upper: since(a.Upper),
 		})
 	}
-	return len(p.members) - old
+	return eligible
+}
+
+func (p *pool) reserve(more int) {
+	a := &p.arcs
+	p.members, a.Tail, a.Head = reserve(p.members, more), reserve(a.Tail, more), reserve(a.Head, more)
+	for _, column := range [...]*[]float64{&a.Cost, &a.Take, &a.Gain, &a.Lower, &a.Upper} {
+		if *column != nil {
+			*column = reserve(*column, more)
+		}
+	}
 }
 
 // reserve makes room for this batch and another like it at once: append would copy a large column many times.

@@ -5,6 +5,9 @@ package pool
 
 import (
 	"context"
+	"math"
+	"slices"
+	"sync"
 
 	"github.com/gainflow/gainflow/internal/dense/gfn"
 	"github.com/gainflow/gainflow/internal/dense/sweep"
@@ -47,17 +50,32 @@ type Simplex struct {
 	last    *round
 	running bool
 	epoch   int64
+	// leeway is how far apart the slopes of a typical node's first candidates were. It is 0 but for routes.
+	leeway float64
+	// anchored is true while the duals go back to a guess.
+	anchored bool
+	// swept is the penalty at the latest sweep.
+	swept float64
 }
 
 // New begins a solve of a valid network, whose arcs are in store. The start's entries are in terms of the network's
 // nodes, and their arcs are found again if they have moved. Close must end the solve.
 func New(ctx context.Context, net *network.Network, store Store, config simplex.Config, start simplex.Start) (*Simplex, error) {
 	s := &Simplex{net: net, store: store, threads: Threads(config)}
-	if config.Engine == simplex.Auto {
-		config.Engine = simplex.Serial // the other threads sweep
-	}
 	s.source, s.pool = store.Source(s.threads, false), newPool(store, net, config)
-	return s, s.pool.start(ctx, start)
+	if config.Engine == simplex.Auto {
+		s.pool.config.Engine = simplex.Serial // the other threads sweep
+	}
+	start, err := s.pool.enrolFirst(ctx, start)
+	if r := routesOf(store); r != nil && err == nil {
+		start, err = s.seed(ctx, r, config, start)
+	}
+	if err != nil {
+		return nil, err
+	}
+	s.pool.first, s.pool.step = simplex.Start{BigPenalty: start.BigPenalty, Rounding: start.Rounding, Slopes: start.Slopes}, firstStep*s.leeway
+	s.pool.open(start)
+	return s, nil
 }
 
 // Threads returns how many threads sweep for a solve.
@@ -81,22 +99,41 @@ func (s *Simplex) Close() {
 // Reopen carries a solve on whose proof has failed, if that is because arcs were overlooked. Unlike a sweep it has
 // no tolerance of its own, and no arc can crowd out another.
 func (s *Simplex) Reopen(ctx context.Context) (reopened bool, err error) {
-	var found []Candidate
-	most := sweep.MostPerNode(0) / 8
-	err = s.store.Each(ctx, 1, func(first int, arcs *network.Arcs) error {
-		for j := 0; j < arcs.NumArcs() && len(found) < most; j++ {
-			if arc := arcs.Arc(j); s.pool.wants(first+j, arc) {
-				found = append(found, Candidate{Index: first + j, Arc: arc})
-			}
-		}
-		return nil
-	})
+	found, err := s.overlooked(ctx)
 	if err != nil || len(found) == 0 {
 		return false, err
 	}
 	s.source = s.store.Source(s.threads, true)
 	s.pool.reopen(found)
 	return true, nil
+}
+
+func (s *Simplex) overlooked(ctx context.Context) (found []Candidate, err error) {
+	var mu sync.Mutex
+	consider := func(index int, arc network.Arc) (more bool) {
+		if s.pool.wants(index, arc) {
+			found = append(found, Candidate{Index: index, Arc: arc})
+		}
+		return len(found) < sweep.MostPerNode(0)/8
+	}
+	if r := routesOf(s.store); r != nil {
+		prices := s.prices()
+		prices.Limit = math.Inf(-1)
+		err = NewLocal(r, s.threads).Sift(ctx, prices, func(arcs []int) bool {
+			mu.Lock()
+			defer mu.Unlock()
+			return !slices.ContainsFunc(arcs, func(j int) bool { return !consider(j, r.Arc(j)) })
+		})
+		return found, err
+	}
+	more := true
+	err = s.store.Each(ctx, 1, func(first int, arcs *network.Arcs) error {
+		for j := 0; j < arcs.NumArcs() && more; j++ {
+			more = consider(first+j, arcs.Arc(j))
+		}
+		return nil
+	})
+	return found, err
 }
 
 // Master returns the simplex over the pool, for its figures. Reopen replaces it, and so starts those anew.

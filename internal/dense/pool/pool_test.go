@@ -64,7 +64,7 @@ func (w wrapped) Sweep(ctx context.Context, prices *sweep.Prices) ([]pool.Candid
 func solve(ctx context.Context, t *testing.T, net *network.Network, opts solver.Options, wrap sourceFunc) *network.Solution {
 	t.Helper()
 	file, outline := open(t, encode(t, net))
-	var source pool.Source = pool.NewLocal(file, max(1, opts.Threads))
+	var source pool.Source = pool.NewLocal(pool.OfFile(file), max(1, opts.Threads))
 	if wrap != nil {
 		source = wrapped{wrap, source}
 	}
@@ -303,7 +303,7 @@ func TestDamagedFileIsAnError(t *testing.T) {
 	data := encode(t, dense(t, 50))
 	data[len(data)/3] ^= 1
 	file, outline := open(t, data)
-	outline.Store = pool.PricedBy(pool.OfFile(file), pool.NewLocal(file, 1))
+	outline.Store = pool.PricedBy(pool.OfFile(file), pool.NewLocal(pool.OfFile(file), 1))
 	if _, err := solver.Solve(t.Context(), outline, solver.Options{}); !errors.Is(err, gfn.ErrDamaged) {
 		t.Errorf("got %v", err)
 	}

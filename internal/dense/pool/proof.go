@@ -21,24 +21,11 @@ func CheckProof(ctx context.Context, net *network.Network, sol *network.Solution
 	if fault != nil {
 		return found, fault, nil
 	}
-	if err := feed(ctx, store, checker, threads); err != nil {
+	if err := store.Feed(ctx, checker, threads); err != nil {
 		return found, nil, err
 	}
 	if fault := checker.Finish(); fault != nil {
 		return found, fault, nil
 	}
 	return checker.Findings(), nil, nil
-}
-
-// feed gives the checker every arc of a store.
-func feed(ctx context.Context, store Store, checker *proof.Checker, threads int) error {
-	if own, ok := store.(interface {
-		Feed(ctx context.Context, checker *proof.Checker, threads int) error
-	}); ok {
-		return own.Feed(ctx, checker, threads)
-	}
-	return store.Each(ctx, threads, func(first int, arcs *network.Arcs) error {
-		checker.Add(first, arcs)
-		return nil
-	})
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/gainflow/gainflow/internal/dense/sweep"
 	"github.com/gainflow/gainflow/internal/engine/simplex"
+	"github.com/gainflow/gainflow/internal/engine/tolerance"
 )
 
 const (
@@ -85,6 +86,9 @@ func (s *Simplex) overlap(ctx context.Context) error {
 
 // settled reports whether the current objective needs no more sweeps.
 func (s *Simplex) settled() bool {
+	if s.leeway > 0 && s.pool.master.Gradual() {
+		return s.pool.master.Penalty() < max(s.leeway, growthPerRoutesSweep*s.swept)
+	}
 	if s.last == nil {
 		return false
 	}
@@ -98,12 +102,9 @@ func (s *Simplex) settled() bool {
 
 // prices takes a copy of the duals for the next sweep.
 func (s *Simplex) prices() *sweep.Prices {
-	nodes := s.net.NumNodes()
-	p := &sweep.Prices{Epoch: s.epoch + 1, Dual: make([]float64, nodes+1), Saturated: s.pool.saturated(), PerNode: usualPerNode}
-	if p.Weight = s.pool.master.Duals(p.Dual[1:]); s.net.Maximize {
-		p.Weight = -p.Weight
-	}
-	p.Limit = -dualNoise * typicalSize(p.Dual)
+	dual := make([]float64, s.net.NumNodes()+1)
+	p := s.pricesAt(dual, s.pool.master.Duals(dual[1:]))
+	p.Saturated = s.pool.saturated()
 	// While most candidates end up full, a node needs many more than a few.
 	if last := s.last; last != nil {
 		p.PerNode = max(p.PerNode, last.prices.PerNode/2)
@@ -111,7 +112,20 @@ func (s *Simplex) prices() *sweep.Prices {
 			p.PerNode = 2 * last.prices.PerNode
 		}
 	}
-	p.PerNode = min(p.PerNode, sweep.MostPerNode(nodes))
+	p.PerNode = min(p.PerNode, sweep.MostPerNode(len(dual)-1))
+	return p
+}
+
+// pricesAt returns the prices of the next sweep, for the duals of a minimised objective.
+func (s *Simplex) pricesAt(dual []float64, weight float64) *sweep.Prices {
+	p := &sweep.Prices{Epoch: s.epoch + 1, Dual: dual, Weight: weight, PerNode: usualPerNode}
+	p.Limit = -min(dualNoise*typicalSize(dual), tolerance.MostSlope)
+	if s.net.Maximize {
+		p.Weight = -p.Weight
+	}
+	if r := routesOf(s.store); r != nil {
+		p.PerNode = min(r.perNode(), sweep.MostPerNode(len(dual)-1))
+	}
 	return p
 }
 
@@ -127,9 +141,12 @@ func typicalSize(values []float64) float64 {
 }
 
 func (s *Simplex) launch(ctx context.Context, prices *sweep.Prices) {
+	if routesOf(s.store) != nil && prices.Weight != 0 {
+		prices.Margin = s.pool.margin(prices)
+	}
 	ctx, cancel := context.WithCancel(ctx)
 	next, source := &round{prices: prices, penalty: s.pool.master.Penalty(), cancel: cancel, done: make(chan struct{})}, s.source
-	s.last, s.running, s.epoch = next, true, prices.Epoch
+	s.last, s.running, s.epoch, s.swept = next, true, prices.Epoch, next.penalty
 	go func() {
 		defer close(next.done)
 		defer cancel()
@@ -153,7 +170,7 @@ func (s *Simplex) await() error {
 
 func (s *Simplex) admit() error {
 	last := s.last
-	last.admitted, last.admittedAt = s.pool.admit(last.found), time.Now()
+	last.admitted, last.admittedAt = s.pool.admit(last.found, last.prices.Margin > 0), time.Now()
 	last.found, s.running = nil, false
 	return last.err
 }

@@ -9,24 +9,19 @@ import (
 	"github.com/gainflow/gainflow/pkg/network"
 )
 
-// start fills the first pool: the arcs that do not rest at 0, and those of a checkpoint or a warm start.
-func (p *pool) start(ctx context.Context, start simplex.Start) (err error) {
-	entries := slices.Clone(start.Entries)
-	if entries != nil {
-		if entries, err = p.enrolBasis(ctx, entries); err != nil {
-			return err
+// enrolFirst fills the first pool: the arcs that do not rest at 0, and those of a checkpoint or a warm start.
+// It returns the start in terms of those.
+func (p *pool) enrolFirst(ctx context.Context, start simplex.Start) (_ simplex.Start, err error) {
+	if start.Anchors = nil; start.Entries != nil {
+		if start.Entries, err = p.enrolBasis(ctx, slices.Clone(start.Entries)); err != nil {
+			return start, err
 		}
 	}
 	if err := p.store.EachLifted(ctx, p.enrol); err != nil {
-		return err
+		return start, err
 	}
-	if p.costScale, err = costScale(p.store); err != nil {
-		return err
-	}
-	p.first = start
-	p.first.Entries = nil
-	p.open(entries, start.Penalty)
-	return nil
+	p.costScale, err = costScale(p.store)
+	return start, err
 }
 
 // costScale returns a cost that few exceed. The largest would not do: it may only mean "forbidden".
@@ -72,6 +67,9 @@ func (p *pool) enrolBasis(ctx context.Context, entries []network.BasisEntry) ([]
 
 // findArcs returns in order the arcs that entries name or, if any has moved, all arcs with the same ends.
 func findArcs(ctx context.Context, store Store, entries []network.BasisEntry) (found []Candidate, err error) {
+	if r := routesOf(store); r != nil {
+		return r.find(entries), nil
+	}
 	type ends struct{ tail, head network.Node }
 	wanted, at := map[ends]bool{}, map[int]ends{}
 	var indices []int

@@ -23,17 +23,21 @@ type Store interface {
 	EachLifted(ctx context.Context, visit func(Candidate)) error
 	// Source returns what sweeps the arcs, here or on workers. A trusted one overlooks none.
 	Source(threads int, trusted bool) Source
-	// Check returns what is wrong with a solution's proof, or else what kept it from being checked.
-	Check(ctx context.Context, net *network.Network, sol *network.Solution, threads int) (fault, err error)
+	// EachTied visits, from any goroutine, at least the arcs whose reduced cost at optimal duals is within limit of 0.
+	EachTied(ctx context.Context, dual []float64, limit float64, threads int, visit func(indices []int, arcs *network.Arcs)) error
+	// Feed gives a checker every arc, or tells it which are harmless.
+	Feed(ctx context.Context, checker *proof.Checker, threads int) error
 }
 
-// For returns the Store of a network that has one. Unless it is a .gfn, that takes a pass which validates the arcs.
+// For returns the Store of a network that has one. Unless it is a .gfn or routes, that takes a pass which validates the arcs.
 func For(ctx context.Context, net *network.Network) (Store, error) {
 	switch s := net.Store.(type) {
 	case Store:
 		return s, nil
 	case *gfn.File:
 		return OfFile(s), nil
+	case *network.Routes:
+		return ofRoutes(s, net)
 	}
 	return survey(ctx, net)
 }
@@ -101,25 +105,31 @@ func (l *listed) EachLifted(ctx context.Context, visit func(Candidate)) error {
 
 func (l *listed) Source(threads int, _ bool) Source {
 	if l.file != nil {
-		return NewLocal(l.file, threads)
+		return NewLocal(l, threads)
 	}
 	return &copying{store: l.Store, threads: threads, rooms: sync.Pool{New: func() any { return new(copyRoom) }}}
 }
 
-func (l *listed) Check(ctx context.Context, net *network.Network, sol *network.Solution, threads int) (fault, err error) {
-	model := proof.Model{Nodes: &net.Nodes, NumArcs: l.Count(), Offset: net.Offset, Maximize: net.Maximize, MaxCost: l.maxCost}
-	checker, fault := proof.NewChecker(model, sol)
-	if fault == nil {
-		err = l.Each(ctx, threads, func(first int, arcs *network.Arcs) error {
-			checker.Add(first, arcs)
-			return nil
-		})
-		fault = checker.Finish()
-	}
-	return fault, err
+func (l *listed) EachTied(ctx context.Context, _ []float64, _ float64, threads int, visit func([]int, *network.Arcs)) error {
+	return l.Each(ctx, threads, func(first int, arcs *network.Arcs) error {
+		indices := make([]int, arcs.NumArcs())
+		for j := range indices {
+			indices[j] = first + j
+		}
+		visit(indices, arcs)
+		return nil
+	})
 }
 
-// PricedBy returns a Store that is solved in a pool whatever its shape, and swept by source.
+func (l *listed) Feed(ctx context.Context, checker *proof.Checker, threads int) error {
+	return l.Each(ctx, threads, func(first int, arcs *network.Arcs) error {
+		checker.Add(first, arcs)
+		return nil
+	})
+}
+
+// PricedBy returns a Store that is solved in a pool whatever its shape, and swept by source. If that is a Sifter, it
+// is trusted with the check.
 func PricedBy(store Store, source Source) Store { return priced{store, source} }
 
 type priced struct {
@@ -136,12 +146,22 @@ func (p priced) Source(threads int, trusted bool) Source {
 	return p.source
 }
 
+func (p priced) Feed(ctx context.Context, checker *proof.Checker, threads int) error {
+	if sifter, ok := p.source.(Sifter); ok && siftable(p, checker) {
+		return feedSifted(ctx, checker, p, sifter)
+	}
+	return p.Store.Feed(ctx, checker, threads)
+}
+
 // Loadable reports whether all of a network's stored arcs may be held after all. A sparse one's take little more
 // than its pool.
 func Loadable(net *network.Network) bool {
 	const fewArcs = 2_000_000
-	return net.Store.Count() <= fewArcs || !Dense(net.NumNodes(), net.Store.Count())
+	return net.Store.Count() <= fewArcs || (routesOf(net.Store) == nil && !Dense(net.NumNodes(), net.Store.Count()))
 }
+
+// mostRoutesLoaded take about 4 GB to solve. A small file of points could otherwise ask for any amount.
+const mostRoutesLoaded = 25_000_000
 
 // Load returns the network with its stored arcs in memory.
 func Load(ctx context.Context, net *network.Network) (*network.Network, error) {
@@ -156,6 +176,9 @@ func Load(ctx context.Context, net *network.Network) (*network.Network, error) {
 		return &whole, nil
 	}
 	count := net.Store.Count()
+	if routesOf(net.Store) != nil && count > mostRoutesLoaded {
+		return nil, fmt.Errorf("this needs every route in memory, which may hold %d, and there are %d", mostRoutesLoaded, count)
+	}
 	if net.NumNodes()+count > network.MaxSize {
 		return nil, fmt.Errorf("%d nodes and %d arcs are past the limit of %d in memory", net.NumNodes(), count, network.MaxSize)
 	}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"math"
+	"math/bits"
 	"slices"
 	"sync"
 	"sync/atomic"
@@ -17,8 +18,7 @@ import (
 // Offer and Price are safe for concurrent use.
 type Best struct {
 	prices *Prices
-	// bars holds the bits of the score that a candidate must beat at each node. Most fail at both their ends,
-	// and so take no lock. Scores are negative, so that a lower one has higher bits.
+	// bars holds the merit that a candidate must reach at each node. Most fail at both their ends, and so take no lock.
 	bars  []atomic.Uint64
 	nodes []shortlist
 	kept  []Candidate // PerNode at each node: a heap with the worst on top
@@ -44,7 +44,25 @@ func (b *Best) Reset(p *Prices) {
 	b.prices, b.kept = p, slices.Grow(b.kept[:0], rows*p.PerNode)[:rows*p.PerNode]
 }
 
-// Offer considers a candidate, whose score is negative, at both its ends. Row 0 takes only the arcs that have no other.
+// merit is higher for a lower score, and above 0. A negative score's merit is its bits.
+func merit(score float64) uint64 { return flip(math.Float64bits(score)) }
+
+func flip(bits uint64) uint64 { return bits ^ uint64(^(int64(bits)>>63))>>1 }
+
+// Worst returns the score of the worst candidate at a row, or +Inf while there is room for more.
+func (b *Best) Worst(row int32) float64 {
+	if bar := b.bars[row].Load(); bar != 0 {
+		return math.Float64frombits(flip(bar))
+	}
+	return math.Inf(1)
+}
+
+// Consider offers the arc between two rows that has this slope.
+func (b *Best) Consider(arc int, tail, head int32, slope float64) {
+	b.Offer(Candidate{b.prices.score(arc, slope), arc, tail, head})
+}
+
+// Offer considers a candidate at both its ends. Row 0 takes only the arcs that have no other.
 func (b *Best) Offer(c Candidate) {
 	if c.Tail != 0 || c.Head == 0 {
 		b.offerAt(c.Tail, c)
@@ -67,7 +85,7 @@ func (b *Best) heap(v int32) []Candidate {
 }
 
 func (b *Best) offerAt(v int32, c Candidate) {
-	if math.Float64bits(c.Score) < b.bars[v].Load() {
+	if merit(c.Score) < b.bars[v].Load() {
 		return
 	}
 	list := &b.nodes[v]
@@ -85,7 +103,7 @@ func (b *Best) offerAt(v int32, c Candidate) {
 		replaceWorst(heap, c)
 	}
 	if len(heap) == cap(heap) {
-		b.bars[v].Store(math.Float64bits(heap[0].Score))
+		b.bars[v].Store(merit(heap[0].Score))
 	}
 }
 
@@ -150,7 +168,7 @@ func (s *Segment) Steepest(p *Prices, first int) (best Candidate) {
 
 // Take ends the sweep, and returns its candidates in the order of their arcs. Of the best at a node, one that
 // leaves it is taken only from the first perTail, and one that enters it only from the first perHead.
-// The next call overwrites what it returns.
+// The next Reset overwrites what it returns.
 func (b *Best) Take(perTail, perHead int) []Candidate {
 	taken := b.taken[:0]
 	for v := range int32(len(b.nodes)) {
@@ -164,9 +182,34 @@ func (b *Best) Take(perTail, perHead int) []Candidate {
 			}
 		}
 	}
-	slices.SortFunc(taken, func(a, b Candidate) int { return cmp.Compare(a.Arc, b.Arc) })
 	b.taken = taken
-	return slices.CompactFunc(taken, func(a, b Candidate) bool { return a.Arc == b.Arc })
+	return slices.CompactFunc(sortInto(b.kept[:len(taken)], taken), func(a, b Candidate) bool { return a.Arc == b.Arc })
+}
+
+// sortInto puts candidates in the order of their arcs. It first deals them into ranges of arcs, a few to each.
+func sortInto(sorted, all []Candidate) []Candidate {
+	last := 0
+	for _, c := range all {
+		last = max(last, c.Arc)
+	}
+	shift := max(0, bits.Len(uint(last))-bits.Len(uint(len(all)/4)))
+	next := make([]int32, last>>shift+2)
+	for _, c := range all {
+		next[c.Arc>>shift+1]++
+	}
+	for k := 1; k < len(next); k++ {
+		next[k] += next[k-1]
+	}
+	for _, c := range all {
+		sorted[next[c.Arc>>shift]] = c
+		next[c.Arc>>shift]++
+	}
+	from := int32(0)
+	for _, to := range next {
+		slices.SortFunc(sorted[from:to], func(a, b Candidate) int { return a.Arc - b.Arc })
+		from = to
+	}
+	return sorted
 }
 
 // Share calls do for each of the tasks 0…count−1 from so many threads, until one fails or ctx ends.

@@ -67,7 +67,7 @@ func TestBestAgreesWithSorting(t *testing.T) {
 		})
 		var got []int
 		for _, c := range best.Take(p.PerNode, p.PerNode) {
-			if got = append(got, c.Arc); !p.Confirms(c, arcs[c.Arc]) {
+			if got = append(got, c.Arc); !p.Confirms(c, arcs[c.Arc], 0) {
 				t.Errorf("seed %d: %+v is not confirmed by %+v", seed, c, arcs[c.Arc])
 			}
 		}

@@ -17,6 +17,9 @@ type Prices struct {
 	Weight float64
 	// Limit is the slope, at most 0, below which an arc is eligible.
 	Limit float64
+	// Margin is how far above Limit a route between points may be, and still be kept where a node has no better.
+	// Such spare candidates are often eligible a few pivots later, and then save a sweep.
+	Margin float64
 	// Saturated lists in order the arcs at their upper bounds, which look eligible and are not.
 	Saturated []int
 	// PerNode is how many candidates to keep at each node.
@@ -48,8 +51,9 @@ func (p *Prices) isSaturated(arc int) bool {
 	return found
 }
 
-// Confirms reports whether an honest sweep could have made the candidate from this arc.
-func (p *Prices) Confirms(c Candidate, arc network.Arc) bool {
+// Confirms reports whether an honest sweep could have made the candidate from this arc, if its scores may be off
+// by the share inexact.
+func (p *Prices) Confirms(c Candidate, arc network.Arc, inexact float64) bool {
 	tail, scale := arc.Tail+1, math.Abs(arc.Take)
 	if arc.Take == 0 {
 		tail, scale = 0, 1
@@ -59,5 +63,5 @@ func (p *Prices) Confirms(c Candidate, arc network.Arc) bool {
 	}
 	cost, out, in := p.Weight*arc.Cost/scale, arc.Take/scale*p.Dual[c.Tail], arc.Gain/scale*p.Dual[c.Head]
 	const rounding = 1e-9 // covers the score's hair, and another processor's order of operations
-	return !(math.Abs(c.Score-(cost-out+in)) > rounding*(math.Abs(cost)+math.Abs(out)+math.Abs(in)))
+	return !(math.Abs(c.Score-(cost-out+in)) > inexact*math.Abs(c.Score)+rounding*(math.Abs(cost)+math.Abs(out)+math.Abs(in)))
 }

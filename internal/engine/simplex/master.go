@@ -29,6 +29,9 @@ func NewMaster(nodes *network.Nodes, maximize bool, maxCost float64, config Conf
 	return m
 }
 
+// StartPenaltyAt lowers the first penalty, for a start whose Anchors are off by about so much. It must come before Load.
+func (m *Master) StartPenaltyAt(penalty float64) { m.cheap = penalty }
+
 // Append adds arcs at rest. Those that rest anywhere but at 0 must come before all other calls.
 func (m *Master) Append(arcs *network.Arcs) {
 	for j := range arcs.NumArcs() {
@@ -98,7 +101,7 @@ func (m *Master) Wants(arc network.Arc) bool {
 		cost = -cost
 	}
 	sent, received := arc.Take*m.b.DualAt(arc.Tail), arc.Gain*m.b.DualAt(arc.Head)
-	slope, least := cost+(received-sent), leastSlope*max(math.Abs(cost), math.Abs(sent), math.Abs(received))
+	slope, least := cost+(received-sent), m.noSlope(max(math.Abs(cost), math.Abs(sent), math.Abs(received)))
 	switch {
 	case arc.Lower == arc.Upper:
 		return false
