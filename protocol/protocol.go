@@ -14,6 +14,10 @@ const (
 	MaxMessage = 48 << 20
 	// MaxNodes is the most nodes of a network that workers price: its duals fit in one message.
 	MaxNodes = 4 << 20
+	// BlockBytes is how much of a job's coordinates a Segment holds, but for the last.
+	BlockBytes = 512 << 10
+	// MaxDoubtful is the most arcs that the answer to a check lists.
+	MaxDoubtful = 1 << 20
 	// MaxID is the length of a node's name.
 	MaxID = 64
 )
@@ -21,6 +25,8 @@ const (
 const (
 	up   = "gainflow.pricing.up."
 	down = "gainflow.pricing.down."
+	// Only a worker that is trusted to solve may publish on these, so what arrives there is as good as a solve's word.
+	vouched = "gainflow.pricing.vouched."
 
 	everyone = "all"
 )
@@ -29,10 +35,18 @@ const (
 const (
 	AllCoordinators = up + everyone
 	AllWorkers      = down + everyone
+	// VouchedToAll is AllCoordinators for a worker that is trusted to solve.
+	VouchedToAll = vouched + everyone
 )
 
 // ToCoordinator returns the subject of the coordinator with this valid id.
 func ToCoordinator(id string) string { return up + id }
+
+// VouchedTo is ToCoordinator for a worker that is trusted to solve.
+func VouchedTo(id string) string { return vouched + id }
+
+// VouchedPublish is the pattern of the subjects on which only a worker that is trusted to solve may publish.
+const VouchedPublish = vouched + "*"
 
 // ToWorker returns the subject of the worker with this valid id.
 func ToWorker(id string) string { return down + id }

@@ -16,14 +16,25 @@ import (
 func everything() *Message {
 	return &Message{
 		Job: Job{"j1", 2}, RollCall: &RollCall{}, Release: &Release{},
-		Offer: &Offer{3, Catalog{{7, 260, [32]byte{1, 2}}}}, Lease: &Lease{Indices{0, 1, 500}}, Segment: &Segment{1, []byte("arcs")},
+		Offer: &Offer{Nodes: 3, Catalog: Catalog{{7, 260, [32]byte{1, 2}}}}, Lease: &Lease{Indices{0, 1, 500}}, Segment: &Segment{1, []byte("arcs")},
 		Prices: &Prices{
 			Epoch: 5, Base: 4, Changed: Indices{0, 2}, Duals: Floats{-0.1, math.MaxFloat64}, Toggled: Indices{1 << 40},
 			Weight: -1, Limit: -1e-9, PerTail: 4, PerHead: 2, Segments: Indices{1},
 		},
-		Hello: &Hello{"host", 8, 1, 7, 1 << 40, 175, 1e9, true}, Holding: &Holding{true, Indices{1}, 9}, Fetch: &Fetch{Indices{500}},
-		Candidates: &Candidates{5, CandidateList{{-2.5, 0, 1, 0}, {-1, 1 << 35, 2, 3}}, true, true},
+		Hello:   &Hello{Host: "host", Threads: 8, Jobs: 1, Arcs: 7, Memory: 1 << 40, MemoryUsed: 175, Speed: 1e9, Leaving: true},
+		Holding: &Holding{Unknown: true, Ready: Indices{1}, Room: 9}, Fetch: &Fetch{Indices{500}},
+		Candidates: &Candidates{Epoch: 5, List: CandidateList{{-2.5, 0, 1, 0}, {-1, 1 << 35, 2, 3}}, Resync: true, Missing: true},
 	}
+}
+
+// withAdditions also has the fields that release 1 ignores.
+func withAdditions() *Message {
+	m := everything()
+	m.Offer.Points = &Points{"cosine", 0.1, 2, 64, Indices{0}, Indices{1, 2}, 4, []byte{9}}
+	m.Trim, m.Prices.Margin, m.Prices.Check = &Trim{5, 1}, math.Inf(1), true
+	m.Hello.Routes, m.Hello.Trims, m.Holding.Building = true, true, true
+	m.Candidates.Doubtful, m.Candidates.Skipped = Indices{1 << 35}, 2
+	return m
 }
 
 func split(t testing.TB, from string, serial int64, m *Message, maxPayload int) [][]byte {
@@ -110,7 +121,7 @@ func TestMalformedPayloadsAreRefused(t *testing.T) {
 }
 
 func FuzzMessage(f *testing.F) {
-	data, err := msgpack.Marshal(everything())
+	data, err := msgpack.Marshal(withAdditions())
 	if err != nil {
 		f.Fatal(err)
 	}
@@ -123,4 +134,11 @@ func FuzzMessage(f *testing.F) {
 			}
 		}
 	})
+}
+
+func TestAdditionsSurviveTheWire(t *testing.T) {
+	got, err := new(Assembler).Add(split(t, "a", 1, withAdditions(), 1<<20)[0])
+	if err != nil || !reflect.DeepEqual(&got.Message, withAdditions()) {
+		t.Errorf("got %+v, %v", got, err)
+	}
 }

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/gainflow/gainflow/internal/cluster/link"
 	"github.com/gainflow/gainflow/internal/dense/gfn"
 	"github.com/gainflow/gainflow/internal/dense/sweep"
 	"github.com/gainflow/gainflow/protocol"
@@ -18,6 +19,8 @@ const (
 	fetchWindow = 4 << 20
 	// fetchPatience is how long no segment may arrive before those on their way are taken for lost.
 	fetchPatience = time.Second
+	// reportEvery is how often a worker that is loading says what it has, so that it can price that meanwhile.
+	reportEvery = 50 * time.Millisecond
 	// usualPerNode sizes a job's sweeps until its first prices arrive.
 	usualPerNode = 4
 )
@@ -25,21 +28,23 @@ const (
 // job is one attempt that the worker serves.
 type job struct {
 	protocol.Job
-	coordinator string
-	heard       time.Time
-	nodes       int
-	catalog     protocol.Catalog
-	firsts      []int // each segment's first arc
+	coordinator     string
+	heard, reported time.Time
+	nodes           int
+	catalog         protocol.Catalog
+	points          *points // nil unless the arcs are routes
+	firsts          []int   // each segment's first arc, and then the number of arcs
 
-	leased     []int // pinned in the cache, ascending
-	leasedArcs int64
-	wanted     []int        // leased, and neither cached nor asked for
-	asked      map[int]bool // on their way
-	progressed time.Time    // when a segment last arrived, or the first was asked for
-	refused    map[int]bool // arrived damaged
+	leased      []int // pinned in the cache, ascending
+	leasedBytes int64
+	wanted      []int        // leased, and neither cached nor asked for
+	asked       map[int]bool // on their way
+	progressed  time.Time    // when a segment last arrived, or the first was asked for
+	refused     map[int]bool // arrived damaged
 
 	prices   *sweep.Prices
-	overhead int64 // the memory for the duals and candidates
+	order    *order // the latest
+	overhead int64  // the memory for the duals and candidates
 	// best belongs to the running sweep, which closes done when it ends.
 	best   sweep.Best
 	done   chan struct{}
@@ -53,7 +58,8 @@ func (w *worker) accept(m *protocol.Received) {
 	}
 	offer := m.Offer
 	odd := func(e protocol.CatalogEntry) bool { return e.Arcs == 0 || e.Arcs > gfn.SegmentArcs }
-	if offer.Nodes < 0 || offer.Nodes > protocol.MaxNodes || slices.ContainsFunc(offer.Catalog, odd) || len(w.jobs) >= maxJobs {
+	if offer.Nodes < 0 || offer.Nodes > protocol.MaxNodes || slices.ContainsFunc(offer.Catalog, odd) || len(w.jobs) >= maxJobs ||
+		(offer.Points != nil && (len(offer.Catalog) > 0 || !link.Plausible(offer.Points, int(offer.Nodes)))) {
 		w.reply(m, protocol.Message{Holding: &protocol.Holding{}})
 		return
 	}
@@ -62,18 +68,25 @@ func (w *worker) accept(m *protocol.Received) {
 		asked: map[int]bool{}, refused: map[int]bool{}, cancel: func() {},
 	}
 	j.overhead = sweep.Memory(j.nodes, usualPerNode)
-	first := 0
+	var sizes []int
 	for _, e := range j.catalog {
-		j.firsts = append(j.firsts, first)
-		first += int(e.Arcs)
+		sizes = append(sizes, int(e.Arcs))
+	}
+	if offer.Points != nil {
+		j.points = newPoints(offer.Points, j.nodes)
+		sizes = j.points.sizes
+	}
+	j.firsts = make([]int, len(sizes)+1)
+	for i, arcs := range sizes {
+		j.firsts[i+1] = j.firsts[i] + arcs
 	}
 	w.jobs[j.ID] = j
-	w.Log.Info("joined a job", "job", j.ID, "attempt", j.Attempt, "nodes", j.nodes, "arcs", first)
+	w.Log.Info("joined a job", "job", j.ID, "attempt", j.Attempt, "nodes", j.nodes, "arcs", j.firsts[len(sizes)])
 	w.report(j)
 }
 
 func (w *worker) drop(j *job, why string) {
-	w.Log.Info("left a job", "job", j.ID, "attempt", j.Attempt, "arcs_held", j.leasedArcs, "why", why)
+	w.Log.Info("left a job", "job", j.ID, "attempt", j.Attempt, "bytes_held", j.leasedBytes, "why", why)
 	j.cancel()
 	w.lease(j, nil)
 	delete(w.jobs, j.ID)
@@ -81,30 +94,30 @@ func (w *worker) drop(j *job, why string) {
 
 // reserved is the memory that a job has been promised. One with no lease is never priced, and needs none.
 func (j *job) reserved() int64 {
-	if j.leasedArcs == 0 {
+	if j.leasedBytes == 0 {
 		return 0
 	}
-	return j.overhead + j.leasedArcs*sweep.BytesPerArc
+	return j.overhead + j.leasedBytes
 }
 
 func (w *worker) overhead() (bytes int64) {
 	for _, j := range w.jobs {
-		if j.leasedArcs > 0 {
+		if j.leasedBytes > 0 {
 			bytes += j.overhead
 		}
 	}
 	return bytes
 }
 
-// room returns how many arcs of j fit beside the other jobs' leases.
-func (w *worker) room(j *job) int64 {
+// free returns the bytes that j may lease beside the other jobs' leases.
+func (w *worker) free(j *job) int64 {
 	free := w.Memory - j.overhead
 	for _, other := range w.jobs {
 		if other != j {
 			free -= other.reserved()
 		}
 	}
-	return max(0, free/sweep.BytesPerArc)
+	return max(0, free)
 }
 
 // segment returns segment i of a job, if it is cached and safe to price with that job's duals.
@@ -112,32 +125,41 @@ func (w *worker) segment(j *job, i int) *cached {
 	if i >= len(j.catalog) {
 		return nil
 	}
-	s := w.cache.segments[j.catalog[i].Hash]
-	if s == nil || s.nodes > j.nodes || s.Len() != int(j.catalog[i].Arcs) {
+	s := w.cache.entries[j.catalog[i].Hash]
+	if s == nil || s.cloud != nil || s.nodes > j.nodes || s.Len() != int(j.catalog[i].Arcs) {
 		return nil
 	}
 	return s
 }
 
 func (w *worker) report(j *job) {
-	holding := &protocol.Holding{Room: w.room(j)}
+	holding := &protocol.Holding{Room: w.free(j) / sweep.BytesPerArc}
+	if j.points != nil {
+		holding = w.holdingPoints(j)
+	}
 	for i := range j.catalog {
 		if w.segment(j, i) != nil {
 			holding.Ready = append(holding.Ready, i)
 		}
 	}
+	j.reported = time.Now()
 	w.send(j, protocol.Message{Holding: holding})
 }
 
 // lease replaces a job's lease with as many of the segments as there is room for.
 func (w *worker) lease(j *job, segments []int) {
-	old, room := j.leased, w.room(j)
-	j.leased, j.leasedArcs, j.wanted = nil, 0, nil
+	if j.points != nil {
+		j.leased = segments
+		w.leasePoints(j, len(segments) > 0)
+		return
+	}
+	old, free := j.leased, w.free(j)
+	j.leased, j.leasedBytes, j.wanted = nil, 0, nil
 	for _, i := range segments {
-		if i >= len(j.catalog) || j.leasedArcs+int64(j.catalog[i].Arcs) > room {
+		if i >= len(j.catalog) || j.leasedBytes+int64(j.catalog[i].Arcs)*sweep.BytesPerArc > free {
 			break
 		}
-		j.leased, j.leasedArcs = append(j.leased, i), j.leasedArcs+int64(j.catalog[i].Arcs)
+		j.leased, j.leasedBytes = append(j.leased, i), j.leasedBytes+int64(j.catalog[i].Arcs)*sweep.BytesPerArc
 		w.cache.pin(j.catalog[i].Hash)
 		if w.segment(j, i) == nil && !j.asked[i] && !j.refused[i] {
 			j.wanted = append(j.wanted, i)
@@ -157,7 +179,7 @@ func (w *worker) fetch(j *job) {
 	}
 	bytes, count := 0, 0
 	for i := range j.asked {
-		bytes += int(j.catalog[i].Bytes)
+		bytes += j.bytesOf(i)
 	}
 	if bytes > fetchWindow/2 || len(j.wanted) == 0 {
 		return
@@ -167,10 +189,18 @@ func (w *worker) fetch(j *job) {
 	}
 	for ; count < len(j.wanted) && bytes < fetchWindow; count++ {
 		j.asked[j.wanted[count]] = true
-		bytes += int(j.catalog[j.wanted[count]].Bytes)
+		bytes += j.bytesOf(j.wanted[count])
 	}
 	w.send(j, protocol.Message{Fetch: &protocol.Fetch{Segments: j.wanted[:count]}})
 	j.wanted = j.wanted[count:]
+}
+
+// bytesOf returns about the size of what is fetched under the index i.
+func (j *job) bytesOf(i int) int {
+	if j.points != nil {
+		return protocol.BlockBytes
+	}
+	return int(j.catalog[i].Bytes)
 }
 
 // store caches a segment that was asked for, if it is still leased.
@@ -181,7 +211,9 @@ func (w *worker) store(j *job, m *protocol.Segment) {
 	}
 	delete(j.asked, i)
 	j.progressed = time.Now()
-	if _, leased := slices.BinarySearch(j.leased, i); leased {
+	if j.points != nil {
+		w.storeBlock(j, i, m.Data)
+	} else if _, leased := slices.BinarySearch(j.leased, i); leased {
 		if s, err := decode(m.Data, j.catalog[i], j.nodes); err != nil {
 			j.refused[i] = true
 			w.Log.Warn("refused a segment", "job", j.ID, "segment", i+1, "error", err)
@@ -191,7 +223,7 @@ func (w *worker) store(j *job, m *protocol.Segment) {
 		}
 	}
 	w.fetch(j)
-	if len(j.asked) == 0 {
+	if len(j.asked) == 0 || time.Since(j.reported) > reportEvery {
 		w.report(j)
 	}
 }
@@ -210,6 +242,6 @@ func decode(data []byte, want protocol.CatalogEntry, nodes int) (*cached, error)
 	}
 	s := new(cached)
 	s.Set(arcs)
-	s.nodes = s.Nodes()
+	s.nodes, s.arcs, s.bytes = s.Nodes(), int64(s.Len()), int64(s.Len())*sweep.BytesPerArc
 	return s, nil
 }

@@ -17,7 +17,7 @@ var errPrices = errors.New("the prices do not fit the job")
 // Delta returns the message that turns base into next. With no base, or when nearly every dual has changed, it
 // holds all of next. The quotas and segments are left to the caller.
 func Delta(base, next *sweep.Prices) protocol.Prices {
-	full := protocol.Prices{Epoch: next.Epoch, Weight: next.Weight, Limit: next.Limit, Duals: next.Dual[1:], Toggled: next.Saturated}
+	full := protocol.Prices{Epoch: next.Epoch, Weight: next.Weight, Limit: next.Limit, Margin: next.Margin, Duals: next.Dual[1:], Toggled: next.Saturated}
 	if base == nil {
 		return full
 	}
@@ -37,10 +37,10 @@ func Delta(base, next *sweep.Prices) protocol.Prices {
 // Apply returns the prices that a message makes of base, which may be nil, in a network of so many nodes.
 func Apply(base *sweep.Prices, m *protocol.Prices, nodes int) (*sweep.Prices, error) {
 	perNode := max(m.PerTail, m.PerHead)
-	if perNode < 1 || perNode > int64(sweep.MostPerNode(nodes)) || !(m.Limit <= 0) {
+	if perNode < 1 || perNode > int64(sweep.MostPerNode(nodes)) || !(m.Limit <= 0 && m.Margin >= 0) {
 		return nil, errPrices
 	}
-	next := &sweep.Prices{Epoch: m.Epoch, Weight: m.Weight, Limit: m.Limit, PerNode: int(perNode)}
+	next := &sweep.Prices{Epoch: m.Epoch, Weight: m.Weight, Limit: m.Limit, Margin: m.Margin, PerNode: int(perNode)}
 	if m.Base == 0 {
 		if len(m.Duals) != nodes {
 			return nil, errPrices

@@ -1,4 +1,4 @@
-package pricing
+package pricing_test
 
 import (
 	"context"
@@ -8,6 +8,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/gainflow/gainflow/internal/cluster/pricing"
 	"github.com/gainflow/gainflow/pkg/network"
 	"github.com/gainflow/gainflow/pkg/solver"
 	"github.com/gainflow/gainflow/protocol"
@@ -61,10 +62,10 @@ func TestSlyWorkerCannotChangeTheAnswer(t *testing.T) {
 }
 
 func TestSilentWorkerIsRested(t *testing.T) {
-	credit, segment := func(p *patience) { p.credit = time.Second }, func(p *patience) { p.segment = time.Second / 2 }
+	credit, segment := func(p *pricing.Patience) { p.Credit = time.Second }, func(p *pricing.Patience) { p.Segment = time.Second / 2 }
 	faults := map[string]struct {
 		lose   func(*protocol.Message) bool
-		wait   func(*patience)
+		wait   func(*pricing.Patience)
 		reason string
 	}{
 		"no candidates": {func(m *protocol.Message) bool { return m.Candidates != nil }, credit, "was too slow"},
@@ -132,7 +133,9 @@ func TestGapInTheDualsIsMended(t *testing.T) {
 }
 
 func TestLostMessages(t *testing.T) {
-	r, net := newRig(t, 0, func(p *patience) { p.answer, p.segment, p.credit = time.Second/10, time.Second/2, time.Second/4 }), denseNetwork(t, 150)
+	r, net := newRig(t, 0, func(p *pricing.Patience) {
+		p.Answer, p.Segment, p.Credit = time.Second/10, time.Second/2, time.Second/4
+	}), denseNetwork(t, 150)
 	for seed, name := range []string{"lossy1", "lossy2", "lossy3"} {
 		random := rand.New(rand.NewPCG(uint64(seed), 1))
 		r.addFaultyWorker(name, func(m *protocol.Message) bool { return m.Hello != nil || random.IntN(8) > 0 })

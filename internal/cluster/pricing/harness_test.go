@@ -1,4 +1,4 @@
-package pricing
+package pricing_test
 
 import (
 	"context"
@@ -14,6 +14,7 @@ import (
 
 	"github.com/nats-io/nats.go"
 
+	"github.com/gainflow/gainflow/internal/cluster/pricing"
 	"github.com/gainflow/gainflow/internal/dense/gfn"
 	"github.com/gainflow/gainflow/internal/testing/natstest"
 	"github.com/gainflow/gainflow/pkg/client"
@@ -28,24 +29,25 @@ import (
 // rig is a Service and its workers on a real NATS server.
 type rig struct {
 	*testing.T
-	*Service
-	url string
+	*pricing.Service
+	url      string
+	patience pricing.Patience
 }
 
 // newRig waits for workers almost for ever, unless shorten says otherwise.
-func newRig(t *testing.T, maxPayload int32, shorten ...func(*patience)) *rig {
+func newRig(t *testing.T, maxPayload int32, shorten ...func(*pricing.Patience)) *rig {
 	t.Parallel()
 	const long = time.Minute
-	r, p := &rig{T: t, url: natstest.Start(t, maxPayload)}, patience{long, long, long, long, long, long}
+	r, p := &rig{T: t, url: natstest.Start(t, maxPayload)}, pricing.Patience{Heartbeat: long, AnyWorker: long, Answer: long, Segment: long, BriefSweep: long, Credit: long}
 	for _, change := range shorten {
 		change(&p)
 	}
-	r.Service = r.newService(p)
+	r.Service, r.patience = r.newService(p), p
 	return r
 }
 
-func (r *rig) newService(p patience) *Service {
-	s, err := New(natstest.Connect(r, r.url), Config{Dir: r.TempDir(), patience: p})
+func (r *rig) newService(p pricing.Patience) *pricing.Service {
+	s, err := pricing.New(natstest.Connect(r, r.url), pricing.Config{Dir: r.TempDir(), SharesCheck: true}.With(p))
 	if err != nil {
 		r.Fatal(err)
 	}
@@ -130,7 +132,7 @@ func denseNetwork(t *testing.T, side int) *network.Network {
 }
 
 // job stores a network in about 32 segments, for remote pricing.
-func (r *rig) job(net *network.Network) Job {
+func (r *rig) job(net *network.Network) pricing.Job {
 	path := filepath.Join(r.TempDir(), "problem")
 	out, err := os.Create(path)
 	if err != nil {
@@ -141,11 +143,11 @@ func (r *rig) job(net *network.Network) Job {
 	if err := errors.Join(w.AddArcs(&net.Arcs), w.Finish(net), out.Close()); err != nil {
 		r.Fatal(err)
 	}
-	return Job{ID: path, Attempt: 1, Problem: Problem{Path: path}, Pricing: client.RemotePricing, Options: solver.Options{Threads: 1}}
+	return pricing.Job{ID: path, Attempt: 1, Problem: pricing.Problem{Path: path}, Pricing: client.RemotePricing, Options: solver.Options{Threads: 1}}
 }
 
 // midway has the solve call do, and wait for it, once its first candidates have been pivoted in.
-func midway(job *Job, do func(*solver.Checkpoint)) {
+func midway(job *pricing.Job, do func(*solver.Checkpoint)) {
 	var once sync.Once
 	job.Options.CheckpointEvery = time.Nanosecond
 	job.Options.OnCheckpoint = func(c *solver.Checkpoint) {
@@ -155,8 +157,10 @@ func midway(job *Job, do func(*solver.Checkpoint)) {
 	}
 }
 
+type outcome struct{ *pricing.Result }
+
 // solve runs a job, and checks its answer against a solve with all arcs in memory.
-func (r *rig) solve(net *network.Network, job Job) *Result {
+func (r *rig) solve(net *network.Network, job pricing.Job) outcome {
 	r.Helper()
 	result, err := r.Solve(r.Context(), job)
 	if err != nil {
@@ -164,10 +168,10 @@ func (r *rig) solve(net *network.Network, job Job) *Result {
 	}
 	r.Cleanup(result.Close)
 	r.check(net, job, result.Solution)
-	return result
+	return outcome{result}
 }
 
-func (r *rig) check(net *network.Network, job Job, got *network.Solution) {
+func (r *rig) check(net *network.Network, job pricing.Job, got *network.Solution) {
 	want, err := solver.Solve(r.Context(), net, solver.Options{Relax: job.Options.Relax})
 	if err := errors.Join(err, verify.Solution(net, got)); err != nil {
 		r.Error(err)
@@ -176,7 +180,7 @@ func (r *rig) check(net *network.Network, job Job, got *network.Solution) {
 	}
 }
 
-func (result *Result) share(name string) client.WorkerShare {
+func (result outcome) share(name string) client.WorkerShare {
 	for _, s := range result.Report.Workers {
 		if strings.HasPrefix(s.ID, name+"-") {
 			return s
@@ -185,7 +189,7 @@ func (result *Result) share(name string) client.WorkerShare {
 	return client.WorkerShare{}
 }
 
-func (r *rig) wantReason(result *Result, text string) {
+func (r *rig) wantReason(result outcome, text string) {
 	r.Helper()
 	if !strings.Contains(result.Report.Reason, text) {
 		r.Errorf("the reason is %q, and should say %q", result.Report.Reason, text)

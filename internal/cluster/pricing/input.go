@@ -73,6 +73,9 @@ func (in *Input) Inspect(ctx context.Context) (Shape, error) {
 	m := in.Model
 	shape := Shape{Nodes: m.NumNodes(), Arcs: m.CountArcs(), Warnings: m.Warnings, Notes: m.Notes, Columns: m.Columns}
 	shape.Memory = wholeMemory(shape.Nodes, shape.Arcs)
+	if routes := m.Routes(); routes != nil {
+		shape.Memory = pool.RoutesMemory(routes)
+	}
 	if in.file == nil {
 		return shape, nil
 	}
@@ -129,6 +132,7 @@ func (in *Input) open(ctx context.Context, stored *os.File) error {
 	opts := p.Read
 	opts.Format, opts.MaxBytes = p.Format, p.MaxBytes
 	switch {
+	case opts.Metric != "": // points, which are few beside their routes
 	case gfn.Is(start) && cmp.Or(p.Format, format.GFN) == format.GFN:
 		in.handle = stored
 		return in.named(in.openGFN())
@@ -188,6 +192,27 @@ func (in *Input) spill(write func(io.Writer) error) (err error) {
 	return in.openGFN()
 }
 
+// store returns the arcs if they are in a file or are routes, and otherwise nil.
+func (in *Input) store(ctx context.Context) (store pool.Store, err error) {
+	if in.file != nil {
+		store = pool.OfFile(in.file)
+	} else if in.Model.Routes() != nil {
+		store, err = pool.For(ctx, in.Model.Network)
+	}
+	return store, err
+}
+
+// cargo returns what workers need, and first writes arcs that are only in memory to a file.
+func (in *Input) cargo() (*cargo, error) {
+	if routes := in.Model.Routes(); routes != nil {
+		return cargoOfRoutes(routes), nil
+	}
+	if err := in.segment(); err != nil {
+		return nil, err
+	}
+	return cargoOfFile(in.file)
+}
+
 // segment makes sure that the arcs are in a .gfn. Those of a small network are cut fine enough to share out.
 func (in *Input) segment() error {
 	const segments, fewestArcs = 64, 256
@@ -202,7 +227,7 @@ func (in *Input) segment() error {
 }
 
 // network returns the model's network, with its arcs in store if that is not nil.
-func (in *Input) network(store network.Store) *network.Network {
+func (in *Input) network(store pool.Store) *network.Network {
 	net := *in.Model.Network
 	if store != nil {
 		net.Arcs, net.Store = network.Arcs{}, store

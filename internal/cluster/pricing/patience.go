@@ -13,17 +13,17 @@ type patience struct {
 	answer time.Duration
 	// segment is how long a worker may go without getting any of the segments that it lacks.
 	segment time.Duration
-	// autoLoad is how long a job that only may use workers waits for them to load. They can join in later.
-	autoLoad time.Duration
-	// credit pays for a worker's lateness, so that neither one long silence nor many short ones can hold a job up
-	// by more. A worker that has spent it is rested, and comes back with a third of it.
+	// briefSweep is how long a sweep here must take for a job that asks for workers to start without them.
+	briefSweep time.Duration
+	// credit pays for a worker's lateness, so that neither one long silence nor many short ones can hold up a job
+	// that waits by more. A worker that has spent it is rested, and comes back with a third of it.
 	credit time.Duration
 }
 
 func usualPatience() patience {
 	return patience{
 		heartbeat: 2 * time.Second, anyWorker: 1500 * time.Millisecond, answer: 500 * time.Millisecond,
-		segment: 2 * time.Second, autoLoad: 500 * time.Millisecond, credit: 1500 * time.Millisecond,
+		segment: 2 * time.Second, briefSweep: 50 * time.Millisecond, credit: 1500 * time.Millisecond,
 	}
 }
 

@@ -3,8 +3,6 @@ package pricing
 import (
 	"cmp"
 	"slices"
-
-	"github.com/gainflow/gainflow/internal/dense/gfn"
 )
 
 // alike is the factor within which speeds count as equal. Measurements are noisy, and moving a segment costs as
@@ -59,17 +57,17 @@ func targets(arcs int, bidders []bidder) []float64 {
 	return out
 }
 
-// plan returns each bidder's lease. It moves as few segments as it can: a bidder keeps those that it has, up to
+// plan returns each bidder's lease of the segments with these sizes. It moves as few segments as it can: a bidder keeps those that it has, up to
 // slack times its fair share. A segment that nobody has room for is in no lease.
-func plan(file *gfn.File, bidders []bidder, slack float64) [][]int {
-	target, load := targets(file.NumArcs, bidders), make([]int64, len(bidders))
-	leases, given := make([][]int, len(bidders)), make([]bool, len(file.Segments))
-	fits := func(w, i int) bool { return !given[i] && load[w]+int64(file.Segments[i].Arcs) <= bidders[w].room }
+func plan(sizes []int, bidders []bidder, slack float64) [][]int {
+	target, load := targets(sum(sizes), bidders), make([]int64, len(bidders))
+	leases, given := make([][]int, len(bidders)), make([]bool, len(sizes))
+	fits := func(w, i int) bool { return i < len(sizes) && !given[i] && load[w]+int64(sizes[i]) <= bidders[w].room }
 	give := func(w, i int) {
-		given[i], load[w], leases[w] = true, load[w]+int64(file.Segments[i].Arcs), append(leases[w], i)
+		given[i], load[w], leases[w] = true, load[w]+int64(sizes[i]), append(leases[w], i)
 	}
 	keep := func(w, i int) {
-		if fits(w, i) && float64(load[w]+int64(file.Segments[i].Arcs/2)) <= slack*target[w] {
+		if fits(w, i) && float64(load[w]+int64(sizes[i]/2)) <= slack*target[w] {
 			give(w, i)
 		}
 	}
@@ -80,7 +78,7 @@ func plan(file *gfn.File, bidders []bidder, slack float64) [][]int {
 			}
 		}
 	}
-	for i := range file.Segments {
+	for i := range sizes {
 		if w := neediest(target, load, func(w int) bool { return bidders[w].ready[i] }); w >= 0 {
 			keep(w, i)
 		}
@@ -90,7 +88,7 @@ func plan(file *gfn.File, bidders []bidder, slack float64) [][]int {
 			keep(w, i)
 		}
 	}
-	for i := range file.Segments {
+	for i := range sizes {
 		if w := neediest(target, load, func(w int) bool { return fits(w, i) }); w >= 0 {
 			give(w, i)
 		}
@@ -113,18 +111,29 @@ func neediest(target []float64, load []int64, may func(w int) bool) int {
 }
 
 // lopsided reports whether any bidder's lease is so far past its fair share that moving segments will pay.
-func lopsided(file *gfn.File, bidders []bidder) bool {
-	for w, target := range targets(file.NumArcs, bidders) {
-		if lease := bidders[w].lease; len(lease) > 0 && float64(countArcs(file, lease)-file.Segments[lease[0]].Arcs/2) > alike*target {
+func lopsided(sizes []int, bidders []bidder) bool {
+	leased := 0
+	for _, b := range bidders {
+		leased += countArcs(sizes, b.lease)
+	}
+	for w, target := range targets(leased, bidders) {
+		if lease := bidders[w].lease; len(lease) > 0 && float64(countArcs(sizes, lease)-sizes[lease[0]]/2) > alike*target {
 			return true
 		}
 	}
 	return false
 }
 
-func countArcs(file *gfn.File, segments []int) (arcs int) {
+func countArcs(sizes []int, segments []int) (arcs int) {
 	for _, i := range segments {
-		arcs += file.Segments[i].Arcs
+		arcs += sizes[i]
+	}
+	return arcs
+}
+
+func sum(sizes []int) (arcs int) {
+	for _, size := range sizes {
+		arcs += size
 	}
 	return arcs
 }

@@ -3,13 +3,11 @@ package pricing
 import (
 	"slices"
 	"testing"
-
-	"github.com/gainflow/gainflow/internal/dense/gfn"
 )
 
 func TestPlan(t *testing.T) {
 	const segments, plenty = 120, 1 << 40
-	file := &gfn.File{NumArcs: 10 * segments, Segments: slices.Repeat([]gfn.Segment{{Arcs: 10}}, segments)}
+	file := slices.Repeat([]int{10}, segments)
 	bid := func(threads, speed float64, room int64, from, to int) bidder {
 		b := bidder{threads: threads, speed: speed, room: room, ready: make([]bool, segments)}
 		for i := from; i < to; i++ {

@@ -1,6 +1,6 @@
 //go:build unix
 
-package pricing
+package pricing_test
 
 import (
 	"encoding/json"
@@ -11,6 +11,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/gainflow/gainflow/internal/cluster/pricing"
 	"github.com/gainflow/gainflow/internal/testing/testenv"
 	"github.com/gainflow/gainflow/pkg/client"
 	"github.com/gainflow/gainflow/pkg/solver"
@@ -20,7 +21,7 @@ func TestLastWorkerProcessIsLost(t *testing.T) {
 	binary := testenv.Binary(t)
 	for _, signal := range []syscall.Signal{syscall.SIGKILL, syscall.SIGSTOP, syscall.SIGTERM} {
 		t.Run(signal.String(), func(t *testing.T) {
-			r, net := newRig(t, 0, func(p *patience) { p.heartbeat = 3 * time.Second }), denseNetwork(t, 150)
+			r, net := newRig(t, 0, func(p *pricing.Patience) { p.Heartbeat = 3 * time.Second }), denseNetwork(t, 150)
 			discovery := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
 				w.Header().Set("Content-Type", "application/json")
 				_ = json.NewEncoder(w).Encode(client.Discovery{Cluster: "test", NATS: []string{r.url}}) // the worker may be dead

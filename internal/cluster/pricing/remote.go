@@ -4,13 +4,15 @@ import (
 	"context"
 	"fmt"
 	"log/slog"
+	"maps"
 	"slices"
 	"sync"
 	"time"
 
-	"github.com/gainflow/gainflow/internal/dense/gfn"
+	"github.com/gainflow/gainflow/internal/cluster/link"
 	"github.com/gainflow/gainflow/internal/dense/pool"
 	"github.com/gainflow/gainflow/internal/dense/sweep"
+	"github.com/gainflow/gainflow/pkg/client"
 	"github.com/gainflow/gainflow/protocol"
 )
 
@@ -21,57 +23,56 @@ const (
 	cachedSlack = 2
 )
 
-// remote is the pool.Source of one attempt at a job. It leases the segments to workers, and prices those that no
-// worker has ready.
+// remote is the pool.Source and the pool.Sifter of one attempt at a job. It leases the segments to workers, and prices
+// beside them.
 type remote struct {
 	service  *Service
 	patience patience
 	job      protocol.Job
-	file     *gfn.File
-	offer    *protocol.Offer
-	log      *slog.Logger
-	// loadTime is the longest that the first sweep waits for the workers to get their segments.
-	loadTime time.Duration
+	cargo    *cargo
+	local    *pool.Local
+	// firsts has each segment's first arc, and then the number of arcs.
+	firsts []int
+	log    *slog.Logger
+	// A thrifty job sends its cargo only where that pays. A patient one has asked for workers, and is so small that it
+	// would be over before they had begun. So it waits for them, and prices only what they do not have.
+	thrifty, patient bool
 
-	// Each of these wakes one goroutine: tend, serve, and the one in Sweep.
+	// Each of these wakes one goroutine: tend, serve, and one in a round.
 	rollChanged, fetched, changed chan struct{}
 	stop                          context.CancelFunc
 	tending                       sync.WaitGroup
 
 	// Only Sweep uses these.
-	local *pool.Local
-	best  sweep.Best
-	// byTail and byHead say whether the file keeps a node's arcs out, or in, together.
-	byTail, byHead bool
-	// wasUneven says that the leases did not suit the workers' speeds at the last sweep.
-	wasUneven bool
+	best    sweep.Best
+	awaited bool
 
 	mu     sync.Mutex
 	shares []*share // in the order in which they came
 	// planned is set once there has been a plan, and stale when the next is due.
 	planned, stale bool
-	epoch          int64
-	pricedHere     int64
+	// wasUneven says that the leases did not suit the workers' speeds at the last sweep.
+	wasUneven bool
+	// thrift says why the plan leaves workers out, and unsuited counts those that cannot price the job.
+	thrift   string
+	unsuited int
+	// epoch counts the rounds, and sweeps those that were not checks.
+	epoch, sweeps                         int64
+	pricedHere, checkedHere, checkedThere int64
+	timeHere                              time.Duration
 }
 
 // newRemote starts looking for workers. The caller closes it.
-func (s *Service) newRemote(job protocol.Job, file *gfn.File, threads int, loadTime time.Duration) (*remote, error) {
+func (s *Service) newRemote(asked Job, c *cargo, local *pool.Local) (*remote, error) {
+	job := protocol.Job{ID: asked.ID, Attempt: int64(asked.Attempt)}
 	r := &remote{
-		service: s, patience: s.patience, job: job, file: file, offer: &protocol.Offer{Nodes: int64(file.NumNodes)},
-		loadTime: loadTime,
-		log:      s.log.With("job", job.ID, "attempt", job.Attempt), local: pool.NewLocal(file, threads),
+		service: s, patience: s.patience, job: job, cargo: c, local: local, firsts: []int{0},
+		log: s.log.With("job", job.ID, "attempt", job.Attempt), thrifty: asked.Pricing != client.RemotePricing,
 		rollChanged: make(chan struct{}, 1), fetched: make(chan struct{}, 1), changed: make(chan struct{}, 1),
 	}
-	for _, segment := range file.Segments {
-		entry := protocol.CatalogEntry{Arcs: uint32(segment.Arcs), Bytes: uint32(segment.Size), Hash: segment.Hash}
-		r.offer.Catalog = append(r.offer.Catalog, entry)
-	}
-	if len(file.Segments) > 0 {
-		arcs, err := file.ReadSegment(len(file.Segments)/2, new(gfn.Buffer))
-		if err != nil {
-			return nil, err
-		}
-		r.byTail, r.byHead = comeInRuns(arcs.Tail), comeInRuns(arcs.Head)
+	r.patient = !r.thrifty && float64(c.arcs)*c.costHere() < s.patience.briefSweep.Seconds()
+	for i, arcs := range local.Sizes {
+		r.firsts = append(r.firsts, r.firsts[i]+arcs)
 	}
 	s.mu.Lock()
 	taken := s.jobs[job] != nil
@@ -89,8 +90,6 @@ func (s *Service) newRemote(job protocol.Job, file *gfn.File, threads int, loadT
 	go r.serve(ctx) // close does not wait for it, since a send can block for as long as NATS does
 	return r, nil
 }
-
-func comeInRuns(ends []int32) bool { return 2*len(slices.Compact(ends)) <= len(ends) }
 
 func (r *remote) close() {
 	r.stop()
@@ -134,11 +133,16 @@ func (r *remote) find(id string) *share {
 // renew follows the roll of live workers, and repeats the offers and leases, which mends the loss of any message.
 func (r *remote) renew() {
 	roll := r.service.roll()
+	present := len(roll)
+	if maps.DeleteFunc(roll, func(_ string, p presence) bool { return !r.cargo.suits(p.Hello) }); len(roll) > 0 {
+		r.cargo.offer() // outside the lock
+	}
 	r.mu.Lock()
 	defer r.mu.Unlock()
+	r.unsuited = max(r.unsuited, present-len(roll))
 	for id := range roll {
 		if r.find(id) == nil && len(r.shares) < 2*maxWorkers {
-			ready := make([]bool, len(r.file.Segments))
+			ready := make([]bool, len(r.local.Sizes))
 			r.shares = append(r.shares, &share{id: id, credit: r.patience.credit, rest: firstRest, ready: ready})
 		}
 	}
@@ -151,7 +155,7 @@ func (r *remote) renew() {
 		if s.live = live; !live || s.barred {
 			continue
 		}
-		s.hello = hello
+		s.hello, s.vouches = hello.Hello, hello.vouches
 		switch {
 		case !s.restUntil.IsZero() && time.Now().After(s.restUntil):
 			s.restUntil, s.answered = time.Time{}, false
@@ -162,7 +166,7 @@ func (r *remote) renew() {
 			r.send(s, protocol.Message{Lease: &protocol.Lease{Segments: s.lease}})
 		} else if time.Since(s.offered) > 2*r.patience.answer {
 			s.offered, s.base = time.Now(), nil
-			r.send(s, protocol.Message{Offer: r.offer})
+			r.send(s, protocol.Message{Offer: r.cargo.offer()})
 		}
 	}
 	r.replan()
@@ -216,13 +220,23 @@ func (r *remote) replan() {
 	if !r.planned && !slices.ContainsFunc(bidders, func(b bidder) bool { return !slices.Contains(b.ready, true) }) {
 		slack = cachedSlack
 	}
-	for w, lease := range plan(r.file, bidders, slack) {
+	sizes := r.local.Sizes
+	if r.thrifty {
+		p := r.cargo.forecast(r.local.Threads, bidders)
+		for w := range bidders {
+			if !p.used[w] {
+				bidders[w].room = 0
+			}
+		}
+		sizes, r.thrift = sizes[:int(p.share*float64(len(sizes)))], p.why
+	}
+	for w, lease := range plan(sizes, bidders, slack) {
 		s := active[w]
 		if !slices.Equal(lease, s.lease) {
 			s.setLease(lease)
 			r.send(s, protocol.Message{Lease: &protocol.Lease{Segments: lease}})
 		}
-		s.mostArcs = max(s.mostArcs, int64(countArcs(r.file, lease)))
+		s.mostArcs = max(s.mostArcs, int64(countArcs(sizes, lease)))
 	}
 	r.planned, r.stale = r.planned || len(active) > 0, false
 }
@@ -233,7 +247,7 @@ func (r *remote) awaitsAnswers() bool {
 		slices.ContainsFunc(r.shares, func(s *share) bool { return s.live && !s.answered && time.Since(s.offered) < r.patience.answer })
 }
 
-func (r *remote) handle(m *protocol.Received) {
+func (r *remote) handle(m *protocol.Received, vouched bool) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	s := r.find(m.From)
@@ -246,13 +260,16 @@ func (r *remote) handle(m *protocol.Received) {
 		s.answered, s.offered, s.lease, s.lacking, r.stale = false, time.Time{}, nil, 0, true
 	case m.Holding != nil:
 		// Room changes as the worker's other jobs come and go.
-		r.stale = r.stale || !s.answered || (m.Holding.Room != s.room && min(m.Holding.Room, s.room) < int64(r.file.NumArcs))
+		r.stale = r.stale || !s.answered || (m.Holding.Room != s.room && min(m.Holding.Room, s.room) < int64(r.cargo.arcs))
 		s.setHolding(m.Holding)
+	case m.Fetch != nil && r.cargo.routes != nil:
+		s.queueBlocks(m.Fetch.Segments, link.CountBlocks(r.cargo.bytes))
+		signal(r.fetched)
 	case m.Fetch != nil:
 		s.queue(m.Fetch.Segments)
 		signal(r.fetched)
 	case m.Candidates != nil:
-		r.hear(s, m.Candidates)
+		r.hear(s, m.Candidates, vouched)
 	}
 	r.replan()
 	signal(r.changed)
@@ -271,7 +288,7 @@ func (r *remote) serve(ctx context.Context) {
 			continue
 		}
 		var err error
-		if data, err = r.file.SegmentBytes(i, data); err != nil {
+		if data, err = r.cargo.piece(i, data); err != nil {
 			continue // the segment falls to Sweep, which reports what is wrong with it
 		}
 		m := &protocol.Message{Job: r.job, Segment: &protocol.Segment{Index: int64(i), Data: data}}

@@ -1,13 +1,16 @@
 // Package pricing runs a coordinator's solves, and has workers price their arcs where that helps.
 //
-// Workers are never trusted with correctness. A segment whose worker is lost, slow or wrong goes to another or is
-// priced here, every candidate is looked up in the coordinator's own file, and the final proof is checked here.
+// A pricing worker is never trusted with correctness. A segment whose worker is lost, slow or wrong goes to another or
+// is priced here, and every candidate is looked up in the coordinator's own copy. The final proof is checked here, with
+// help only from workers that are trusted to solve whole jobs.
 package pricing
 
 import (
 	"cmp"
 	"crypto/rand"
+	"errors"
 	"log/slog"
+	"maps"
 	"slices"
 	"strings"
 	"sync"
@@ -34,6 +37,8 @@ type Config struct {
 	// Dir is an existing directory for scratch files, which several Services may share. It defaults to the system's.
 	Dir string
 	Log *slog.Logger
+	// SharesCheck says that only workers that are trusted to solve can publish on protocol.VouchedPublish.
+	SharesCheck bool
 
 	patience patience
 }
@@ -60,6 +65,9 @@ type Service struct {
 type presence struct {
 	protocol.Hello
 	at time.Time
+	// vouches is true once a heartbeat has come on a subject that only a trusted worker may use. An impostor's
+	// heartbeats under the same id can do no more than stall a check: its answers are not heard.
+	vouches bool
 }
 
 type letter struct {
@@ -78,7 +86,10 @@ func New(conn *nats.Conn, cfg Config) (*Service, error) {
 		workers: map[string]presence{}, jobs: map[protocol.Job]*remote{},
 	}
 	s.link = link.New(conn, id, s.log)
-	if err := s.link.Listen(s.handle, protocol.ToCoordinator(id), protocol.AllCoordinators); err != nil {
+	err := errors.Join(
+		s.link.Listen(func(m *protocol.Received) { s.handle(m, false) }, protocol.ToCoordinator(id), protocol.AllCoordinators),
+		s.link.Listen(func(m *protocol.Received) { s.handle(m, cfg.SharesCheck) }, protocol.VouchedTo(id), protocol.VouchedToAll))
+	if err != nil {
 		s.link.Close()
 		return nil, err
 	}
@@ -120,20 +131,20 @@ func (s *Service) deliver() {
 	}
 }
 
-func (s *Service) handle(m *protocol.Received) {
+func (s *Service) handle(m *protocol.Received, vouched bool) {
 	if m.Hello != nil {
-		s.greet(m.From, *m.Hello)
+		s.greet(m.From, *m.Hello, vouched)
 		return
 	}
 	s.mu.Lock()
 	r := s.jobs[m.Job]
 	s.mu.Unlock()
 	if r != nil {
-		r.handle(m)
+		r.handle(m, vouched)
 	}
 }
 
-func (s *Service) greet(id string, hello protocol.Hello) {
+func (s *Service) greet(id string, hello protocol.Hello, vouched bool) {
 	hello.Host = strings.ToValidUTF8(hello.Host[:min(len(hello.Host), maxHostName)], "?")
 	hello.Threads = min(max(hello.Threads, 1), maxThreads)
 	if !(hello.Speed >= 1 && hello.Speed < 1e15) {
@@ -141,7 +152,7 @@ func (s *Service) greet(id string, hello protocol.Hello) {
 	}
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	_, known := s.workers[id]
+	last, known := s.workers[id]
 	if !known {
 		s.forgetSilent()
 	}
@@ -149,10 +160,11 @@ func (s *Service) greet(id string, hello protocol.Hello) {
 	case hello.Leaving:
 		delete(s.workers, id)
 	case known:
-		s.workers[id] = presence{hello, time.Now()}
-		return
+		if s.workers[id] = (presence{hello, time.Now(), last.vouches || vouched}); last.vouches || !vouched {
+			return
+		}
 	case len(s.workers) < maxWorkers:
-		s.workers[id] = presence{hello, time.Now()}
+		s.workers[id] = presence{hello, time.Now(), vouched}
 	}
 	for _, r := range s.jobs {
 		signal(r.rollChanged)
@@ -175,15 +187,11 @@ func signal(c chan struct{}) {
 }
 
 // roll returns the live workers.
-func (s *Service) roll() map[string]protocol.Hello {
+func (s *Service) roll() map[string]presence {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	s.forgetSilent()
-	roll := make(map[string]protocol.Hello, len(s.workers))
-	for id, p := range s.workers {
-		roll[id] = p.Hello
-	}
-	return roll
+	return maps.Clone(s.workers)
 }
 
 // Workers returns the live workers in the order of their ids.

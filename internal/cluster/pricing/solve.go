@@ -10,6 +10,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/gainflow/gainflow/internal/dense/cloud"
 	"github.com/gainflow/gainflow/internal/dense/pool"
 	"github.com/gainflow/gainflow/internal/dense/sweep"
 	"github.com/gainflow/gainflow/internal/engine/simplex"
@@ -22,9 +23,7 @@ import (
 const (
 	// worthSharing is the fewest arcs whose sweep takes many times longer than a round trip to the workers.
 	worthSharing = 3_000_000
-	// slowestLoad is the rate, in bytes a second, below which a job that asks for workers starts without them.
-	slowestLoad = 10 << 20
-	reportEvery = time.Second
+	reportEvery  = time.Second
 )
 
 // Job is one attempt at a job.
@@ -83,17 +82,23 @@ func (s *Service) solve(ctx context.Context, job Job, result *Result) error {
 func (s *Service) choose(ctx context.Context, job Job, in *Input) (shared bool, reason string) {
 	nodes, arcs := in.Model.NumNodes(), in.Model.CountArcs()
 	density := fmt.Sprintf("%d arcs, %.1f per node", arcs, float64(arcs)/float64(max(nodes, 1)))
-	dense := pool.Dense(nodes, arcs)
+	dense, routes := pool.Dense(nodes, arcs), in.Model.Routes()
 	switch {
 	case job.Pricing == client.LocalPricing:
 		return false, "local pricing was asked for"
 	case nodes > protocol.MaxNodes:
 		return false, fmt.Sprintf("workers price networks of at most %d nodes, and this has %d", protocol.MaxNodes, nodes)
+	case routes != nil && arcs == 0:
+		return false, "there are no routes"
 	case job.Pricing == client.RemotePricing && !s.awaitWorker(ctx) && !dense:
 		return false, "remote pricing was asked for, but no worker is connected"
 	case job.Pricing == client.RemotePricing:
 		return true, "remote pricing was asked for"
-	case arcs < pool.DenseDegree*nodes:
+	case routes != nil && cloud.Spatial(routes):
+		return false, "the points have so few dimensions that a tree skips nearly all routes, which leaves workers too little to do"
+	case routes != nil && arcs >= worthSharing:
+		return true, fmt.Sprintf("%d routes in %d dimensions make pricing most of the work", arcs, routes.Dimensions)
+	case routes == nil && arcs < pool.DenseDegree*nodes:
 		return false, "the network is sparse (" + density + "), so workers would slow it down"
 	case arcs < worthSharing:
 		return false, "the network is too small (" + density + ") to repay sending it to workers"
@@ -127,7 +132,7 @@ func logSweep(log *slog.Logger, prices *sweep.Prices) func() {
 
 // alone is the pool.Source of a dense job that uses no workers.
 type alone struct {
-	*pool.Local
+	pool.Source
 	log    *slog.Logger
 	sweeps *int64
 }
@@ -136,7 +141,7 @@ type alone struct {
 func (a alone) Sweep(ctx context.Context, prices *sweep.Prices) ([]pool.Candidate, error) {
 	defer logSweep(a.log, prices)()
 	*a.sweeps++
-	return a.Local.Sweep(ctx, prices)
+	return a.Source.Sweep(ctx, prices)
 }
 
 // threads returns how many threads sweep here for a solve.
@@ -144,31 +149,30 @@ func threads(opts solver.Options) int {
 	return pool.Threads(simplex.Config{Engine: simplex.Engine(opts.Engine), Threads: cmp.Or(opts.Threads, runtime.GOMAXPROCS(0))})
 }
 
-func (s *Service) solveHere(ctx context.Context, job Job, result *Result) (err error) {
-	var store network.Store
-	if file := result.file; file != nil {
-		if store = file; pool.OfFile(file).Suits() {
-			log := s.log.With("job", job.ID, "attempt", job.Attempt)
-			store = pool.PricedBy(pool.OfFile(file), alone{pool.NewLocal(file, threads(job.Options)), log, &result.Report.Sweeps})
-		}
+func (s *Service) solveHere(ctx context.Context, job Job, result *Result) error {
+	store, err := result.store(ctx)
+	if err != nil {
+		return result.named(err)
+	}
+	if store != nil && store.Suits() {
+		log := s.log.With("job", job.ID, "attempt", job.Attempt)
+		store = pool.PricedBy(store, alone{pool.NewLocal(store, threads(job.Options)), log, &result.Report.Sweeps})
 	}
 	result.Solution, err = solver.Solve(ctx, result.network(store), job.Options)
 	return result.named(err)
 }
 
 func (s *Service) solveShared(ctx context.Context, job Job, result *Result, reason string) error {
-	if err := result.segment(); err != nil {
+	c, err := result.cargo()
+	if err != nil {
 		return result.named(err)
 	}
-	file, opts, loadTime := result.file, job.Options, s.patience.autoLoad
-	if job.Pricing == client.RemotePricing {
-		bytes := 0
-		for _, segment := range file.Segments {
-			bytes += segment.Size
-		}
-		loadTime = s.patience.segment + time.Duration(1+bytes/slowestLoad)*time.Second
+	store, err := result.store(ctx)
+	if err != nil {
+		return result.named(err)
 	}
-	r, err := s.newRemote(protocol.Job{ID: job.ID, Attempt: int64(job.Attempt)}, file, threads(opts), loadTime)
+	opts := job.Options
+	r, err := s.newRemote(job, c, pool.NewLocal(store, threads(opts)))
 	if err != nil {
 		return result.named(err)
 	}
@@ -184,7 +188,7 @@ func (s *Service) solveShared(ctx context.Context, job Job, result *Result, reas
 			reported = time.Now()
 		}
 	}
-	result.Solution, err = solver.Solve(ctx, result.network(pool.PricedBy(pool.OfFile(file), r)), opts)
+	result.Solution, err = solver.Solve(ctx, result.network(pool.PricedBy(store, r)), opts)
 	result.Report = r.report(reason, true)
 	return result.named(err)
 }
@@ -194,7 +198,7 @@ func (r *remote) report(reason string, over bool) client.PricingReport {
 	const mostRemarks = 5
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	report := client.PricingReport{Mode: client.RemotePricing, Sweeps: r.epoch}
+	report := client.PricingReport{Mode: client.RemotePricing, Sweeps: r.sweeps}
 	var remarks []string
 	var priced int64
 	for _, s := range r.shares {
@@ -205,14 +209,25 @@ func (r *remote) report(reason string, over bool) client.PricingReport {
 	}
 	slices.SortFunc(report.Workers, func(a, b client.WorkerShare) int { return cmp.Compare(a.ID, b.ID) })
 	switch {
+	case len(r.shares) == 0 && r.unsuited > 0:
+		report.Mode, reason = client.LocalPricing, reason+", but the workers are of a release that prices only stored arcs"
 	case len(r.shares) == 0:
 		report.Mode, reason = client.LocalPricing, reason+", but no worker is connected"
 	case priced == 0 && !slices.ContainsFunc(r.shares, func(s *share) bool { return !s.answered || s.room > 0 }):
 		report.Mode, reason = client.LocalPricing, reason+", but no worker has memory to spare"
+	case priced == 0 && r.thrift != "" && r.leased() == 0:
+		report.Mode, reason = client.LocalPricing, reason+", but "+r.thrift
 	case priced == 0 && over:
 		report.Mode, reason = client.LocalPricing, reason+", but no worker priced anything before the solve ended"
 	case r.pricedHere > 0:
 		reason += fmt.Sprintf("; the coordinator did %.0f%% of the pricing", 100*float64(r.pricedHere)/float64(r.pricedHere+priced))
+	}
+	if r.checkedThere > 0 {
+		reason += fmt.Sprintf("; workers that are trusted to solve did %.0f%% of the check",
+			100*float64(r.checkedThere)/float64(r.checkedHere+r.checkedThere))
+	}
+	if r.thrift != "" && report.Mode == client.RemotePricing {
+		reason += "; " + r.thrift
 	}
 	report.Reason = strings.Join(append([]string{reason}, remarks...), "; ")
 	return report

@@ -1,4 +1,4 @@
-package pricing
+package pricing_test
 
 import (
 	"errors"
@@ -13,6 +13,7 @@ import (
 
 	"go.uber.org/goleak"
 
+	"github.com/gainflow/gainflow/internal/cluster/pricing"
 	"github.com/gainflow/gainflow/internal/dense/gfn"
 	"github.com/gainflow/gainflow/internal/dense/sweep"
 	"github.com/gainflow/gainflow/internal/testing/randnet"
@@ -81,7 +82,7 @@ func TestWaterModel(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	sol := r.solve(m.Network, Job{ID: "calvin", Problem: Problem{Path: path}, Pricing: client.RemotePricing}).Solution
+	sol := r.solve(m.Network, pricing.Job{ID: "calvin", Problem: pricing.Problem{Path: path}, Pricing: client.RemotePricing}).Solution
 	if math.Abs(sol.Objective+197450129.2) > 0.1 || sol.Stats.RemotePivots == 0 {
 		t.Errorf("%v with %d remote pivots", sol.Objective, sol.Stats.RemotePivots)
 	}
@@ -136,16 +137,16 @@ func TestJobsShareAWorkersMemory(t *testing.T) {
 }
 
 func TestReasons(t *testing.T) {
-	r, small := newRig(t, 0, func(p *patience) { p.anyWorker = time.Millisecond }), denseNetwork(t, 20)
+	r, small := newRig(t, 0, func(p *pricing.Patience) { p.AnyWorker = time.Millisecond }), denseNetwork(t, 20)
 	job := r.job(small)
-	for pricing, reason := range map[client.Pricing]string{
+	for asked, reason := range map[client.Pricing]string{
 		client.LocalPricing: "local pricing was asked for", client.AutoPricing: "sparse", client.RemotePricing: "no worker is connected",
 	} {
 		var told client.PricingReport
-		job.Pricing, job.OnReport = pricing, func(report client.PricingReport) { told = report }
+		job.Pricing, job.OnReport = asked, func(report client.PricingReport) { told = report }
 		result := r.solve(small, job)
 		if r.wantReason(result, reason); result.Report.Mode != client.LocalPricing || told.Reason != result.Report.Reason {
-			t.Errorf("%s: %+v, and told %+v", pricing, result.Report, told)
+			t.Errorf("%s: %+v, and told %+v", asked, result.Report, told)
 		}
 	}
 }
@@ -160,22 +161,22 @@ func TestDenseTextFileUsesWorkersUnasked(t *testing.T) {
 	if _, err := format.WriteNetworkFile(path, &format.Model{Network: net}, ""); err != nil {
 		t.Fatal(err)
 	}
-	shape, err := Inspect(t.Context(), Problem{Path: path, Scratch: t.TempDir()})
+	shape, err := pricing.Inspect(t.Context(), pricing.Problem{Path: path, Scratch: t.TempDir()})
 	if err != nil || shape.Arcs != net.NumArcs() || shape.Memory >= shape.MemoryFor(solver.Options{Relax: true}) {
 		t.Fatalf("%+v, %v", shape, err)
 	}
-	result := r.solve(net, Job{ID: "text", Problem: Problem{Path: path}, Pricing: client.AutoPricing})
+	result := r.solve(net, pricing.Job{ID: "text", Problem: pricing.Problem{Path: path}, Pricing: client.AutoPricing})
 	if r.wantReason(result, "dense"); result.Model.NumArcs() > 0 || result.Model.CountArcs() != net.NumArcs() || result.share("a").Arcs == 0 {
 		t.Errorf("%d arcs in memory; %+v", result.Model.NumArcs(), result.Report)
 	}
 }
 
 func TestBadFilesAreNamed(t *testing.T) {
-	r := newRig(t, 0, func(p *patience) { p.segment = time.Second / 10 })
+	r := newRig(t, 0, func(p *pricing.Patience) { p.Segment = time.Second / 10 })
 	r.addWorker("a")
 	job := r.job(denseNetwork(t, 50))
 	job.Problem.FileName = "plan.gfn"
-	if _, err := Inspect(t.Context(), Problem{Path: job.Problem.Path, MaxBytes: 1000}); !errors.Is(err, format.ErrTooLarge) {
+	if _, err := pricing.Inspect(t.Context(), pricing.Problem{Path: job.Problem.Path, MaxBytes: 1000}); !errors.Is(err, format.ErrTooLarge) {
 		t.Errorf("past the limit: %v", err)
 	}
 	data, err := os.ReadFile(job.Problem.Path)
@@ -186,7 +187,7 @@ func TestBadFilesAreNamed(t *testing.T) {
 	if err := os.WriteFile(job.Problem.Path, data, 0o600); err != nil {
 		t.Fatal(err)
 	}
-	_, inspectErr := Inspect(t.Context(), job.Problem)
+	_, inspectErr := pricing.Inspect(t.Context(), job.Problem)
 	_, solveErr := r.Solve(t.Context(), job)
 	for _, err := range []error{inspectErr, solveErr} {
 		if !errors.Is(err, gfn.ErrDamaged) || !strings.HasPrefix(err.Error(), "plan.gfn: ") {

@@ -2,39 +2,21 @@ package pricing
 
 import (
 	"context"
+	"math"
 	"math/rand/v2"
 	"slices"
 	"time"
 
-	"github.com/gainflow/gainflow/internal/cluster/link"
 	"github.com/gainflow/gainflow/internal/dense/pool"
 	"github.com/gainflow/gainflow/internal/dense/sweep"
 	"github.com/gainflow/gainflow/protocol"
 )
 
-// shortestMeasure is the time below which a sweep says nothing of a worker's speed.
-const shortestMeasure = 50 * time.Millisecond
-
-// ask is one worker's part in one sweep.
-type ask struct {
-	share     *share
-	prices    *sweep.Prices
-	order     protocol.Prices
-	arcs      int
-	sent      time.Time
-	allowance time.Duration
-	// audit is the best candidate of one of the segments, found here. Its Score is 0 if there is none.
-	audit sweep.Candidate
-
-	reply *protocol.Candidates
-	took  time.Duration
-}
-
 // Sweep implements pool.Source.
 func (r *remote) Sweep(ctx context.Context, prices *sweep.Prices) ([]pool.Candidate, error) {
-	if r.loadTime > 0 {
+	if r.patient && !r.awaited {
 		r.awaitSegments(ctx)
-		r.loadTime = 0
+		r.awaited = true
 	}
 	defer logSweep(r.log, prices)()
 	for {
@@ -45,8 +27,9 @@ func (r *remote) Sweep(ctx context.Context, prices *sweep.Prices) ([]pool.Candid
 	}
 }
 
+// awaitSegments gives the workers of a small job the time to take part in it.
 func (r *remote) awaitSegments(ctx context.Context) {
-	ctx, cancel := context.WithTimeout(ctx, r.loadTime)
+	ctx, cancel := context.WithTimeout(ctx, r.patience.segment+time.Second)
 	defer cancel()
 	for ctx.Err() == nil {
 		r.mu.Lock()
@@ -75,31 +58,13 @@ func (r *remote) pause(ctx context.Context, longest time.Duration) {
 // sweepOnce merges the workers' candidates by their claims, and looks up only the winners. If one of those is
 // false it may have crowded out others, so its worker is barred and the sweep must be repeated.
 func (r *remote) sweepOnce(ctx context.Context, prices sweep.Prices) (found []pool.Candidate, honest bool, err error) {
-	asks, here := r.dispatch(&prices)
+	t := r.newRound(&prices, false)
 	r.best.Reset(&prices)
-	if err := r.priceHere(ctx, here); err != nil {
+	pricer := r.local.At(&prices)
+	t.price = func(part int) error { return pricer.Price(part, &r.best) }
+	t.merge = func(a *ask) (fault string, err error) { return r.merge(a, pricer) }
+	if err := t.run(ctx); err != nil {
 		return nil, false, err
-	}
-	for _, a := range asks {
-		audited := a.order.Segments[rand.IntN(len(a.order.Segments))]
-		err := r.local.Each(ctx, []int{audited}, func(i int, s *sweep.Segment) { a.audit = s.Steepest(&prices, r.file.Segments[i].First) })
-		if err != nil {
-			return nil, false, err
-		}
-	}
-	finder := make([]*share, len(r.file.Segments))
-	for len(asks) > 0 {
-		var a *ask
-		if a, asks, err = r.next(ctx, asks); err != nil {
-			return nil, false, err
-		}
-		if r.merge(a) {
-			for _, i := range a.order.Segments {
-				finder[i] = a.share
-			}
-		} else if err := r.priceHere(ctx, a.order.Segments); err != nil {
-			return nil, false, err
-		}
 	}
 	picked := r.best.Take(prices.PerNode, prices.PerNode)
 	if found, err = r.local.Lookup(picked); err != nil {
@@ -109,10 +74,17 @@ func (r *remote) sweepOnce(ctx context.Context, prices sweep.Prices) (found []po
 	defer r.mu.Unlock()
 	defer r.replan()
 	honest = true
-	for k, c := range picked {
-		if s := finder[r.file.SegmentOf(c.Arc)]; s != nil {
-			if found[k].Entered = &s.entered; !prices.Confirms(c, found[k].Arc) {
-				r.bar(s, "sent a wrong candidate")
+	for _, a := range t.merged {
+		claims := a.reply.List
+		for k, c := range picked {
+			for len(claims) > 0 && claims[0].Arc < c.Arc {
+				claims = claims[1:]
+			}
+			if len(claims) == 0 || sweep.Candidate(claims[0]) != c {
+				continue
+			}
+			if found[k].Entered = &a.share.entered; !prices.Confirms(c, found[k].Arc, r.cargo.inexact()) {
+				r.bar(a.share, wrongCandidate)
 				honest = false
 			}
 		}
@@ -120,178 +92,93 @@ func (r *remote) sweepOnce(ctx context.Context, prices sweep.Prices) (found []po
 	return found, honest, nil
 }
 
-func (r *remote) priceHere(ctx context.Context, segments []int) error {
-	r.mu.Lock()
-	r.pricedHere += int64(countArcs(r.file, segments))
-	r.mu.Unlock()
-	return r.local.Price(ctx, segments, &r.best)
-}
+const wrongCandidate = "sent a wrong candidate"
 
-// dispatch numbers the prices and publishes them. A segment goes to its leaseholder or, while that is still
-// fetching it, to any worker that has it. It returns the segments that none has.
-func (r *remote) dispatch(prices *sweep.Prices) (asks []*ask, here []int) {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	r.epoch++
-	prices.Epoch = r.epoch
-	active, bidders := r.bidders()
-	uneven := r.epoch > 1 && lopsided(r.file, bidders)
-	if uneven && r.wasUneven { // one slow sweep may be chance
-		r.stale = true
-		r.replan()
+// merge offers a reply's candidates to the sweep, unless something is wrong with them that shows without reading
+// their arcs. An honest reply has, at the node of an audited arc, that arc or a better.
+func (r *remote) merge(a *ask, pricer sweep.Pricer) (fault string, err error) {
+	priced := a.priced()
+	if len(priced) == 0 {
+		a.reply.List = nil
+		return "", nil
 	}
-	r.wasUneven = uneven
-	segments, taken := make([][]int, len(active)), make([]bool, len(r.file.Segments))
-	for w, s := range active {
-		for _, i := range s.lease {
-			if s.ready[i] {
-				segments[w], taken[i] = append(segments[w], i), true
-			}
-		}
+	audit, err := pricer.Audit(priced[rand.IntN(len(priced))], rand.Uint64())
+	if err != nil {
+		return "", err
 	}
-	for i := range taken {
-		if taken[i] {
-			continue
-		}
-		if w := slices.IndexFunc(active, func(s *share) bool { return s.ready[i] }); w >= 0 {
-			segments[w] = append(segments[w], i)
-		} else {
-			here = append(here, i)
-		}
-	}
-	deltas := map[*sweep.Prices]protocol.Prices{}
-	for w, s := range active {
-		if len(segments[w]) == 0 {
-			continue
-		}
-		if _, ok := deltas[s.base]; !ok {
-			deltas[s.base] = link.Delta(s.base, prices)
-		}
-		slices.Sort(segments[w])
-		s.ask = r.newAsk(s, prices, deltas[s.base], segments[w])
-		r.send(s, protocol.Message{Prices: new(s.ask.order)})
-		asks = append(asks, s.ask)
-	}
-	return asks, here
-}
-
-func (r *remote) newAsk(s *share, prices *sweep.Prices, order protocol.Prices, segments []int) *ask {
-	a := &ask{share: s, prices: prices, order: order, arcs: countArcs(r.file, segments), sent: time.Now()}
-	// Where a node's arcs are spread over all workers, each need send only about its part of the node's best.
-	quota := func(together bool) int64 {
-		if together {
-			return int64(prices.PerNode)
-		}
-		return int64(min(prices.PerNode, 1+prices.PerNode*a.arcs*3/2/r.file.NumArcs))
-	}
-	a.order.Segments, a.order.PerTail, a.order.PerHead = segments, quota(r.byTail), quota(r.byHead)
-	entries := len(prices.Dual)*(1+prices.PerNode) + len(prices.Saturated)
-	a.allowance = allowancePerSweep + time.Duration(a.arcs)*allowancePerArc + time.Duration(entries)*allowancePerEntry
-	return a
-}
-
-// hear takes a worker's answer to the current sweep. The caller holds mu.
-func (r *remote) hear(s *share, m *protocol.Candidates) {
-	a := s.ask
-	switch {
-	case a == nil || m.Epoch != a.prices.Epoch || a.reply != nil:
-	case m.Resync && s.base != nil:
-		full := link.Delta(nil, a.prices)
-		full.Segments, full.PerTail, full.PerHead = a.order.Segments, a.order.PerTail, a.order.PerHead
-		s.base = nil
-		r.send(s, protocol.Message{Prices: &full})
-	default:
-		a.reply, a.took = m, time.Since(a.sent)
-	}
-}
-
-// next waits until one of the asks has been answered, withdrawn or left too long, and returns it and the others.
-func (r *remote) next(ctx context.Context, asks []*ask) (*ask, []*ask, error) {
-	for ctx.Err() == nil {
-		soonest := time.Hour
-		r.mu.Lock()
-		k := slices.IndexFunc(asks, func(a *ask) bool {
-			left := time.Until(a.sent.Add(a.allowance + a.share.credit))
-			soonest = min(soonest, left)
-			return a.reply != nil || a.share.ask != a || left <= 0
-		})
-		if k >= 0 {
-			a := asks[k]
-			r.settle(a)
-			r.mu.Unlock()
-			return a, slices.Delete(asks, k, k+1), nil
-		}
-		r.mu.Unlock()
-		r.pause(ctx, soonest)
-	}
-	return nil, nil, ctx.Err()
-}
-
-// settle closes an ask, after which its reply no longer changes, and draws up the worker's account.
-func (r *remote) settle(a *ask) {
-	s := a.share
-	if s.ask != a {
-		return
-	}
-	s.ask = nil
-	switch {
-	case a.reply == nil:
-		s.credit = 0
-	case a.reply.Missing || a.reply.Resync:
-		a.reply, s.base, s.credit = nil, nil, s.credit-r.patience.credit/3
-	default:
-		s.base, s.speed = a.prices, link.Blend(s.speed, float64(a.arcs)/max(a.took, shortestMeasure).Seconds())
-		s.credit = min(r.patience.credit, s.credit+min(a.allowance-a.took, a.allowance/creditEarned))
-	}
-	if s.credit <= 0 {
-		r.suspend(s, "was too slow")
-		r.replan()
-	}
-}
-
-// merge offers a settled ask's candidates to the sweep. It returns false if there are none that can be used.
-func (r *remote) merge(a *ask) bool {
-	if a.reply == nil || a.reply.Missing || a.reply.Resync {
-		return false
-	}
-	fault := r.inspect(a)
-	if fault == "" {
-		for _, c := range a.reply.List {
-			r.best.Offer(sweep.Candidate(c))
-		}
-	}
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	if a.share.candidates += int64(len(a.reply.List)); fault != "" {
-		r.bar(a.share, fault)
-		r.replan()
-		return false
-	}
-	a.share.arcsPriced += int64(a.arcs)
-	return true
-}
-
-// inspect says what is wrong with a reply, as far as that shows without reading its arcs. An honest one has, at
-// the audited arc's node, that arc or a better.
-func (r *remote) inspect(a *ask) (fault string) {
 	const hair = 1e-9
-	node := a.audit.Tail
+	node, good := audit.Tail, audit.Score*(1-hair-2*r.cargo.inexact())
 	if node == 0 {
-		node = a.audit.Head
+		node = audit.Head
 	}
-	segments, rows, matched := a.order.Segments, uint32(len(a.prices.Dual)), a.audit.Score == 0
+	prices, matched := a.prices, audit.Score == 0
+	rows, ceiling := uint32(len(prices.Dual)), math.Nextafter(prices.Margin, math.Inf(-1))
 	for _, c := range a.reply.List {
-		for len(segments) > 0 && c.Arc >= r.file.Segments[segments[0]].First+r.file.Segments[segments[0]].Arcs {
-			segments = segments[1:]
+		if !r.belongs(c.Arc, &priced) || uint32(c.Tail) >= rows || uint32(c.Head) >= rows || !(c.Score <= ceiling) {
+			return wrongCandidate, nil
 		}
-		if len(segments) == 0 || c.Arc < r.file.Segments[segments[0]].First ||
-			uint32(c.Tail) >= rows || uint32(c.Head) >= rows || !(c.Score < 0) {
-			return "sent a wrong candidate"
-		}
-		matched = matched || ((c.Tail == node || c.Head == node) && c.Score <= a.audit.Score*(1-hair))
+		matched = matched || ((c.Tail == node || c.Head == node) && c.Score <= good)
 	}
 	if !matched {
-		return "overlooked a candidate"
+		return "overlooked a candidate", nil
 	}
-	return ""
+	a.reply.List = slices.DeleteFunc(a.reply.List, func(c protocol.Candidate) bool { return r.pricedHereToo(a, c.Arc) })
+	for _, c := range a.reply.List {
+		r.best.Offer(sweep.Candidate(c))
+	}
+	return "", nil
+}
+
+// belongs reports whether an arc may come from some segments, and drops those that lie before it.
+func (r *remote) belongs(arc int, segments *[]int) bool {
+	if r.cargo.spatial() {
+		return arc < r.cargo.arcs
+	}
+	for len(*segments) > 0 && arc >= r.firsts[(*segments)[0]+1] {
+		*segments = (*segments)[1:]
+	}
+	return len(*segments) > 0 && arc >= r.firsts[(*segments)[0]]
+}
+
+// pricedHereToo reports whether an arc is known to lie in the segments that were taken over from an ask.
+func (r *remote) pricedHereToo(a *ask, arc int) bool {
+	return !r.cargo.spatial() && a.keep < len(a.order.Segments) && arc >= r.firsts[a.order.Segments[a.keep]]
+}
+
+// Sift implements pool.Sifter. Only workers that are trusted to solve share the work.
+func (r *remote) Sift(ctx context.Context, prices *sweep.Prices, visit func(arcs []int) bool) error {
+	t := r.newRound(new(*prices), true)
+	pricer := r.local.At(prices)
+	t.price = func(part int) error {
+		more, err := pool.SiftPart(pricer, part, t.onlyNew(visit))
+		if !more {
+			t.abandon()
+		}
+		return err
+	}
+	t.merge = func(a *ask) (fault string, err error) {
+		priced := a.priced()
+		if slices.ContainsFunc(a.reply.Doubtful, func(arc int) bool { return !r.belongs(arc, &priced) }) {
+			return "sent a wrong arc for the check", nil
+		}
+		if !t.onlyNew(visit)(a.reply.Doubtful) {
+			t.abandon()
+		}
+		return "", nil
+	}
+	return t.run(ctx)
+}
+
+// onlyNew wraps visit so that it sees no arc twice, though a worker and the coordinator have both priced it.
+func (t *round) onlyNew(visit func(arcs []int) bool) func(arcs []int) bool {
+	return func(arcs []int) bool {
+		t.mu.Lock()
+		arcs = slices.DeleteFunc(arcs, func(arc int) bool {
+			seen := t.seen[arc]
+			t.seen[arc] = true
+			return seen
+		})
+		t.mu.Unlock()
+		return visit(arcs)
+	}
 }
