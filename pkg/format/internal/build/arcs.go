@@ -156,11 +156,20 @@ func CheckCost(cost, lower, upper *float64) error {
 	if !math.IsInf(*cost, 1) {
 		return CheckFinite("cost", *cost)
 	}
-	if *lower > 0 || *upper < 0 {
+	closed, ok := network.Arc{Lower: *lower, Upper: *upper}.Closed()
+	if !ok {
 		return fmt.Errorf("the cost of inf forbids the arc, but it must carry between %s and %s", number.String(*lower), number.String(*upper))
 	}
-	*cost, *lower, *upper = 0, 0, 0
+	*cost, *lower, *upper = closed.Cost, closed.Lower, closed.Upper
 	return nil
+}
+
+// WrittenCost undoes CheckCost, for a format that can say inf.
+func WrittenCost(arc network.Arc) float64 {
+	if arc.Forbidden() {
+		return math.Inf(1)
+	}
+	return arc.Cost
 }
 
 // CheckSize refuses a network that is past network.MaxSize.

@@ -46,7 +46,7 @@ func WriteJSON(out *text.Writer, src *build.Source) {
 	columns := optionalColumns()
 	for j, arc := range src.All {
 		out.Text(beforeEntry(j)).Text(`{"from": `).JSONString(label(arc.Tail)).Text(`, "to": `).JSONString(label(arc.Head))
-		field("cost", arc.Cost)
+		field("cost", build.WrittenCost(arc))
 		for _, c := range columns {
 			if x := c.value(arc); x != c.usual {
 				field(c.heading, x)

@@ -88,7 +88,7 @@ func writeArcs(out cells.Writer, src *build.Source, label func(network.Node) str
 	for _, arc := range src.All {
 		out.Text(label(arc.Tail))
 		out.Text(label(arc.Head))
-		out.Number(arc.Cost)
+		out.Number(build.WrittenCost(arc))
 		for _, c := range columns {
 			if x := c.value(arc); math.IsInf(x, 1) {
 				out.Text("")
