@@ -1,6 +1,7 @@
 package format
 
 import (
+	"cmp"
 	"errors"
 	"math"
 	"slices"
@@ -30,6 +31,7 @@ func (m *Model) ProgramSolution(sol *network.Solution) (*ProgramSolution, error)
 	if err := checkFit(m, sol); err != nil {
 		return nil, err
 	}
+	sol = m.Restate(sol)
 	o, out := m.origin, &ProgramSolution{}
 	out.Value, out.Ray = o.byColumn(sol.Flow, sol.Support), o.byColumn(sol.Ray, sol.Support)
 	if out.Value != nil {
@@ -41,12 +43,10 @@ func (m *Model) ProgramSolution(sol *network.Solution) (*ProgramSolution, error)
 	}
 	switch sol.Status {
 	case network.Optimal:
-		out.Dual = m.byRow(sol, m.Maximize, func(r NodeResult) float64 { return r.Dual })
-		m.mendLinks(out.Dual, sol.Dual)
+		out.Dual = m.byRow(sol, sol.Dual, m.Maximize, func(r NodeResult) float64 { return r.Dual })
 		out.ReducedCost = o.reducedCosts(out.Value, out.Dual, m.Maximize)
 	case network.Infeasible:
-		out.Farkas = m.byRow(sol, false, func(r NodeResult) float64 { return r.Farkas })
-		m.mendLinks(out.Farkas, sol.Farkas)
+		out.Farkas = m.byRow(sol, sol.Farkas, false, func(r NodeResult) float64 { return r.Farkas })
 	}
 	return out, nil
 }
@@ -63,7 +63,7 @@ func (o *origin) byColumn(values []float64, support *network.Support) []float64 
 }
 
 // byRow returns a multiplier for each row. A positive one rests on the row's lower bound, or if flipped on its upper.
-func (m *Model) byRow(sol *network.Solution, flipped bool, of func(NodeResult) float64) []float64 {
+func (m *Model) byRow(sol *network.Solution, ofNodes []float64, flipped bool, of func(NodeResult) float64) []float64 {
 	o := m.origin
 	y, reported := make([]float64, len(o.RowLower)), make([]bool, len(o.RowLower))
 	for _, row := range m.NodeResults(sol) {
@@ -71,6 +71,7 @@ func (m *Model) byRow(sol *network.Solution, flipped bool, of func(NodeResult) f
 			y[i], reported[i] = of(row), true
 		}
 	}
+	m.mendLinks(y, ofNodes)
 	for _, i := range o.joined {
 		tighter := o.RowUpper[i] < o.RowUpper[i-1]
 		if (y[i-1] > 0) != flipped {
@@ -95,12 +96,16 @@ func (m *Model) mendLinks(y, ofNodes []float64) {
 	if len(links) == 0 {
 		return
 	}
-	coefficients := make([]float64, len(y))
+	coefficients, ofFixed := make([]float64, len(y)), make([]float64, len(y))
 	for k, i := range o.Row {
-		coefficients[i] += o.Value[k]
+		if m.isRestated(int(o.Column[k])) { // and so on the right-hand side, unless the row is its own
+			ofFixed[i] += o.Value[k]
+		} else {
+			coefficients[i] += o.Value[k]
+		}
 	}
 	for i, link := range links {
-		y[i] = -linear.Dot(link, ofNodes) / coefficients[i]
+		y[i] = -linear.Dot(link, ofNodes) / cmp.Or(coefficients[i], ofFixed[i])
 	}
 }
 

@@ -100,7 +100,7 @@ func (r *reading) readNL(p *part, in *text.Input) (*Model, error) {
 	program := &Program{
 		Cost: f.Cost, Lower: f.Lower, Upper: f.Upper, RowLower: f.RowLower, RowUpper: f.RowUpper,
 		Row: f.EntryRow, Column: f.EntryColumn, Value: f.EntryValue, RowNames: f.Names.Rows, ColumnNames: f.Names.Columns,
-		Integers: f.Integers, Offset: f.Offset, Maximize: f.Maximize,
+		Integers: f.Integers, Offset: f.Offset, Maximize: r.Sense.maximizes(f.Maximize),
 	}
 	m, err := program.model(f.EntryLine, &r.log)
 	if err != nil {
