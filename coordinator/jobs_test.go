@@ -10,6 +10,7 @@ import (
 
 	"github.com/gainflow/gainflow/coordinator"
 	"github.com/gainflow/gainflow/coordinator/internal/workload"
+	"github.com/gainflow/gainflow/internal/testing/testenv"
 	"github.com/gainflow/gainflow/pkg/client"
 	"github.com/gainflow/gainflow/pkg/network"
 )
@@ -117,6 +118,26 @@ func TestLimits(t *testing.T) {
 		if message := wantRefusal(t, err, c.status); !strings.Contains(message, c.message) {
 			t.Errorf("%s: the message is %q, want %q in it", c.source.Name, message, c.message)
 		}
+	}
+}
+
+func TestRetentionSparesABatchThatIsStillRunning(t *testing.T) {
+	testenv.Long(t)
+	t.Parallel()
+	n := start(t, func(c *coordinator.Config) { c.RetainJobs = 1 })
+	slow, quick := workload.Endless(t), workload.Small(t, 1)
+	slow.Options.Batch, quick.Options.Batch = "b", "b"
+	slow.Submit(t, n.Client)
+	spared := []string{quick.Submit(t, n.Client), quick.Submit(t, n.Client)}
+	quick.Options.Batch = ""
+	doomed := quick.Check(t, n.Client, quick.Submit(t, n.Client)).ID
+	quick.Submit(t, n.Client)
+	workload.Eventually(t, "a later job is deleted", func() bool {
+		_, err := n.Job(t.Context(), doomed)
+		return err != nil
+	})
+	for _, id := range spared {
+		quick.Check(t, n.Client, id)
 	}
 }
 

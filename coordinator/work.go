@@ -14,6 +14,7 @@ import (
 	"github.com/gainflow/gainflow/internal/cluster/link"
 	"github.com/gainflow/gainflow/internal/cluster/pricing"
 	"github.com/gainflow/gainflow/internal/system/budget"
+	"github.com/gainflow/gainflow/internal/system/machine"
 	"github.com/gainflow/gainflow/pkg/client"
 )
 
@@ -22,6 +23,8 @@ const (
 	// an eighth of the machine's, which leaves an eighth for the state and the connections.
 	sparePart  = 6
 	leastSpare = 32 << 20
+	// The records of jobs may take this part of the machine's memory. They would otherwise bring down every coordinator at once.
+	recordPart = 4
 )
 
 // workerLink is the coordinator's way to the workers.
@@ -43,7 +46,7 @@ func (c *coordinator) prepareWork(network *peer.Network) api.Work {
 	}, network)
 	c.dispatcher = dispatch.New(c.disk.Cluster, c.node, c.runner.Order, c.Log)
 	return api.Work{
-		Runner: c.runner, Dispatcher: c.dispatcher,
+		Runner: c.runner, Dispatcher: c.dispatcher, RecordMemory: machine.Memory() / recordPart,
 		Inspector: attempt.Inspector{Memory: c.memory, Isolation: attempt.Isolation{Command: c.Isolate}},
 	}
 }

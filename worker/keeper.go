@@ -88,10 +88,15 @@ func (k *keeper) has(name string) bool {
 	k.mu.Lock()
 	defer k.mu.Unlock()
 	i := slices.Index(k.stored, name)
-	if i >= 0 {
-		k.stored = append(slices.Delete(k.stored, i, i+1), name)
+	if i < 0 {
+		return false
 	}
-	return i >= 0
+	k.stored = slices.Delete(k.stored, i, i+1)
+	_, err := os.Stat(filepath.Join(k.dir, name))
+	if err == nil {
+		k.stored = append(k.stored, name)
+	}
+	return err == nil
 }
 
 // Fetch implements attempt.Keeper.

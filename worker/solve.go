@@ -1,6 +1,7 @@
 package worker
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
@@ -63,7 +64,7 @@ func (s *session) solve(ctx context.Context) error {
 }
 
 func (s *session) solveFor(ctx context.Context, cluster string) error {
-	scratch, err := os.MkdirTemp(s.solving.Scratch, "gainflow-worker-")
+	scratch, err := makeScratch(cmp.Or(s.solving.Scratch, os.TempDir()))
 	if err != nil {
 		return fmt.Errorf("a worker that solves needs a directory to write in (see --scratch): %w", err)
 	}
@@ -94,21 +95,25 @@ func (v *solver) serve(life context.Context, stop <-chan struct{}, rosters <-cha
 	ticker := time.NewTicker(lease.BeatEvery)
 	defer ticker.Stop()
 	var deadline <-chan time.Time
-	for v.beat(false); v.discovered().Cluster == v.cluster && !v.released(); v.beat(false) {
+	for v.beat(false); v.discovered().Cluster == v.cluster && !v.released(); {
 		select {
 		case m := <-rosters:
-			v.accept(m.Data)
+			if !v.accept(m.Data) {
+				continue // a beat would only bring the same again
+			}
 		case <-stop:
 			stop, v.stopping, deadline = nil, true, time.After(handOverTimeout)
 			if len(v.roster.Orders) == 0 {
 				deadline = time.After(lease.BeatEvery)
 			}
 		case <-ticker.C:
+			keepScratch(v.keeper.dir)
 		case <-deadline:
 			return
 		}
 		v.keeper.follow(v.roster)
 		v.runner.Follow(life, attempt.Solvers{Isolation: attempt.Isolation{Command: v.solving.Isolate}}, v.roster.Orders, v.stopping)
+		v.beat(false)
 	}
 }
 
@@ -117,7 +122,8 @@ func (v *solver) released() bool {
 	return v.stopping && len(v.roster.Orders) == 0 && (v.roster.Stopping || !v.roster.Enlisted)
 }
 
-func (v *solver) accept(data []byte) {
+// accept reports whether a roster is one to follow.
+func (v *solver) accept(data []byte) bool {
 	switch roster, err := lease.DecodeRoster(data); {
 	case err != nil && time.Since(v.warned) > complainEvery:
 		v.warned = time.Now()
@@ -125,7 +131,9 @@ func (v *solver) accept(data []byte) {
 	case err == nil && roster.Cluster == v.cluster && roster.Index >= v.roster.Index:
 		v.roster = roster
 		v.enlisted.Store(roster.Enlisted && !roster.Stopping)
+		return true
 	}
+	return false
 }
 
 func (v *solver) beat(gone bool) {

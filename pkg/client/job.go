@@ -56,7 +56,9 @@ type Job struct {
 
 	Problem     Problem   `json:"problem"`
 	SubmittedAt time.Time `json:"submitted_at"`
-	FinishedAt  time.Time `json:"finished_at,omitzero"`
+	// StartedAt is when the first of its Attempts began, or a study's first share.
+	StartedAt  time.Time `json:"started_at,omitzero"`
+	FinishedAt time.Time `json:"finished_at,omitzero"`
 	// Attempts are the latest attempts, oldest first.
 	Attempts []Attempt `json:"attempts,omitempty"`
 	// Progress is the latest glimpse of a running job.

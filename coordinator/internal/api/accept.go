@@ -144,6 +144,9 @@ func (s *submission) accept(draft *store.Draft, fileName, key string, turn func(
 	if err != nil {
 		return nil, err
 	}
+	if err := s.checkFormatIsKnown(found.ReadAs); err != nil {
+		return nil, err
+	}
 	command := s.command
 	command.Name = cmp.Or(command.Name, fileName)
 	fields.Copy(&command.Problem, &found)

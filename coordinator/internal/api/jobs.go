@@ -28,6 +28,9 @@ func (s *Server) show(job *state.Job) *client.Job {
 	if !job.State.Finished() {
 		shown.Waiting = consensus.Get(s.Node, func(st *state.State) string { return st.Waiting(job) })
 	}
+	if job.Study == nil && len(job.Attempts) > 0 {
+		shown.StartedAt = job.Attempts[0].StartedAt
+	}
 	shown.Problem.Sense, shown.Problem.ColumnChoices = string(job.Options.Sense), lines(job.Options.Columns)
 	if job.State == client.Running && job.Worker != "" {
 		glimpse := s.Dispatcher.Glimpse(job.Worker, attempt.Fence(job.Fence()))

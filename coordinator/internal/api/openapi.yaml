@@ -538,6 +538,7 @@ components:
             sense: {type: string}
             column_choices: {type: array, items: {type: string}}
         submitted_at: {$ref: "#/components/schemas/Time"}
+        started_at: {$ref: "#/components/schemas/Time"}
         finished_at: {$ref: "#/components/schemas/Time"}
         attempts: {type: array, maxItems: 32, items: {$ref: "#/components/schemas/Attempt"}}
         progress: {$ref: "#/components/schemas/Progress"}

@@ -117,7 +117,11 @@ func (s *Server) writeStudy(ctx context.Context, out io.Writer, job *state.Job, 
 	case format.DIMACS, format.CALVIN:
 		return failure(http.StatusUnprocessableEntity, "a study's table is written as json, csv, tsv, xlsx or html, not as %s", as)
 	}
-	return s.withOutcomes(ctx, job, studyBytes, func(results study.Results) error {
+	memory := int64(studyBytes)
+	if job.Options.KeepSolutions { // an outcome may be as large as the model
+		memory = max(memory, job.Problem.MemoryBytes)
+	}
+	return s.withOutcomes(ctx, job, memory, func(results study.Results) error {
 		if as != studySummary {
 			return results.Write(ctx, out, as)
 		}

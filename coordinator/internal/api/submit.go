@@ -13,6 +13,7 @@ import (
 	"github.com/gainflow/gainflow/coordinator/internal/state"
 	"github.com/gainflow/gainflow/coordinator/internal/store"
 	"github.com/gainflow/gainflow/internal/cluster/attempt"
+	"github.com/gainflow/gainflow/internal/system/machine"
 	"github.com/gainflow/gainflow/pkg/client"
 	"github.com/gainflow/gainflow/pkg/format"
 	"github.com/gainflow/gainflow/pkg/solver"
@@ -76,7 +77,7 @@ func (s *Server) parseSubmission(r *http.Request, q *query) (*submission, error)
 	if sub.key, err = idempotencyKey(r); err != nil {
 		return nil, err
 	}
-	return sub, s.Files.Room(0, store.NewJob)
+	return sub, s.checkRoom()
 }
 
 // checkMembersKnow refuses, before the upload, what a member of release 1 would ignore or could not run.
@@ -89,6 +90,24 @@ func (s *submission) checkMembersKnow() error {
 	}
 	_, err := state.Command{Submit: &s.command}.AsVersion1()
 	return err
+}
+
+// checkFormatIsKnown refuses a problem that a member of release 1 might be given, and could not read.
+func (s *submission) checkFormatIsKnown(f format.Format) error {
+	known := []format.Format{"", format.DIMACS, format.CALVIN, format.MPS, format.LP, format.CSV, format.TSV, format.XLSX, format.JSON, format.GFN}
+	if consensus.Get(s.Node, (*state.State).Version) == 1 && !slices.Contains(known, f) {
+		return state.NotUpgraded("the format " + string(f))
+	}
+	return nil
+}
+
+// checkRoom refuses a job that the disk has no room for, or the memory that holds every job's record.
+func (s *Server) checkRoom() error {
+	if kept := consensus.Get(s.Node, (*state.State).Weight); kept > s.RecordMemory {
+		return failure(http.StatusTooManyRequests, "the records of the cluster's jobs take %s, which is all that this coordinator's memory "+
+			"allows: wait for the queue, delete finished jobs, or lower --retain-jobs", machine.FormatBytes(kept))
+	}
+	return s.Files.Room(0, store.NewJob)
 }
 
 // submit takes one problem: the whole body, or the one file of a form besides its warm start and the tables of a study.

@@ -22,6 +22,8 @@ type Work struct {
 	Runner     *runner.Runner
 	Dispatcher *dispatch.Dispatcher
 	Inspector  attempt.Inspector
+	// RecordMemory bounds the weight of the state.
+	RecordMemory int64
 }
 
 type handler = func(http.ResponseWriter, *http.Request) (any, error)

@@ -152,8 +152,7 @@ func (r *Runner) CommitEnd(ctx context.Context, lease state.Lease, outcome attem
 		files = append(files, result)
 	}
 	_, err := r.Files.Commit(ctx, state.Command{End: &end}, files...)
-	// The commit itself cancels a local attempt, and may do so before its answer has come.
-	if err == nil || (lease.Worker() == "" && ctx.Err() != nil) {
+	if err == nil {
 		r.Metrics.Ended(lease.Job, outcome.How, outcome.Summary.Stats, time.Since(lease.Since()))
 	}
 	return err

@@ -99,11 +99,31 @@ func (s *State) unindex(job *Job) {
 // count adds a job to the sums, or takes it out. Its shares are counted apart, since few of them change at a time.
 func (s *State) count(job *Job, change int) {
 	s.counts[job.State] += change
+	s.weight += int64(change * job.weight())
 	s.burden(job.Owner, job, change)
 	s.countInBatch(job, change)
 	for _, f := range job.ownFiles() {
 		s.refer(f, change)
 	}
+}
+
+// Weight estimates the bytes of memory that the jobs take.
+func (s *State) Weight() int64 { return s.weight }
+
+func (j *Job) weight() int {
+	const plain, perShare, perEntry = 2300, 300, 100
+	p := &j.Problem
+	bytes := plain + perShare*len(j.Shares) + perEntry*len(j.Attempts) + len(j.Options.Columns) + len(j.Error)
+	for _, remark := range slices.Concat(p.Warnings, p.Notes) {
+		bytes += len(remark)
+	}
+	for _, column := range p.Columns {
+		bytes += perEntry + len(column.Heading)
+	}
+	if e := j.Explanation; e != nil {
+		bytes += len(e.Text) + 8*(len(e.Nodes)+len(e.Arcs))
+	}
+	return bytes
 }
 
 func (s *State) countShare(job *Job, share Share, change int) {

@@ -49,7 +49,7 @@ func TestReplicasAgree(t *testing.T) {
 			if err != nil || index != 7 {
 				t.Fatal(index, err)
 			}
-			if !maps.Equal(live.files, rebuilt.files) || live.bytes != rebuilt.bytes || live.Counts() != rebuilt.Counts() ||
+			if !maps.Equal(live.files, rebuilt.files) || live.bytes != rebuilt.bytes || live.weight != rebuilt.weight || live.Counts() != rebuilt.Counts() ||
 				!maps.Equal(live.byKey, rebuilt.byKey) || !maps.Equal(live.loads, rebuilt.loads) || !reflect.DeepEqual(live.batches, rebuilt.batches) {
 				t.Fatalf("the indexes have drifted: %+v, against %+v", live, rebuilt)
 			}

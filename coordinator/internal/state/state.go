@@ -116,6 +116,7 @@ type State struct {
 	files   map[string]reference // by SHA-256
 	bytes   int64                // the size of those files
 	counts  map[client.State]int
+	weight  int64
 	loads   map[string]load // by owner, for those that run anything
 }
 

@@ -100,6 +100,9 @@ func (s *State) startShare(now time.Time, job *Job, m machine) {
 			next++
 		}
 		j.State, j.Attempt, j.Turn, j.Served = client.Running, j.Attempt+1, s.last, now
+		if j.StartedAt.IsZero() {
+			j.StartedAt = now
+		}
 		share := &j.Shares[next]
 		share.Owner, share.Attempt, share.Since = m.owner, j.Attempt, now
 	})

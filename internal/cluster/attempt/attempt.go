@@ -239,6 +239,7 @@ func brief(report client.PricingReport) *client.PricingReport {
 
 func summarize(sol *network.Solution) client.Summary {
 	s := fields.As[client.Summary](format.Summarize(sol))
+	s.Warning = Shorten(s.Warning)
 	if e := s.Explanation; e != nil {
 		cut := *e
 		cut.Text, cut.Nodes, cut.Arcs, cut.Amount = Shorten(e.Text), head(e.Nodes), head(e.Arcs), finite(e.Amount)

@@ -35,6 +35,7 @@ type Part struct{ Path, Name string }
 
 // Findings are what reading an upload shows, cut to the size that the raft log takes.
 type Findings struct {
+	ReadAs      format.Format
 	Nodes, Arcs int
 	// Memory is to be set aside for each attempt.
 	Memory          int64
@@ -81,14 +82,24 @@ func inspect(ctx context.Context, u Upload) (found Findings, rejection *Rejectio
 	case u.Scenarios.Path != "":
 		found, err = inspectStudy(ctx, u)
 	default:
-		var shape pricing.Shape
-		shape, err = pricing.Inspect(ctx, u.Problem)
-		found = findings(shape, shape.MemoryFor(u.Options.Solver()))
+		found, err = inspectProblem(ctx, u)
 	}
 	if err != nil {
 		return Findings{}, reject(err)
 	}
 	return found, nil
+}
+
+func inspectProblem(ctx context.Context, u Upload) (Findings, error) {
+	in, err := pricing.Open(ctx, u.Problem)
+	if err != nil {
+		return Findings{}, err
+	}
+	defer in.Close()
+	shape, err := in.Inspect(ctx)
+	found := findings(shape, shape.MemoryFor(u.Options.Solver()))
+	found.ReadAs = in.Model.Format
+	return found, err
 }
 
 func reject(err error) *Rejection {

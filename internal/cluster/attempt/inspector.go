@@ -131,8 +131,24 @@ func (i Inspector) inspectWithin(ctx context.Context, u Upload, most int64) (fou
 		return found, granted, err
 	}
 	returnGarbage(i.Memory, granted)
-	found, err = i.Isolation.inspect(ctx, u, granted)
+	found, err = i.inspectInChild(ctx, u, granted)
 	return found, granted, err
+}
+
+// inspectInChild gives the child a directory of its own, so that one that dies leaves nothing behind.
+func (i Inspector) inspectInChild(ctx context.Context, u Upload, memory int64) (found Findings, err error) {
+	if u.WarmStart.Path == "" {
+		if u.Problem.Scratch, err = os.MkdirTemp(u.Problem.Scratch, "reading-"); err != nil {
+			return found, reject(err)
+		}
+		defer os.RemoveAll(u.Problem.Scratch)
+	}
+	if found, err = i.Isolation.inspect(ctx, u, memory); err != nil || found.Plan == "" {
+		return found, err
+	}
+	inside := found.Plan
+	found.Plan = u.Problem.Scratch + ".plan"
+	return found, os.Rename(inside, found.Plan)
 }
 
 // IsGFN reports whether a file is an uncompressed .gfn, which is read a segment at a time.

@@ -15,6 +15,7 @@ import (
 
 const (
 	retryPause = 250 * time.Millisecond
+	answerTime = 500 * time.Millisecond
 	// These are how long an attempt waits for a file whose holders are all out of reach. It can do without a checkpoint.
 	inputPatience      = time.Minute
 	checkpointPatience = 5 * time.Second
@@ -220,8 +221,12 @@ func (a *run) commitCheckpoint(saved Saved) {
 
 // commitOutcome tries for as long as the attempt stands, and returns what it proposed.
 func (a *run) commitOutcome(outcome Outcome) Outcome {
-	for tries := 0; ; tries++ {
-		err := a.Keeper.End(a.owning, a.order.Fence, outcome)
+	// The commit itself ends the lease, and that news may come before its answer.
+	answering, cancel := context.WithCancel(context.WithoutCancel(a.owning))
+	defer cancel()
+	defer context.AfterFunc(a.owning, func() { time.AfterFunc(answerTime, cancel) })()
+	for tries := 0; a.owning.Err() == nil; tries++ {
+		err := a.Keeper.End(answering, a.order.Fence, outcome)
 		if err != nil && !errors.Is(err, ErrUnreachable) && outcome.Result != "" && a.owning.Err() == nil {
 			// The result cannot be stored, so the lease is given back. If it is over, perhaps by this very outcome, that is refused too.
 			if loss := a.commitOutcome(lost(err)); !errors.Is(err, ErrRefused) {
@@ -235,4 +240,5 @@ func (a *run) commitOutcome(outcome Outcome) Outcome {
 			a.log.Warn("the end of the attempt is not committed yet", "error", err)
 		}
 	}
+	return outcome
 }
