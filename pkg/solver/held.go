@@ -2,8 +2,10 @@ package solver
 
 import (
 	"context"
+	"sync"
 
 	"github.com/gainflow/gainflow/internal/engine/presolve"
+	"github.com/gainflow/gainflow/internal/engine/pure"
 	"github.com/gainflow/gainflow/internal/engine/simplex"
 	"github.com/gainflow/gainflow/internal/engine/surrogate"
 	"github.com/gainflow/gainflow/pkg/network"
@@ -36,17 +38,26 @@ func (s held) stuck() bool {
 	return s.reduction != nil && s.surrogate == nil && s.Stuck(dormantMargin*s.reduction.Dormant)
 }
 
-// optimise runs the simplex on net, which is the reduction's if there is one. If that proves hard work and net has
-// a surrogate, it starts again on that, and goes on from the basis that it ends with.
+// optimise runs the simplex on net, which is the reduction's if there is one. If that is hard work, it starts again
+// from another method's basis, or from that of a surrogate.
 func (r *run) optimise(ctx context.Context, net *network.Network, reduction *presolve.Reduction, start simplex.Start) (held, error) {
-	s := held{Simplex: simplex.New(net, r.config, start), reduction: reduction, negated: reduction != nil && r.net.Maximize}
+	s := held{reduction: reduction, negated: reduction != nil && r.net.Maximize}
+	isPure := sync.OnceValue(func() bool { return pure.Suits(net) })
+	if r.maySubstitute && start.Entries == nil && pure.LooksLong(net) && isPure() {
+		return r.followPaths(ctx, net, s, start)
+	}
+	s.Simplex = simplex.New(net, r.config, start)
 	var easier *surrogate.Surrogate
+	mayLeave, wandering := r.maySubstitute, false
 	err := r.drive(ctx, s, func() bool {
-		if r.maySubstitute && (s.Laboured() || r.opts.substituteAtOnce) {
+		if wandering = mayLeave && s.Wandering() && isPure(); !wandering && r.maySubstitute && (s.Laboured() || r.opts.substituteAtOnce) {
 			r.maySubstitute, easier = false, surrogate.Of(net)
 		}
-		return easier != nil
+		return wandering || easier != nil
 	})
+	if wandering {
+		return r.followPaths(ctx, net, s, start)
+	}
 	if easier == nil {
 		return s, err
 	}

@@ -31,7 +31,8 @@ type pace struct {
 	// growth is the penalty's last factor, and the others count what came before its current step.
 	growth                   float64
 	stagePivots, stagePriced int64
-	mayAdopt                 bool
+	// cold is true if the solve began with no basis.
+	cold, mayAdopt bool
 }
 
 // tend comes before each batch of pivots.

@@ -94,7 +94,7 @@ func New(net *network.Network, config Config, start Start) *Simplex {
 	}
 	if start.Entries == nil {
 		s.b.FillGainful()
-		s.pace.mayAdopt = true
+		s.pace.cold, s.pace.mayAdopt = true, true
 	}
 	s.begin(start)
 	return s

@@ -1,0 +1,187 @@
+package pure
+
+import (
+	"github.com/gainflow/gainflow/internal/engine/frontier"
+	"github.com/gainflow/gainflow/internal/system/mem"
+	"github.com/gainflow/gainflow/pkg/network"
+)
+
+// between is the flags of an arc that is strictly between its bounds.
+const between = open | twinOpen
+
+// basis returns the basis nearest to the flow, and the duals that suit it. It is optimal if ε was 0.
+func (g *graph) basis() (entries []network.BasisEntry, anchors []float64) {
+	g.restoreRooms()
+	g.cancelCycles()
+	basic, roots := g.span()
+	entries = mem.Room[network.BasisEntry](len(g.forward) + len(g.nodes))
+	for _, v := range roots {
+		entries = append(entries, network.BasisEntry{Arc: network.Slack, Tail: v, State: network.Basic})
+	}
+	var a network.Arc
+	for j, e := range g.forward {
+		state := network.Basic
+		if e == none || !(basic[e] || basic[g.arcs[e].twin()]) {
+			scale := g.column(j, &a)
+			full := a.Cost < 0
+			if e != none {
+				full = g.room[e] < g.room[g.arcs[e].twin()]
+			}
+			if full != (scale > 0) {
+				continue
+			}
+			state = network.AtUpper
+		}
+		entry := network.BasisEntry{Arc: j, State: state}
+		if m := g.net.NumArcs(); j >= m {
+			entry.Arc, entry.Tail = network.Slack, g.ranged[j-m]
+		}
+		entries = append(entries, entry)
+	}
+	anchors = mem.Make[float64](g.net.NumNodes())
+	for v := range anchors {
+		anchors[v] = g.nodes[v].dual - g.nodes[len(anchors)].dual
+	}
+	return entries, anchors
+}
+
+// restoreRooms reopens the arcs that are full only because most stood in for their room.
+func (g *graph) restoreRooms() {
+	var a network.Arc
+	for j, e := range g.forward {
+		if e == none {
+			continue
+		}
+		t := g.arcs[e].twin()
+		if g.room[t] < g.most && (g.room[e] < g.most || g.net.Lower == nil) {
+			continue
+		}
+		g.column(j, &a)
+		if x := cheapest(&a); g.room[e] == 0 && a.Upper-x > g.most {
+			g.widen(e, a.Upper-x-g.most)
+		} else if g.room[t] == 0 && x-a.Lower > g.most {
+			g.widen(t, x-a.Lower-g.most)
+		}
+	}
+}
+
+// cancelCycles sends flow round each cycle of arcs that are between their bounds, until those form a forest.
+// It is a depth-first search that backs up to the first arc that a cancellation takes to a bound.
+func (g *graph) cancelCycles() {
+	const fresh, finished = 0, -1
+	// depth is 1 + the number of arcs on the path before a node that is on it.
+	depth := mem.Make[int32](len(g.nodes))
+	for v := range g.nodes {
+		g.nodes[v].via = g.nodes[v].first
+	}
+	var path []int32
+	for root := range g.size() {
+		if depth[root] != fresh {
+			continue
+		}
+		depth[root] = 1
+		for v := root; depth[root] != finished; {
+			u, back := &g.nodes[v], int32(none)
+			if len(path) > 0 {
+				back = g.arcs[path[len(path)-1]].twin()
+			}
+			e, end := u.via, g.nodes[v+1].first
+			for e < end && (g.arcs[e].link&between != between || e == back || depth[g.arcs[e].head] == finished) {
+				e++
+			}
+			if u.via = e; e == end {
+				if depth[v] = finished; back != none {
+					v, path = g.arcs[back].head, path[:len(path)-1]
+				}
+				continue
+			}
+			v, path = g.arcs[e].head, append(path, e)
+			if depth[v] == fresh {
+				depth[v] = int32(len(path)) + 1
+				continue
+			}
+			keep := int(depth[v]) - 1
+			keep += g.cancel(path[keep:])
+			for _, e := range path[keep : len(path)-1] {
+				w := g.arcs[e].head
+				depth[w], g.nodes[w].via = fresh, min(g.nodes[w].via, g.arcs[e].twin())
+			}
+			v, path = g.tail(path[keep]), path[:keep]
+		}
+	}
+}
+
+// cancel fills a cycle in the direction that costs no more, and returns the place of the first arc at a bound.
+func (g *graph) cancel(cycle []int32) int {
+	cost, ahead, back := 0.0, infinity, infinity
+	for _, e := range cycle {
+		a := &g.arcs[e]
+		cost, ahead, back = cost+a.cost, min(ahead, g.room[e]), min(back, g.room[a.twin()])
+	}
+	for _, e := range cycle {
+		if cost < 0 || (cost == 0 && ahead < back) {
+			g.push(e, ahead)
+		} else {
+			g.push(g.arcs[e].twin(), back)
+		}
+	}
+	k := 0
+	for k < len(cycle)-1 && g.arcs[cycle[k]].link&between == between {
+		k++
+	}
+	return k
+}
+
+// span extends the arcs that are between their bounds to a spanning forest, by shortest paths towards its roots,
+// which makes it strongly feasible. It marks one direction of each arc in it, and returns the roots but the outside.
+func (g *graph) span() (basic []bool, roots []int32) {
+	s := searcher{graph: g, sign: -1}
+	basic, joined := make([]bool, len(g.arcs)), make([]bool, len(g.nodes))
+	var group []int32
+	// join takes in a node and all that is tied to it. Each one's distance is how much its dual must rise.
+	join := func(v int32) {
+		joined[v], group = true, append(group[:0], v)
+		for k := 0; k < len(group); k++ {
+			u := &g.nodes[group[k]]
+			u.distance = s.Level
+			for e, end := u.first, g.nodes[group[k]+1].first; e < end; e++ {
+				if a := &g.arcs[e]; a.link&between == between && !joined[a.head] {
+					basic[e], joined[a.head], group = true, true, append(group, a.head)
+				}
+			}
+		}
+		for _, w := range group {
+			s.scan(w)
+		}
+	}
+	outside := g.size() - 1
+	grow := func(root int32) {
+		if joined[root] {
+			return
+		}
+		if join(root); root != outside {
+			roots = append(roots, root)
+		}
+		for v := s.Take(); v != frontier.None; v = s.Take() {
+			if !joined[v] {
+				basic[g.nodes[v].via] = true
+				join(v)
+			}
+		}
+	}
+	grow(outside)
+	for _, sign := range [...]float64{-1, 1} {
+		stuck, _ := g.unbalanced(nil, sign)
+		for _, v := range stuck {
+			grow(v)
+		}
+	}
+	for v := outside - 1; v >= 0; v-- {
+		grow(v)
+	}
+	for v := range g.size() {
+		u := &g.nodes[v]
+		u.dual, u.distance = u.dual+u.distance, infinity
+	}
+	return basic, roots
+}

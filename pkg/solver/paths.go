@@ -1,0 +1,64 @@
+package solver
+
+import (
+	"context"
+	"time"
+
+	"github.com/gainflow/gainflow/internal/engine/pure"
+	"github.com/gainflow/gainflow/internal/engine/simplex"
+	"github.com/gainflow/gainflow/pkg/network"
+)
+
+// finishingEffort is how many columns the simplex may price, for each arc that cost scaling has looked at, before
+// it is given a finer start. That is about twice as long as the scaling took.
+const finishingEffort = 8
+
+// followPaths solves a network without gains from the bases that shortest paths or cost scaling find.
+// If the context ends before there is one, it stops as s did, or a cold simplex if s has none.
+func (r *run) followPaths(ctx context.Context, net *network.Network, s held, start simplex.Start) (held, error) {
+	starter := pure.New(net, func(surplus float64) bool {
+		if r.opts.OnProgress != nil && time.Since(r.reported) >= progressEvery {
+			r.reportSurplus(surplus)
+		}
+		return ctx.Err() == nil
+	})
+	for {
+		entries, anchors, ok := starter.Next()
+		if !ok && s.Simplex != nil {
+			return s, r.drive(ctx, counted{s}, nil)
+		}
+		if ok {
+			start.Entries, start.Anchors, start.Penalty = entries, anchors, 0
+		}
+		if !ok || !starter.More() {
+			s.Simplex = simplex.New(net, r.config, start)
+			return s, r.drive(ctx, s, nil)
+		}
+		s.Simplex = simplex.New(net, r.config, start)
+		slow := false
+		err := r.drive(ctx, s, func() bool {
+			slow = s.Effort() > finishingEffort*starter.Work()
+			return slow
+		})
+		if !slow {
+			return s, err
+		}
+	}
+}
+
+// reportSurplus reports progress while there is no simplex: how much flow has yet to find its way.
+func (r *run) reportSurplus(surplus float64) {
+	r.opts.OnProgress(Progress{Engine: Serial, Seconds: time.Since(r.began).Seconds(), Pivots: r.stats.Pivots, Infeasibility: surplus})
+	r.reported = time.Now()
+}
+
+// counted is a simplex whose work is in the run's already.
+type counted struct{ held }
+
+func (s counted) checkpoint() *Checkpoint {
+	c := s.held.checkpoint()
+	c.Pivots = 0
+	return c
+}
+
+func (counted) finish(*run) {}
