@@ -58,13 +58,17 @@ func (c *coordinator) startWork(url string) error {
 		return err
 	}
 	c.onStop(conn.Close)
-	service, err := pricing.New(conn, pricing.Config{Dir: c.store.Scratch(), Log: c.Log})
+	// With credentials, only the embedded server is known to keep workers that merely price off the trusted subjects.
+	sharesCheck := c.NATS == "" || c.Credentials == ""
+	service, err := pricing.New(conn, pricing.Config{Dir: c.store.Scratch(), Log: c.Log, SharesCheck: sharesCheck})
 	if err != nil {
 		return err
 	}
 	c.onStop(func() { service.Close() })
 	c.link.Store(&workerLink{conn, service})
-	solvers := attempt.Solvers{Pricing: service, Isolation: attempt.Isolation{Command: c.Isolate, NATS: url, Credentials: c.Credentials}}
+	solvers := attempt.Solvers{Pricing: service, Isolation: attempt.Isolation{
+		Command: c.Isolate, NATS: url, Credentials: c.Credentials, SharesCheck: sharesCheck,
+	}}
 	c.background(func(life context.Context) { c.runner.Run(life, solvers) })
 	c.background(func(life context.Context) { c.fail(c.dispatcher.Run(life, conn)) })
 	return nil

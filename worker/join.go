@@ -128,7 +128,7 @@ func (s *session) work(ctx context.Context) error {
 		pricing.Memory /= pricingPart
 		parts.Go(func() error { return s.solve(ctx) })
 	}
-	parts.Go(func() error { return runPricing(ctx, s.conn, pricing, s.id) })
+	parts.Go(func() error { return runPricing(ctx, s.conn, pricing, s.id, s.solving.Slots > 0) })
 	parts.Go(func() error {
 		s.follow(ctx)
 		return nil

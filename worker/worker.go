@@ -44,6 +44,8 @@ type worker struct {
 	host   string
 	link   *link.Link
 	sweeps sync.WaitGroup
+	// vouches is true if the worker is trusted to solve, and so shares the final check of the jobs that it prices.
+	vouches bool
 
 	mu    sync.Mutex // guards all below, and the jobs' fields
 	jobs  map[string]*job
@@ -57,7 +59,7 @@ func Run(ctx context.Context, conn *nats.Conn, cfg Config) error {
 	if err != nil {
 		return err
 	}
-	return runPricing(ctx, conn, cfg, newID(cfg.Name))
+	return runPricing(ctx, conn, cfg, newID(cfg.Name), false)
 }
 
 // complete fills in the defaults.
@@ -75,8 +77,8 @@ func hostName() string {
 	return cmp.Or(host, "unknown")
 }
 
-func runPricing(ctx context.Context, conn *nats.Conn, cfg Config, id string) error {
-	w := &worker{Config: cfg, host: hostName(), jobs: map[string]*job{}, cache: newCache()}
+func runPricing(ctx context.Context, conn *nats.Conn, cfg Config, id string, vouches bool) error {
+	w := &worker{Config: cfg, host: hostName(), vouches: vouches, jobs: map[string]*job{}, cache: newCache()}
 	w.link = link.New(conn, id, w.Log)
 	defer w.leave(conn)
 	handle := func(m *protocol.Received) { w.handle(ctx, m) }
@@ -120,12 +122,15 @@ func (w *worker) tick() {
 		}
 	}
 	w.link.Post(protocol.AllCoordinators, &protocol.Message{Hello: w.hello()})
+	if w.vouches { // as well, since release 1's coordinators do not listen there
+		w.link.Post(protocol.VouchedToAll, &protocol.Message{Hello: w.hello()})
+	}
 }
 
 func (w *worker) hello() *protocol.Hello {
 	return &protocol.Hello{
 		Host: w.host, Threads: int64(w.Threads), Jobs: int64(len(w.jobs)), Arcs: w.cache.arcs,
-		Memory: w.Memory, MemoryUsed: w.cache.bytes() + w.overhead(), Speed: w.speed,
+		Memory: w.Memory, MemoryUsed: w.cache.bytes() + w.overhead(), Speed: w.speed, Routes: true, Trims: true,
 	}
 }
 
@@ -177,6 +182,8 @@ func (w *worker) serve(ctx context.Context, j *job, m *protocol.Received) {
 		w.store(j, m.Segment)
 	case m.Prices != nil:
 		w.price(ctx, j, m.Prices)
+	case m.Trim != nil:
+		j.trim(m.Trim)
 	case m.Release != nil:
 		w.drop(j, "its coordinator released it")
 	}

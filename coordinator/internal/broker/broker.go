@@ -86,7 +86,7 @@ func (c Config) options() *server.Options {
 			Subscribe: &server.SubjectPermission{Allow: protocol.WorkerSubscribe()},
 		}},
 		{Username: "CN=" + string(credentials.Solver), Permissions: &server.Permissions{
-			Publish:   &server.SubjectPermission{Allow: append(protocol.WorkerPublish(), lease.Publish)},
+			Publish:   &server.SubjectPermission{Allow: append(protocol.WorkerPublish(), lease.Publish, protocol.VouchedPublish)},
 			Subscribe: &server.SubjectPermission{Allow: append(protocol.WorkerSubscribe(), lease.Subscribe)},
 		}},
 	}

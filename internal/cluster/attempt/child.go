@@ -41,6 +41,8 @@ type Isolation struct {
 	Command []string `json:"-"`
 	// NATS and Credentials are how the child reaches the workers. Without them it prices all arcs itself.
 	NATS, Credentials string
+	// SharesCheck is that of pricing.Config.
+	SharesCheck bool
 }
 
 // errand has a task or an upload.
@@ -188,7 +190,7 @@ func (e errand) solve(ctx context.Context, send func(message) error) error {
 			return err
 		}
 		defer conn.Close()
-		if service, err = pricing.New(conn, pricing.Config{Dir: e.Task.Scratch, Log: log}); err != nil {
+		if service, err = pricing.New(conn, pricing.Config{Dir: e.Task.Scratch, Log: log, SharesCheck: e.Isolation.SharesCheck}); err != nil {
 			return err
 		}
 		defer service.Close()
