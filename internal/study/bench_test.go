@@ -58,3 +58,18 @@ func BenchmarkCompile(b *testing.B) {
 		})
 	}
 }
+
+// BenchmarkEnsemble reads and solves 1,000 scenarios on all cores, as `solve --scenarios` does.
+func BenchmarkEnsemble(b *testing.B) {
+	const scenarios = 1000
+	m, table := ensemble(b, scenarios, false)
+	for b.Loop() {
+		plan := openPlan(b, compiled(b, m, Tables{Changes: bytes.NewReader(table)}))
+		summary, err := solveAll(b, m, plan, Options{}).Summarize(b.Context())
+		if err != nil || summary.Optimal != scenarios {
+			b.Fatalf("got %+v, %v", summary, err)
+		}
+		b.ReportMetric(float64(summary.Pivots)/scenarios, "pivots/scenario")
+	}
+	b.ReportMetric(float64(b.N*scenarios)/b.Elapsed().Seconds(), "scenarios/s")
+}

@@ -70,7 +70,6 @@ type compiler struct {
 	places                 []string
 	scenario               string // of the rows in adjacent
 	adjacent, record, rows []byte
-	warned                 bool
 }
 
 func compile(ctx context.Context, w io.Writer, m *format.Model, tables Tables, budget int) (Remarks, error) {
@@ -194,30 +193,12 @@ func (c *compiler) write(ctx context.Context, out *planWriter, file string) erro
 		if fault, ok := errors.AsType[*change.Fault](err); ok {
 			return fmt.Errorf("%s: %s: in the scenario %s, %s: %w", file, c.locate(fault.Edit), change.Quote(s.Name), c.subject(fault), err)
 		}
-		c.warnOfClosed(overlay, file, s.Name)
 		return errors.Join(err, ctx.Err(), out.add(&s))
 	})
 	if err != nil {
 		return err
 	}
 	return out.finish()
-}
-
-// warnOfClosed points out the first cost that was given to an arc that the model may have forbidden by an infinite one.
-// That left it a capacity of 0, which a cost does not undo.
-func (c *compiler) warnOfClosed(overlay *change.Overlay, file, scenario string) {
-	if c.model.Format == format.CALVIN { // whose links are often closed by their bounds
-		return
-	}
-	for _, a := range overlay.Arcs {
-		if !c.warned && a.Cost != 0 && a.Lower == 0 && a.Upper == 0 {
-			if old := overlay.BaseArc(a.Index); old.Cost == 0 && old.Lower == 0 && old.Upper == 0 {
-				c.warned, c.reader.Warnings = true, append(c.reader.Warnings, fmt.Sprintf(
-					"%s: the scenario %s gives a cost to the arc %s, which stays closed unless it is given a capacity too",
-					file, change.Quote(scenario), change.Quote(c.reader.Arc(int(a.Index)))))
-			}
-		}
-	}
 }
 
 // locate finds the line of an edit among the rows that were gathered.

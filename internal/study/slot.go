@@ -149,10 +149,10 @@ func (s *slot) moveTo(next *change.Overlay) {
 
 func (s *slot) setArc(a change.Arc) {
 	j, old := int(a.Index), change.ArcOf(s.model.Network(), a.Index)
-	if a.Cost != old.Cost {
+	if change.Differ(a.Cost, old.Cost) {
 		s.model.SetCost(j, a.Cost)
 	}
-	if a.Lower != old.Lower || a.Upper != old.Upper {
+	if a.Lower != old.Lower || change.Differ(a.Upper, old.Upper) {
 		s.model.SetBounds(j, a.Lower, a.Upper)
 	}
 	if a.Gain != old.Gain {

@@ -29,6 +29,28 @@ func (m *Model) With(net *network.Network) *Model {
 	return &changed
 }
 
+// Rewritten lists, in ascending order, the arcs and nodes whose numbers are not their file's, and so cannot be changed in
+// its terms: the columns that were taken out of MPS or LP to leave a network, and the rows that fixed ones were in.
+func (m *Model) Rewritten() (arcs []int, nodes []network.Node) {
+	if m.disguise == nil {
+		return nil, nil
+	}
+	for _, d := range m.disguise.Definitions {
+		arcs = append(arcs, d.Column)
+	}
+	for j, terms := range m.disguise.Fixed {
+		arcs = append(arcs, j)
+		for _, term := range terms {
+			if term.Index < m.NumNodes() && m.Arc(j).Lower != 0 {
+				nodes = append(nodes, network.Node(term.Index))
+			}
+		}
+	}
+	slices.Sort(arcs)
+	slices.Sort(nodes)
+	return arcs, slices.Compact(nodes)
+}
+
 // ColumnFor says what a heading means in a table that goes with the model: what it meant in the model's own tables,
 // or else what it would mean in one. The Role is "" if it has no meaning.
 func (m *Model) ColumnFor(heading string) Column {

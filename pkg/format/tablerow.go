@@ -38,6 +38,15 @@ func (r *TableRow) Text(c int) string {
 	return r.row.Cells[c]
 }
 
+// Relation reads column c as "at most" or the like, and gives it as Value does an operator. A blank cell gives "".
+func (r *TableRow) Relation(c int) (string, error) {
+	relation, rest := table.CutRelation(r.Text(c))
+	if !table.IsBlank(rest) {
+		return "", fmt.Errorf(`%s must be "at most", "at least", "exactly" or blank`, text.Quote(r.Text(c)))
+	}
+	return relation, nil
+}
+
 // Value reads column c as a number, which may follow an operator. That is "*", or "<=", ">=" or "=" however the cell
 // spells those, and "" for a bare number. For a cell that is blank, given is false.
 // With percent, a number that is neither marked as a percentage nor a factor is in hundredths.

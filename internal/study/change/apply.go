@@ -23,6 +23,9 @@ func (a *Arc) apply(e Edit) error {
 	case Upper:
 		a.Upper = e.on(a.Upper)
 	case Cost:
+		if e.Times && math.IsInf(a.Cost, 0) {
+			break // it stays forbidden
+		}
 		if a.Cost = e.on(a.Cost); e.Times || !math.IsInf(a.Cost, 0) {
 			return finite("cost", a.Cost)
 		}
@@ -50,7 +53,12 @@ func (a *Arc) apply(e Edit) error {
 
 // settle checks the arc after its last edit, and closes it if an infinite cost forbids it.
 func (a *Arc) settle(maximize bool) error {
+	if math.IsNaN(a.Upper) && math.IsInf(a.Cost, 0) {
+		a.Upper = math.Inf(1)
+	}
 	switch {
+	case math.IsNaN(a.Upper):
+		return errors.New("the model forbids the arc, and has not kept its capacity: give it one beside the cost, if only inf")
 	case !isRange(a.Lower, a.Upper):
 		return fmt.Errorf("no flow lies between the lower bound %.12g and the capacity %.12g", a.Lower, a.Upper)
 	case !math.IsInf(a.Cost, 0):
@@ -80,6 +88,12 @@ func (n *Node) apply(e Edit) error {
 		n.Lower = e.on(n.Lower)
 	case e.Field == MaxSupply:
 		n.Upper = e.on(n.Upper)
+	case e.Field == Limit && n.Lower <= 0 && n.Upper > 0 && (n.Lower == 0 || !hasLower):
+		n.Upper = e.on(n.Upper)
+	case e.Field == Limit && n.Lower < 0 && n.Upper == 0:
+		n.Lower = -e.on(-n.Lower)
+	case e.Field == Limit:
+		return errors.New(`it has no capacity to supply or to take: change its "supply" or "demand", or the arc that limits what passes through it`)
 	case e.Field == Surplus && figure <= 0, e.Field == Deficit && figure >= 0:
 	case e.Times:
 		if hasLower {

@@ -25,6 +25,7 @@ const (
 	Deficit   // Supply, only where that is negative
 	MinSupply
 	MaxSupply
+	Limit // the most that a node supplies or takes, where it need do neither
 	numFields
 )
 

@@ -22,6 +22,7 @@ const (
 	to
 	piece
 	label
+	relation
 	cost
 	profit
 	lower
@@ -40,11 +41,13 @@ const (
 
 	ignored
 	meaningless
+	partOfCost
 )
 
 // roleNames are those of --column, and the headings that always have that meaning.
 var roleNames = [numRoles]string{
-	"scenario", "arc", "node", "name", "from", "to", "k", "label", "cost", "profit", "lower", "capacity", "gain", "loss", "take",
+	"scenario", "arc", "node", "name", "from", "to", "k", "label", "relation",
+	"cost", "profit", "lower", "capacity", "gain", "loss", "take",
 	"amplitude", "supply", "demand", "min_supply", "max_supply", "min_demand", "max_demand",
 }
 
@@ -78,6 +81,9 @@ type headings struct {
 // roleOf goes by the user's word, then by the model's own tables, then by the usual headings.
 func (h headings) roleOf(heading string) (r role, percent bool) {
 	inHundredths := strings.Contains(heading, "%")
+	if strings.HasPrefix(heading, "#") {
+		return ignored, false
+	}
 	leftover := meaningless
 	for choice := range strings.Lines(h.chosen) {
 		switch word, target, _ := strings.Cut(strings.TrimSpace(choice), "="); {
@@ -97,9 +103,30 @@ func (h headings) roleOf(heading string) (r role, percent bool) {
 	case usual == scenario || (usual != meaningless && (!own || column.Role == "ignore")):
 		return usual, false
 	case roleNamed(column.Role) != meaningless:
+		if own && column.Role == "cost" && h.count("cost") > 1 && column.Table == "arcs" {
+			return partOfCost, false
+		}
 		return roleNamed(column.Role), column.Percent
+	case column.Role == "at_most" && h.count("demand") == 0:
+		return maxSupply, false
+	case column.Role == "at_least" && h.count("demand") == 0:
+		return minSupply, false
 	}
 	return leftover, false
+}
+
+// count returns how many of the model's columns have a role.
+func (h headings) count(role string) (n int) {
+	for _, c := range h.model.Columns {
+		if c.Role == role {
+			n++
+		}
+	}
+	return n
+}
+
+func (h headings) nodesHaveCapacities() bool {
+	return slices.ContainsFunc(h.model.Columns, func(c format.Column) bool { return c.Table == "nodes" && c.Role == "capacity" })
 }
 
 // usualRole knows the headings that a model's tables do not.
@@ -160,6 +187,8 @@ func (h headings) layout(all []string) (*layout, error) {
 			l.ignored = append(l.ignored, Quote(heading))
 		case r == meaningless:
 			l.meaningless = append(l.meaningless, heading)
+		case r == partOfCost:
+			return nil, fmt.Errorf(`the model adds %s to another column, and keeps only the sum: change that under "cost"`, Quote(heading))
 		case l.column[r] >= 0:
 			return nil, fmt.Errorf("the columns %s and %s mean the same: remove or rename one", Quote(all[l.column[r]]), Quote(heading))
 		default:

@@ -66,6 +66,9 @@ func ArcOf(net *network.Network, j int32) Arc {
 	}
 }
 
+// Differ also tells 0 from −0, which is the mark of a forbidden arc.
+func Differ(a, b float64) bool { return math.Float64bits(a) != math.Float64bits(b) }
+
 // HasArc reports whether the scenario touches arc j.
 func (o *Overlay) HasArc(j int32) bool { return o.arcPlace != nil && o.arcPlace[j] != 0 }
 
@@ -139,7 +142,7 @@ func (o *Overlay) apply(e Edit, place int, index int32) error {
 		return errMisfit
 	}
 	a := o.touchArc(index)
-	if e.Field == Lower || e.Field == Upper || math.IsInf(e.Value, 0) {
+	if e.Field == Lower || e.Field == Upper || math.IsInf(e.Value, 0) || math.IsNaN(a.Upper) {
 		a.bounded = int32(place)
 	}
 	return a.apply(e)
@@ -150,7 +153,11 @@ func (o *Overlay) touchArc(j int32) *Arc {
 		o.arcPlace = make([]int32, len(o.base.Cost))
 	}
 	if o.arcPlace[j] == 0 {
-		o.Arcs = append(o.Arcs, o.BaseArc(j))
+		a := o.BaseArc(j)
+		if (network.Arc{Cost: a.Cost, Lower: a.Lower, Upper: a.Upper}).Forbidden() {
+			a.Cost, a.Upper = math.Inf(1), math.NaN() // as the file had it, but for the capacity, which is lost
+		}
+		o.Arcs = append(o.Arcs, a)
 		o.arcPlace[j] = int32(len(o.Arcs))
 	}
 	return &o.Arcs[o.arcPlace[j]-1]
@@ -180,7 +187,7 @@ func (o *Overlay) Network() *network.Network {
 		net.SupplyLower[n.Index], net.SupplyUpper[n.Index] = n.Lower, n.Upper
 	}
 	column := func(shared []float64, usual float64, get func(Arc) float64) []float64 {
-		if !slices.ContainsFunc(o.Arcs, func(a Arc) bool { return get(a) != get(o.BaseArc(a.Index)) }) {
+		if !slices.ContainsFunc(o.Arcs, func(a Arc) bool { return Differ(get(a), get(o.BaseArc(a.Index))) }) {
 			return shared
 		}
 		own := slices.Repeat([]float64{usual}, len(o.base.Cost))

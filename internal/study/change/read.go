@@ -5,11 +5,11 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"math"
 	"slices"
 	"strings"
 
 	"github.com/gainflow/gainflow/pkg/format"
+	"github.com/gainflow/gainflow/pkg/network"
 )
 
 // MaxName is the longest name of a scenario, in bytes.
@@ -35,14 +35,16 @@ type Reader struct {
 	options  format.ReadOptions
 	// supplies and demands are the fields that *0.8 changes under those headings.
 	supplies, demands Field
+	// rewrittenArcs and rewrittenNodes are those of Model.Rewritten.
+	rewrittenArcs  []int
+	rewrittenNodes []network.Node
 }
 
 // NewReader returns a Reader for a model, which was read with these options.
 func NewReader(m *format.Model, options format.ReadOptions) *Reader {
 	r := &Reader{selector: selector{Names: Names{Model: m}}, headings: headings{m, options.Columns}, options: options}
-	has := func(role string) bool {
-		return slices.ContainsFunc(m.Columns, func(c format.Column) bool { return c.Role == role })
-	}
+	r.rewrittenArcs, r.rewrittenNodes = m.Rewritten()
+	has := func(role string) bool { return r.headings.count(role) > 0 }
 	// A column multiplies both signs only if it holds both in the model.
 	r.supplies, r.demands = Supply, Deficit
 	if has("demand") {
@@ -97,6 +99,10 @@ func (r *Reader) Changes(ctx context.Context, in io.Reader, file string, visit f
 			}
 			r.noteIgnored(file, l.ignored)
 			r.habit = habit{}
+			if warning := file + ": a cost replaces all of an arc's, with what its nodes' costs added"; l.column[cost] >= 0 &&
+				r.headings.count("node_cost") > 0 && !slices.Contains(r.Warnings, warning) {
+				r.Warnings = append(r.Warnings, warning)
+			}
 			return r.checkHeader(l)
 		},
 		Row: func(row *format.TableRow) error {
@@ -115,7 +121,7 @@ func (r *Reader) checkHeader(l *layout) error {
 	switch {
 	case l.meaningless != nil: // to pass over a misspelt heading would be to solve the wrong scenarios
 		return fmt.Errorf("the column %s has no meaning: use arc, node, from, to, k, cost, lower, capacity, gain, supply or "+
-			"a heading of the model, or leave it out with --column %s", Quote(l.meaningless[0]), Quote("ignore="+l.meaningless[0]))
+			"a heading of the model, or begin it with # to leave it out", Quote(l.meaningless[0]))
 	case l.column[profit] >= 0 && !r.Maximize:
 		return errors.New(`there is a column of profits, but the model minimises: call it "cost"`)
 	case l.column[amplitude] >= 0 && !r.isCALVIN() && r.Take == nil:
@@ -147,8 +153,12 @@ func (r *Reader) readRow(out *Row, l *layout, row *format.TableRow) error {
 		return nil
 	}
 	a := l.address(row, &r.Names)
-	if a == (address{name: a.name}) && ofArc == "" && (ofNode != "" || len(r.matchNodes(nil, a.name)) > 0) {
+	if ofNode != "" && a == (address{name: a.name}) || r.namesOnlyNodes(a) {
 		a = address{node: a.name}
+	}
+	ownCapacity := a.node != "" && ofArc != "" && len(out.Edits) == 1 && out.Edits[0].Field == Upper && r.headings.nodesHaveCapacities()
+	if ownCapacity {
+		out.Edits[0].Field, ofArc = Limit, ""
 	}
 	switch {
 	case a.node != "" && a.ofArc():
@@ -171,88 +181,32 @@ func (r *Reader) readRow(out *Row, l *layout, row *format.TableRow) error {
 			return fmt.Errorf(`there are %d arcs %s: say which under "k", or write * there to give the value to each`, len(r.members(target)), a)
 		}
 	}
-	if target >= 0 {
+	if err := r.checkRewritten(target, a.node != ""); err != nil && len(out.Edits) > 0 {
+		return err
+	}
+	if target >= 0 && !ownCapacity {
 		r.habit.remember(l, row, ofArc != "", ofNode != "", target)
 	}
 	return nil
 }
 
-// readValues appends a row's edits, without their target. It returns a heading of an arc's value, and one of a node's.
-func (r *Reader) readValues(out *Row, l *layout, row *format.TableRow) (ofArc, ofNode string, err error) {
-	figure := -1 // the edit that holds a bare supply or demand
-	for _, role := range l.values {
-		operator, x, given, err := row.Value(l.column[role], l.percent[role])
-		heading := row.Header.Headings[l.column[role]]
-		switch {
-		case err != nil:
-			return "", "", err
-		case !given:
-			continue
-		case operator == "*" && math.IsInf(x, 0):
-			return "", "", fmt.Errorf("the factor under %s must be finite", Quote(heading))
-		case operator != "" && operator != "*" && role != supply && role != demand:
-			return "", "", fmt.Errorf("%s under %s is not a number", Quote(row.Text(l.column[role])), Quote(heading))
-		case role < supply:
-			ofArc = heading
-			out.Edits = append(out.Edits, Edit{Field: r.arcField(role), Times: operator == "*", Value: x})
-			continue
+// namesOnlyNodes reports whether a row has nothing but a name, which is of nodes and of no arc.
+func (r *Reader) namesOnlyNodes(a address) bool {
+	return a.name != "" && a == (address{name: a.name}) && len(r.matchNodes(nil, a.name)) > 0 && len(r.named(nil, a.name)) == 0
+}
+
+func (r *Reader) checkRewritten(target Target, ofNodes bool) error {
+	if r.rewrittenArcs == nil {
+		return nil
+	}
+	for _, index := range r.members(target) {
+		if _, found := slices.BinarySearch(r.rewrittenNodes, index); found && ofNodes {
+			return fmt.Errorf("a fixed column was moved to the right-hand side of the row %s, so a scenario cannot change that",
+				Quote(r.NodeName(index)))
 		}
-		ofNode = heading
-		edits := r.nodeEdits(out.Edits, role, operator, x)
-		switch isBare := role <= demand && operator == "" && len(edits) == len(out.Edits)+1; {
-		case isBare && figure >= 0: // as in a model, the two make one figure
-			out.Edits[figure].Value += edits[len(edits)-1].Value
-		case role <= demand && operator != "*" && len(out.Edits) > 0 && r.hasOther(l, row, role):
-			return "", "", errors.New("the node has both a supply and a demand, which can be joined only if both are plain numbers")
-		default:
-			if out.Edits = edits; isBare {
-				figure = len(edits) - 1
-			}
+		if _, found := slices.BinarySearch(r.rewrittenArcs, int(index)); found && !ofNodes {
+			return fmt.Errorf("the column %s was taken out of its rows to leave a network, so a scenario cannot change it", Quote(r.Names.Arc(int(index))))
 		}
 	}
-	return ofArc, ofNode, nil
-}
-
-// hasOther reports whether a row with a supply also has a demand, or the other way round.
-func (r *Reader) hasOther(l *layout, row *format.TableRow, one role) bool {
-	_, _, given, _ := row.Value(l.column[supply+demand-one], false) // a failure comes again in its turn
-	return given
-}
-
-func (r *Reader) arcField(of role) Field {
-	if of == gain && r.isCALVIN() {
-		return Amplitude
-	}
-	return [...]Field{cost: Cost, profit: Cost, lower: Lower, capacity: Upper, gain: Gain, loss: Loss, take: Take, amplitude: Amplitude}[of]
-}
-
-func (r *Reader) nodeEdits(dst []Edit, of role, operator string, x float64) []Edit {
-	field := [...]Field{
-		supply: r.supplies, demand: r.demands, minSupply: MinSupply, maxSupply: MaxSupply, minDemand: MaxSupply, maxDemand: MinSupply,
-	}[of]
-	if operator == "*" {
-		return append(dst, Edit{Field: field, Times: true, Value: x})
-	}
-	unlimited := x > math.MaxFloat64
-	if of == demand || of == minDemand || of == maxDemand {
-		x = -x
-	}
-	between := func(low, high float64) []Edit {
-		return append(dst, Edit{Field: MinSupply, Value: low}, Edit{Field: MaxSupply, Value: high})
-	}
-	switch {
-	case of > demand:
-		return append(dst, Edit{Field: field, Value: x})
-	case operator == "=":
-		return between(x, x)
-	case operator == "" && unlimited:
-		return between(min(x, 0), max(x, 0))
-	case operator == "" && (r.Format == format.MPS || r.Format == format.LP):
-		return append(dst, Edit{Field: Figure, Value: x})
-	case operator == "":
-		return append(dst, Edit{Field: Supply, Value: x})
-	case (operator == "<=") == (of == supply):
-		return between(math.Inf(-1), x)
-	}
-	return between(x, math.Inf(1))
+	return nil
 }

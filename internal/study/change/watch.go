@@ -58,7 +58,7 @@ func (r *Reader) Watch(ctx context.Context, in io.Reader, file string) ([]Watche
 		},
 		Row: func(row *format.TableRow) error {
 			a := l.address(row, &r.Names)
-			if a == (address{name: a.name}) && len(r.matchNodes(nil, a.name)) > 0 && len(r.named(nil, a.name)) == 0 {
+			if r.namesOnlyNodes(a) {
 				a = address{node: a.name}
 			}
 			onlyNode := address{node: a.node}
@@ -131,6 +131,12 @@ func (r *Reader) watch(list *watchList, a address, label string) error {
 	}
 	for _, index := range indices {
 		w := Watched{OfNode: a.node != "", Index: index}
+		if _, rewritten := slices.BinarySearch(r.rewrittenArcs, index); rewritten && !w.OfNode && r.Arcs.Arc(index).Lower != r.Arcs.Arc(index).Upper {
+			if len(indices) > 1 {
+				continue
+			}
+			return errors.New("one row defines this variable, so it is no part of the network: --solutions gives its value")
+		}
 		if list.listed[w] {
 			continue
 		}

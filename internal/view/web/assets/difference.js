@@ -43,14 +43,14 @@ export function differenceCard({ base, watched = [], maximize }, scenario) {
     h("header", null, h("h2", null, h("span", { class: "faint" }, "Scenario "), name), outcomeBadge(status, relaxedBy != null)),
     note && h("p", { class: "prose why" }, note),
     figures(
-      objective != null && ["Objective", number(objective, 13), relaxedBy != null && `relaxed by ${number(relaxedBy)}`],
+      objective != null && ["Objective", number(objective, 10), relaxedBy != null && `relaxed by ${number(relaxedBy)}`],
       comparable && ["Against the base", signed(apart(base.objective, objective)), share(base.objective, objective)],
       ["Changes", counted(changed, "number"), "of the model"],
       moves.length > 0 && ["Flow differs on", counted(moved, "arc")]),
     comparison("What it changes", changes.length < changed && `the ${changes.length} largest`, changes,
       (row) => [row.of, h("span", { class: "faint" }, ` ${row.what}`)]),
-    comparison("What is watched", differing.length < values.length && `${number(values.length - differing.length)} more stay as they were`, differing,
+    comparison("What is watched", differing.length < values.length && `${number(values.length - differing.length)} unchanged`, differing,
       (row) => watchedName(row.heading)),
     comparison("Where the flow moves", moves.length < moved && "those that differ most, in cost and in flow", moves, (row) => row.of,
-      { title: maximize ? "Change in profit" : "Change in cost", numeric: true, cell: (row) => signed(row.cost_change, 5) }));
+      { title: maximize ? "Change in profit" : "Change in cost", numeric: true, optional: true, cell: (row) => signed(row.cost_change, 5) }));
 }

@@ -12,7 +12,7 @@ function downloads(job, overview) {
   const item = (label, kind, path) => h("a", { href: `v1/${jobPath(job.id)}/${path}`, download: true }, label, h("span", { class: "faint" }, kind));
   const result = (label, kind, format, table) => item(label, kind, `result${queryString({ format, table })}`);
   return h("details", { class: "menu" }, h("summary", { class: job.state === "done" ? "button primary" : "button" }, "Download"), h("div", null,
-    job.study?.done > 0 && [
+    job.state === "done" && job.study && [
       result("Report", ".html", "html"), result("Workbook", ".xlsx", "xlsx"), result("Table", ".csv", "csv"), result("JSON lines", ".json", "json"),
     ],
     job.state === "done" && !job.study && [
@@ -69,19 +69,21 @@ function standing({ error, problem, progress, coordinator, state, attempt, study
   ];
 }
 
-// pace says how fast a study goes, and how long it has left.
-function pace({ state, study, started_at: started, finished_at: finished, waiting }) {
-  const seconds = started ? secondsBetween(started, finished) : 0;
-  if (state === "done") return seconds > 0 && `in ${duration(seconds)}`;
-  if (waiting || state !== "running" || !study.done || seconds <= 0) return waiting;
-  const rate = study.done / seconds;
-  return `${number(rate, 3)} a second, about ${duration(Math.max(1, Math.round((study.scenarios - study.done) / rate)))} left`;
+// pace says how fast a study goes and how long it has left, from the counts that were seen: {done, at} each.
+// The first of those may have been reached long before.
+function pace({ state, study, submitted_at: submitted, finished_at: finished, waiting }, counts) {
+  if (state === "done") return `${duration(secondsBetween(submitted, finished))} after it was submitted`;
+  if (state !== "running" || waiting) return waiting;
+  const running = `${counted(study.running_shares, "share")} running`;
+  if (counts.length < 3) return running;
+  const rate = (1000 * (study.done - counts[1].done)) / (counts.at(-1).at - counts[1].at);
+  return `${running}, ${number(rate, 3)} a second, about ${duration(Math.max(1, Math.round((study.scenarios - study.done) / rate)))} left`;
 }
 
 export function showJob(root, signal, id) {
   const [top, result, past] = [0, 1, 2].map(() => h("div", { class: "stack" }));
   const read = (part, query, current) => call(`page/${jobPath(id)}/${part}${queryString(query)}`, { signal: current });
-  let job, overview, study, cursor, points = [], resultAsked = false;
+  let job, overview, study, cursor, points = [], counts = [], resultAsked = false;
   root.append(top, result, past);
 
   const refresh = poll(signal, () => (job && isFinished(job) && !(job.study?.done > (study?.overview?.done ?? 0)) ? 5000 : 700), async (current) => {
@@ -97,6 +99,7 @@ export function showJob(root, signal, id) {
       [job, document.title] = [null, "No such job · gainflow"];
       return root.replaceChildren(empty(`There is no job ${id}`, "It may have been deleted. ", h("a", { href: "#/jobs" }, "Show all jobs")));
     }
+    if (job.study && job.study.done !== counts.at(-1)?.done) counts = [...counts.slice(-60), { done: job.study.done, at: performance.now() }];
     render();
     if (job.study) followStudy();
     else if (job.state === "done" && !resultAsked) showResult();
@@ -134,7 +137,7 @@ export function showJob(root, signal, id) {
   function render() {
     if (!job || signal.aborted) return;
     document.title = `${job.name} · gainflow`;
-    patch(top, heading(job, overview, refresh), job.state !== "done" && standing(job), job.study && studyProgress(job.study, pace(job)));
+    patch(top, heading(job, overview, refresh), job.state !== "done" && standing(job), job.study && studyProgress(job.study, pace(job, counts)));
     const moveCursor = (to) => { cursor = to; render(); };
     patch(past, progressCard(job, points, top.clientWidth, cursor, moveCursor), attemptsCard(job), pricingCard(job));
   }

@@ -15,7 +15,7 @@ export function watchedName(heading) {
 // histogram draws a spread, with a line at each of the marks: {value, label, tone}.
 function histogram(spread, marks, width) {
   const { min, max, bins, sample } = spread;
-  const axis = linearAxis([min, max, ...marks.map((mark) => mark.value)], Math.max(Math.floor(width / 110), 2));
+  const axis = linearAxis([min, max, ...marks.map((mark) => mark.value)], Math.max(Math.floor(width / 110), 4));
   const x = (value) => frame.side + axis.place(value) * (width - 2 * frame.side);
   const floor = frame.height - frame.bottom;
   const tallest = Math.max(...bins);
@@ -30,6 +30,8 @@ function histogram(spread, marks, width) {
     svg("text", { x: x(value) + (x(value) > width / 2 ? -5 : 5), y: 11 + 15 * i, "text-anchor": x(value) > width / 2 ? "end" : "start" }, label));
   const label = `A histogram of ${counted(sample, "scenario")}, from ${number(min)} to ${number(max)}`;
   return svg("svg", { width, height: frame.height, role: "img", "aria-label": label },
+    svg("path", { class: "floor top", d: `M0 ${frame.top}H${width}` }),
+    svg("text", { x: 0, y: frame.top + 13 }, counted(tallest, "scenario")),
     svg("g", null, bins.map(bar)),
     svg("path", { class: "floor", d: `M0 ${floor}H${width}` }),
     axis.ticks.map((tick) => svg("text", { x: x(tick), y: frame.height - 6, "text-anchor": "middle" }, axis.label(tick))),
