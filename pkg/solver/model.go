@@ -148,7 +148,7 @@ func (m *Model) refuse(err error) {
 func (m *Model) set(column *[]float64, own *bool, k int, value, usual float64) {
 	switch {
 	case *own:
-	case *column == nil && value == usual, *column != nil && value == (*column)[k]:
+	case *column == nil && value == usual, *column != nil && math.Float64bits(value) == math.Float64bits((*column)[k]):
 		return
 	case *column == nil:
 		*column, *own, m.warm = slices.Repeat([]float64{usual}, m.net.NumArcs()), true, nil

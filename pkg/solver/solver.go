@@ -30,12 +30,7 @@ func (r *run) conclude(ctx context.Context) (*network.Solution, error) {
 	r.explains = true
 	sol, err := r.solve(ctx)
 	if err == nil && r.opts.Relax && sol.Status == network.Infeasible {
-		if r.net.Store != nil {
-			if err := r.load(ctx); err != nil {
-				return nil, err
-			}
-		}
-		sol, err = solveRelaxed(ctx, r.net, r.opts, sol)
+		sol, err = r.relax(ctx, sol)
 	}
 	if err != nil {
 		return nil, err

@@ -15,6 +15,7 @@ import (
 	"runtime"
 
 	"github.com/gainflow/gainflow/internal/answer/relax"
+	"github.com/gainflow/gainflow/internal/dense/part"
 	"github.com/gainflow/gainflow/internal/dense/pool"
 	"github.com/gainflow/gainflow/pkg/network"
 )
@@ -44,11 +45,11 @@ func Within(ctx context.Context, net *network.Network, sol *network.Solution, to
 	relaxed := sol != nil && sol.Relaxation != nil
 	if net.Store != nil {
 		net = new(*net)
-		if net.Store, err = pool.For(ctx, net); err == nil && relaxed {
-			net, err = pool.Load(ctx, net)
-		}
-		if err != nil {
+		if net.Store, err = pool.For(ctx, net); err != nil {
 			return err
+		}
+		if relaxed {
+			return part.Check(ctx, net, sol)
 		}
 	}
 	if relaxed {
