@@ -31,6 +31,9 @@ type Config struct {
 	Bootstrap bool
 	// NonVoter keeps it from being given a vote: it only runs jobs.
 	NonVoter bool
+	// Rejoin suits a supervisor that restarts whatever exits, and keeps the directory of what it scales down. Once
+	// removed, the coordinator idles until it is stopped, and at its next start it joins as a new member.
+	Rejoin bool
 
 	// Slots is how many jobs it runs at once, and Threads are shared among them.
 	Slots, Threads int

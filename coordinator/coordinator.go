@@ -78,16 +78,55 @@ func Run(ctx context.Context, config Config) error {
 	config.Log = cmp.Or(config.Log, slog.Default())
 	config.Memory = cmp.Or(config.Memory, machine.Memory()/4*3)
 	config.MaxDecompressed = cmp.Or(config.MaxDecompressed, config.Memory/2)
+	for {
+		wasReady, err := newCoordinator(ctx, config).run(ctx)
+		switch removed := errors.Is(err, errRemoved); {
+		case removed && wasReady && config.Rejoin:
+			return newCoordinator(ctx, config).idle(ctx)
+		case removed && wasReady:
+			return nil
+		case !removed || !config.Rejoin:
+			return err
+		}
+		config.Log.Info("this coordinator was removed from its cluster: joining again as a new member")
+		if err := consensus.Renew(config.Data); err != nil {
+			return err
+		}
+	}
+}
+
+func newCoordinator(ctx context.Context, config Config) *coordinator {
 	c := &coordinator{Config: config, metrics: metrics.New(), memory: config.memoryBudget()}
 	c.life, c.fail = context.WithCancelCause(context.WithoutCancel(ctx))
-	defer c.stop()
+	return c
+}
 
+// idle answers health checks until ctx ends, so that a supervisor does not start a removed coordinator again.
+func (c *coordinator) idle(ctx context.Context) error {
+	defer c.stop()
+	if err := c.open(ctx); err != nil {
+		return err
+	}
+	if err := c.serveHTTP(ctx); err != nil {
+		return err
+	}
+	c.Log.Info("waiting to be stopped; the next start joins the cluster again")
+	defer context.AfterFunc(ctx, func() { c.fail(nil) })()
+	if <-c.life.Done(); ctx.Err() != nil {
+		return nil
+	}
+	return context.Cause(c.life)
+}
+
+// run is one life as a member.
+func (c *coordinator) run(ctx context.Context) (wasReady bool, _ error) {
+	defer c.stop()
 	starting, cancel := context.WithCancel(c.life)
 	defer cancel()
 	defer context.AfterFunc(ctx, cancel)()
 	for _, step := range []func(context.Context) error{c.open, c.serveHTTP, c.enrol, c.startRaft, c.startSolving, c.becomeFull} {
 		if err := step(starting); err != nil && starting.Err() == nil {
-			return err
+			return false, err
 		} else if err != nil {
 			break
 		}
@@ -100,9 +139,8 @@ func Run(ctx context.Context, config Config) error {
 	}
 	if errors.Is(cause, errRemoved) && ready {
 		c.Log.Info("removed from the cluster")
-		return nil
 	}
-	return cause
+	return ready, cause
 }
 
 func (c *coordinator) onStop(cleanup func()) { c.cleanups = append(c.cleanups, cleanup) }
@@ -146,6 +184,9 @@ func (c *coordinator) open(context.Context) (err error) {
 		c.self.NATS = "nats://" + at[natsPort]
 	}
 	c.Log = c.Log.With("node", c.self.ID)
+	for _, repair := range c.disk.Repairs {
+		c.Log.Warn("the data directory was damaged: " + repair)
+	}
 	c.cluster.Store(new(c.disk.Cluster))
 	c.asked.Store(new([]string))
 	c.store, err = store.Open(c.Data)
@@ -219,7 +260,7 @@ func (c *coordinator) report() members.Report {
 	return members.Report{
 		Boot: c.self.Boot, Applied: c.node.Applied(), Mirrored: c.files.Mirrored(), Attempts: c.runner.Glimpses(),
 		DiskFree: c.store.Free(), DiskFull: c.store.Room(0, store.NewJob) != nil,
-		Version: state.Version, CredentialsExpire: c.creds.Expires(),
+		Version: state.Version, Lack: c.files.Lack(), CredentialsExpire: c.creds.Expires(),
 	}
 }
 

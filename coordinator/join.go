@@ -22,7 +22,7 @@ const (
 	registerPause = 500 * time.Millisecond
 )
 
-var errRemoved = errors.New("this coordinator was removed from its cluster: empty its data directory to join again")
+var errRemoved = errors.New("this coordinator was removed from its cluster: to join again, give --rejoin or empty its data directory")
 
 // enrol gives an empty data directory its cluster. It waits for as long as it takes.
 func (c *coordinator) enrol(ctx context.Context) error {
@@ -112,7 +112,7 @@ func (c *coordinator) registered(s *state.State) bool {
 	return m.Boot == c.self.Boot
 }
 
-// stayRegistered returns nil when ctx ends, or errRemoved. Registering again changes nothing, and is how a
+// stayRegistered returns nil when ctx ends, or why the cluster will not have it. Registering again changes nothing, and is how a
 // coordinator that no leader talks to any more learns why.
 func (c *coordinator) stayRegistered(ctx context.Context) error {
 	for complained := time.Now(); ctx.Err() == nil; pace.Sleep(ctx, registerPause) {
@@ -124,8 +124,10 @@ func (c *coordinator) stayRegistered(ctx context.Context) error {
 		try, cancel := context.WithTimeout(ctx, askTimeout)
 		_, err := c.node.Propose(try, state.Command{Register: &c.self})
 		cancel()
-		if errors.As(err, new(*state.Refusal)) {
+		if refusal, refused := errors.AsType[*state.Refusal](err); refused && refusal.Reason == state.Conflict {
 			return errRemoved
+		} else if refused {
+			return refusal
 		}
 		if err != nil && ctx.Err() == nil && time.Since(complained) > complainEvery {
 			c.Log.Warn("waiting for a quorum", "error", err)

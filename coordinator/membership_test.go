@@ -130,3 +130,29 @@ func TestRefusalsToStart(t *testing.T) {
 		}
 	}
 }
+
+// In Kubernetes a pod that exits is started again, and one that is scaled down and up finds its old volume.
+func TestRemovedMemberRejoins(t *testing.T) {
+	t.Parallel()
+	rejoin := func(c *coordinator.Config) { c.Rejoin = true }
+	first, problem := start(t), workload.Small(t, 1)
+	id := problem.Submit(t, first.Client)
+	start(t, joining(first))
+	third := start(t, joining(first), rejoin)
+	for _, removedWhileUp := range []bool{true, false} {
+		if !removedWhileUp {
+			must(t, third.stop())
+		}
+		_, err := first.Remove(t.Context(), third.address)
+		must(t, err)
+		if removedWhileUp {
+			workload.Eventually(t, "it idles", func() bool { return strings.Contains(third.log.String(), "waiting to be stopped") })
+		}
+		workload.AwaitCluster(t, first.Client, 2, 0)
+		must(t, third.stop())
+		third = start(t, inDirectory(third.config.Data), rejoin)
+		if problem.Check(t, third.Client, id); voters(t, third) != 3 {
+			t.Errorf("%d vote", voters(t, third))
+		}
+	}
+}

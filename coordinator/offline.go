@@ -11,7 +11,6 @@ import (
 
 	"github.com/gainflow/gainflow/coordinator/internal/backup"
 	"github.com/gainflow/gainflow/coordinator/internal/consensus"
-	"github.com/gainflow/gainflow/coordinator/internal/state"
 	"github.com/gainflow/gainflow/coordinator/internal/store"
 	"github.com/gainflow/gainflow/internal/cluster/attempt"
 	"github.com/gainflow/gainflow/pkg/client"
@@ -22,6 +21,8 @@ type Salvage struct {
 	Jobs client.JobCounts
 	// MissingFiles counts the files that jobs refer to and that the directory lacks. A job without its problem fails.
 	MissingFiles int
+	// Damage says why the latest changes are lacking, if the directory was damaged.
+	Damage string
 }
 
 // Restore fills an unused data directory from a backup. A coordinator that is started on it is the only member of a
@@ -42,7 +43,7 @@ func Restore(data string, archive io.Reader) (Salvage, error) {
 		files.Destroy()
 		return Salvage{}, err
 	}
-	return refound(data, restored, files)
+	return refound(data, &consensus.Remains{State: restored}, files)
 }
 
 // Recover is for a cluster that has lost its quorum for good. It makes a stopped coordinator's data directory that of
@@ -59,9 +60,13 @@ func Recover(data string) (Salvage, error) {
 	return refound(data, recovered, files)
 }
 
-func refound(data string, s *state.State, files *store.Store) (Salvage, error) {
-	err := consensus.Refound(data, s)
-	return Salvage{Jobs: s.Counts(), MissingFiles: len(slices.DeleteFunc(s.Files(), files.Has))}, err
+func refound(data string, from *consensus.Remains, files *store.Store) (Salvage, error) {
+	err := consensus.Refound(data, from)
+	salvage := Salvage{Jobs: from.State.Counts(), MissingFiles: len(slices.DeleteFunc(from.State.Files(), files.Has))}
+	if from.Damage != nil {
+		salvage.Damage = from.Damage.Error()
+	}
+	return salvage, err
 }
 
 // checkDataDirectory refuses someone's own directory if it has a name that the store would take over and empty.

@@ -31,6 +31,7 @@ func (c *coordinator) becomeFull(ctx context.Context) error {
 		// Files that were committed just before its promotion were not sent to it. Any that it cannot get now, it gets later.
 		_ = c.files.Mirror(ctx)
 	}
+	c.disk.CaughtUp()
 	c.serving.Store(true)
 	c.Log.Info("ready", "cluster", c.disk.Cluster, "http", c.self.HTTP, "voter", c.node.Votes(c.self.ID))
 	if c.OnReady != nil {
@@ -80,6 +81,7 @@ func (c *coordinator) handOver() {
 		})
 	}
 	_ = c.watcher.StepDown() // failing that, there is an election
+	_ = c.node.Snapshot()    // failing that, the next start replays the log
 	if err != nil && len(c.runner.Glimpses()) > 0 {
 		c.Log.Warn("stopping without a full handing over: jobs will resume from their last checkpoints", "error", err)
 	}

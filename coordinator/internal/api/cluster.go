@@ -1,6 +1,7 @@
 package api
 
 import (
+	"cmp"
 	"io"
 	"net/http"
 	"slices"
@@ -63,9 +64,17 @@ func (s *Server) cluster() client.Cluster {
 		if s.Watcher.Silent(m.ID) {
 			m.Condition = client.Down
 		}
+		report := s.Watcher.Last(m.ID)
 		shown := client.Coordinator{
 			ID: m.ID, Address: m.HTTP, Leader: m.ID == leader, Voter: s.Node.Votes(m.ID), Health: m.Health(),
-			Slots: m.Slots, MemoryBytes: m.Memory, DiskFreeBytes: s.Watcher.Report(m.ID).DiskFree,
+			Slots: m.Slots, MemoryBytes: m.Memory, DiskFreeBytes: report.DiskFree,
+			MissingFiles: report.Missing, CredentialsExpire: report.CredentialsExpire,
+		}
+		if report.Boot == m.Boot {
+			shown.Format = max(report.Version, 1)
+		}
+		if m.Condition != client.Down {
+			c.LostFiles = max(c.LostFiles, report.Lost)
 		}
 		s.Node.View(func(st *state.State) { shown.Running, shown.MemoryUsedBytes = st.Load(m.ID) })
 		if c.Coordinators = append(c.Coordinators, shown); shown.Leader {
@@ -73,7 +82,7 @@ func (s *Server) cluster() client.Cluster {
 		}
 	}
 	slices.SortFunc(c.Coordinators, func(a, b client.Coordinator) int { return strings.Compare(a.Address, b.Address) })
-	c.Jobs = consensus.Get(s.Node, (*state.State).Counts)
+	s.Node.View(func(st *state.State) { c.Jobs, c.Format = st.Counts(), st.Version() })
 	return c
 }
 
@@ -129,7 +138,20 @@ func (s *Server) resume(_ http.ResponseWriter, r *http.Request) (any, error) {
 }
 
 func (s *Server) remove(_ http.ResponseWriter, r *http.Request) (any, error) {
-	return s.administer(r, func(id string) (state.Command, error) { return state.Command{Remove: id}, s.Watcher.CanLose(id) })
+	return s.administer(r, func(id string) (state.Command, error) {
+		removal := &state.Removal{ID: id}
+		for _, m := range consensus.Get(s.Node, (*state.State).Members) {
+			removal.Members = append(removal.Members, m.ID)
+		}
+		if err := s.Watcher.CanLose(id); err != nil {
+			return state.Command{}, err
+		}
+		command := state.Command{Remove: id}
+		if consensus.Get(s.Node, (*state.State).Version) > 1 {
+			command = state.Command{Cluster: &state.ClusterChange{Remove: removal}}
+		}
+		return command, cmp.Or(s.Files.CanLose(r.Context(), id), s.Watcher.CanLose(id)) // the files may take a while
+	})
 }
 
 func (s *Server) backup(w http.ResponseWriter, r *http.Request) (any, error) {
@@ -137,6 +159,6 @@ func (s *Server) backup(w http.ResponseWriter, r *http.Request) (any, error) {
 		return nil, err
 	}
 	return nil, s.download(w, "gainflow-backup.tar", "application/x-tar", func(out io.Writer) error {
-		return backup.Write(r.Context(), out, s.Node, s.Files, s.config.Log)
+		return backup.Write(r.Context(), out, s.Node, s.Files)
 	})
 }

@@ -11,7 +11,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"log/slog"
 	"strings"
 	"time"
 
@@ -26,26 +25,29 @@ const (
 	stateName   = "state.jsonl"
 )
 
-// Write archives the node's state as it stands now. Jobs go on meanwhile.
-func Write(ctx context.Context, w io.Writer, node *consensus.Node, files *replica.Files, log *slog.Logger) error {
+// Write archives the node's state as it stands now. Jobs go on meanwhile. If a file cannot be had, there is no backup.
+func Write(ctx context.Context, w io.Writer, node *consensus.Node, files *replica.Files) error {
+	// This first round makes most failures known before the first byte, while the caller can still be told why.
+	if err := files.Gather(ctx, consensus.Get(node, (*state.State).Files)); errors.Is(err, replica.ErrLost) {
+		return fmt.Errorf("the backup would be incomplete: %w; delete the jobs to back up the rest", err)
+	} else if err != nil {
+		return fmt.Errorf("the backup would be incomplete: %w", err)
+	}
 	var snapshot *state.Snapshot
 	var wanted []state.File
 	node.View(func(s *state.State) { snapshot, wanted = s.Snapshot(0), s.Files() })
+	_ = files.Gather(ctx, wanted) // those that came since; a failure shows below
 	for _, file := range wanted {
 		defer files.Hold(file)() // a checkpoint may be superseded, or a job deleted, before its turn comes
 	}
 	archive := tar.NewWriter(w)
 	for _, file := range wanted {
 		content, err := files.Read(ctx, file)
-		if errors.Is(err, replica.ErrLost) {
-			log.Warn("the backup leaves out a file", "error", err)
-			continue
-		}
 		if err == nil {
 			err = errors.Join(add(archive, filesPrefix+file.SHA256, file.Bytes, content), content.Close())
 		}
 		if err != nil {
-			return err
+			return fmt.Errorf("the backup would be incomplete: %w", err)
 		}
 	}
 	var encoded bytes.Buffer

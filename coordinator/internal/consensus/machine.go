@@ -20,6 +20,8 @@ type machine struct {
 	// failure is set, and failed closed, by an entry that this release cannot read. Nothing is applied after it.
 	failure error
 	failed  chan struct{}
+	// unreadable is why the latest snapshot was not restored, which raft keeps to itself.
+	unreadable error
 }
 
 func newMachine() *machine {
@@ -58,11 +60,11 @@ func (m *machine) Snapshot() (raft.FSMSnapshot, error) {
 func (m *machine) Restore(r io.ReadCloser) error {
 	defer r.Close()
 	restored, index, err := state.Read(r)
-	if err != nil {
-		return err
-	}
 	m.mu.Lock()
 	defer m.mu.Unlock()
+	if m.unreadable = err; err != nil {
+		return err
+	}
 	m.state = restored
 	m.advance(index)
 	return nil

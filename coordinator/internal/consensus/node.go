@@ -65,6 +65,15 @@ func Start(disk *Disk, network *peer.Network, log *slog.Logger) (*Node, error) {
 	}
 	config := raftConfig(network.Self(), raftLogger(log))
 	n := &Node{logs: logs, machine: newMachine(), network: network, seeds: disk.Seeds, proposals: make(chan *proposal, maxBatch)}
+	n.ctx, n.close = context.WithCancel(context.Background())
+	damaged := make(chan struct{}, 1)
+	disk.db.onDamage = func() {
+		select {
+		case damaged <- struct{}{}:
+		default:
+		}
+	}
+	disk.snapshots.onDamage = disk.db.onDamage
 	n.transport = raft.NewNetworkTransportWithConfig(&raft.NetworkTransportConfig{
 		Stream: network.Raft(), MaxPool: 3, Timeout: transportTimeout, Logger: config.Logger,
 	})
@@ -72,13 +81,14 @@ func Start(disk *Disk, network *peer.Network, log *slog.Logger) (*Node, error) {
 		err = raft.BootstrapCluster(config, logs, disk.db, disk.snapshots, n.transport, alone(network.Self()))
 	}
 	if err == nil || errors.Is(err, raft.ErrCantBootstrap) {
-		n.raft, err = raft.NewRaft(config, n.machine, logs, disk.db, disk.snapshots, n.transport)
+		n.raft, err = raft.NewRaft(config, n.machine, logs, patientStore{disk.db, n.ctx}, disk.snapshots, n.transport)
 	}
 	if err != nil {
 		n.transport.Close()
-		return nil, err
+		n.close()
+		return nil, errors.Join(err, n.machine.unreadable)
 	}
-	n.ctx, n.close = context.WithCancel(context.Background())
+	n.tasks.Go(func() { n.repair(damaged, disk.snapshots, log) })
 	network.RedialWhile(func(a peer.Address) bool {
 		return slices.ContainsFunc(n.Servers(), func(s Server) bool { return s.Address == a })
 	})
@@ -88,8 +98,28 @@ func Start(disk *Disk, network *peer.Network, log *slog.Logger) (*Node, error) {
 	return n, nil
 }
 
+// repair answers damage that raft meets while it runs with a new snapshot, from the state in memory.
+func (n *Node) repair(damaged <-chan struct{}, snapshots *snapshotStore, log *slog.Logger) {
+	pace.Repeat(n.ctx, time.Second, func(ctx context.Context) {
+		select {
+		case <-damaged:
+		case <-ctx.Done():
+			return
+		}
+		err := n.Snapshot()
+		if found, listErr := snapshots.takeStock(); err == nil && listErr == nil && found.best.Index == found.latest.index {
+			err = snapshots.tidy(found)
+		}
+		log.Warn("a snapshot or a log entry could not be read, so a new snapshot was written", "error", err)
+	})
+}
+
+// Snapshot writes the state to disk now, so that the next start need not replay the log.
+func (n *Node) Snapshot() error { return n.wait(n.raft.Snapshot()) }
+
 // Close stops raft, and with it the network's connections.
 func (n *Node) Close() error {
+	n.network.Disconnect()
 	n.close()
 	n.transport.Close()
 	err := n.raft.Shutdown().Error()

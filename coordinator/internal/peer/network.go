@@ -98,7 +98,10 @@ func (n *Network) Serve() {
 	})
 }
 
-// Close ends every connection.
+// Disconnect has the connections close, and lets no other be made.
+func (n *Network) Disconnect() { n.close() }
+
+// Close ends every connection, and waits for their handlers.
 func (n *Network) Close() {
 	n.close()
 	n.listener.Close()
@@ -160,12 +163,21 @@ func Closed(err error) bool { return errors.Is(err, syscall.ECONNREFUSED) }
 
 // track makes the connection close with the network. Raft would otherwise wait out its timeouts on shutting down.
 func (n *Network) track(conn net.Conn) net.Conn {
-	return &trackedConn{conn, context.AfterFunc(n.ctx, func() { conn.Close() })}
+	return &trackedConn{conn, n.ctx, context.AfterFunc(n.ctx, func() { conn.Close() })}
 }
 
 type trackedConn struct {
 	net.Conn
-	forget func() bool
+	connected context.Context
+	forget    func() bool
+}
+
+// Write lets nothing out after Disconnect, which closes the connection only a moment later.
+func (c *trackedConn) Write(p []byte) (int, error) {
+	if c.connected.Err() != nil {
+		return 0, net.ErrClosed
+	}
+	return c.Conn.Write(p)
 }
 
 func (c *trackedConn) Close() error {

@@ -50,11 +50,13 @@ type Files struct {
 	// arriving has, by SHA-256, the arrival of each file that is being pushed here, so that it is not pulled too.
 	arriving sync.Map
 	mirrored atomic.Bool
+	lack     atomic.Pointer[members.Lack]
 }
 
 // New serves the store to the other coordinators. Transfers end with life.
 func New(life context.Context, s *store.Store, node *consensus.Node, network *peer.Network, w *members.Watcher, log *slog.Logger) *Files {
 	f := &Files{Store: s, node: node, network: network, watcher: w, log: log, life: life}
+	f.lack.Store(new(members.Lack))
 	network.HandleStream("PUT "+filesPath+"{sha256}", f.servePut)
 	network.HandleStream("GET "+filesPath+"{sha256}", f.serveGet)
 	return f
@@ -210,20 +212,30 @@ func (f *Files) pullFromAny(file state.File) error {
 }
 
 func (f *Files) pull(from peer.Address, file state.File) error {
-	if f.watcher.Silent(from.ID()) {
-		return members.ErrSilent
-	}
 	if err := f.Room(file.Bytes, store.Accepted); err != nil {
 		return err
 	}
-	ctx, cancel := f.watcher.While(f.life, from.ID())
+	return f.request(f.life, from, http.MethodGet, file, func(content io.Reader) error {
+		return f.Put(io.LimitReader(content, file.Bytes), file.SHA256)
+	})
+}
+
+// request asks a member about a file, for as long as the member answers its probes. read may be nil.
+func (f *Files) request(ctx context.Context, to peer.Address, method string, file state.File, read func(io.Reader) error) error {
+	if f.watcher.Silent(to.ID()) {
+		return members.ErrSilent
+	}
+	ctx, cancel := f.watcher.While(ctx, to.ID())
 	defer cancel()
-	content, err := f.network.Stream(ctx, from, http.MethodGet, filesPath+file.SHA256, nil, 0)
+	content, err := f.network.Stream(ctx, to, method, filesPath+file.SHA256, nil, 0)
 	if err != nil {
 		return err
 	}
 	defer content.Close()
-	return f.Put(io.LimitReader(content, file.Bytes), file.SHA256)
+	if read == nil {
+		return nil
+	}
+	return read(content)
 }
 
 // Read opens a sound copy of the file.

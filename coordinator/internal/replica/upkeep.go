@@ -1,15 +1,15 @@
 package replica
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"slices"
 	"sync"
 	"time"
 
-	"golang.org/x/sync/errgroup"
-
 	"github.com/gainflow/gainflow/coordinator/internal/consensus"
+	"github.com/gainflow/gainflow/coordinator/internal/members"
 	"github.com/gainflow/gainflow/coordinator/internal/pace"
 	"github.com/gainflow/gainflow/coordinator/internal/state"
 )
@@ -63,23 +63,27 @@ type arrival struct {
 func transferTime(bytes int64) time.Duration { return time.Duration(bytes/slowLink) * time.Second }
 
 // Mirror fetches the files that this coordinator lacks, and returns nil if it has all that can be had.
-func (f *Files) Mirror(ctx context.Context) error {
-	wanted := consensus.Get(f.node, (*state.State).Files)
-	var fetches errgroup.Group
-	fetches.SetLimit(mirrorFetches)
-	for _, file := range slices.DeleteFunc(wanted, f.Has) {
-		if ctx.Err() != nil {
-			return errors.Join(ctx.Err(), fetches.Wait())
-		}
-		fetches.Go(func() error {
-			if _, err := f.Fetch(ctx, file); !errors.Is(err, ErrLost) {
-				return err
-			}
-			return nil
-		})
+func (f *Files) Mirror(ctx context.Context) (failure error) {
+	failures := f.fetchMissing(ctx, consensus.Get(f.node, (*state.State).Files))
+	if ctx.Err() != nil {
+		return ctx.Err()
 	}
-	return fetches.Wait()
+	lack := members.Lack{Missing: len(failures)}
+	for _, err := range failures {
+		if errors.Is(err, ErrLost) {
+			lack.Lost++
+		} else {
+			failure = err
+		}
+	}
+	if before := f.lack.Swap(&lack); lack.Missing > 0 && before.Missing == 0 {
+		f.log.Warn("this coordinator lacks copies of files", "missing", lack.Missing, "lost", lack.Lost, "error", cmp.Or(failure, ErrLost))
+	}
+	return failure
 }
+
+// Lack counts the files that the latest Mirror could not get.
+func (f *Files) Lack() members.Lack { return *f.lack.Load() }
 
 // sweep removes the files that nothing refers to. Only a state that is up to date can say which those are.
 func (f *Files) sweep(ctx context.Context) {

@@ -51,9 +51,9 @@ type entry struct {
 // Open opens the store in a data directory, and empties its scratch directory.
 func Open(data string) (*Store, error) {
 	s := &Store{dir: filepath.Join(data, filesDir), scratch: filepath.Join(data, scratchDir), files: map[string]*entry{}}
-	s.syncDir.Run = func() (struct{}, error) { return struct{}{}, syncDirectory(s.dir) }
+	s.syncDir.Run = func() (struct{}, error) { return struct{}{}, SyncDirectory(s.dir) }
 	_ = os.RemoveAll(s.scratch) // what a dying child process still writes there goes next time
-	if err := errors.Join(os.MkdirAll(s.dir, 0o700), os.MkdirAll(s.scratch, 0o700), syncDirectory(data)); err != nil {
+	if err := errors.Join(os.MkdirAll(s.dir, 0o700), os.MkdirAll(s.scratch, 0o700), SyncDirectory(data)); err != nil {
 		return nil, err
 	}
 	found, err := os.ReadDir(s.dir)
@@ -73,7 +73,8 @@ func ValidName(name string) bool {
 	return len(name) == 2*sha256.Size && strings.Trim(name, "0123456789abcdef") == ""
 }
 
-func syncDirectory(path string) error {
+// SyncDirectory makes the names in a directory survive a power cut.
+func SyncDirectory(path string) error {
 	if runtime.GOOS == "windows" { // it has no such call, and NTFS journals a rename
 		return nil
 	}

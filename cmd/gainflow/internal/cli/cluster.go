@@ -13,6 +13,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/gainflow/gainflow/coordinator"
+	"github.com/gainflow/gainflow/internal/cluster/credentials"
 	"github.com/gainflow/gainflow/internal/system/atomicfile"
 	"github.com/gainflow/gainflow/internal/system/machine"
 	"github.com/gainflow/gainflow/pkg/client"
@@ -102,19 +103,48 @@ func (r *remote) printCluster(c *client.Cluster, err error) error {
 	fmt.Fprintf(r.out(), "Cluster  %s\nLeader   %s\nJobs     %d queued, %d running, %d done, %d failed, %d cancelled\n\n",
 		c.ID, cmp.Or(c.Leader, "none: there is an election, or no quorum"), n.Queued, n.Running, n.Done, n.Failed, n.Cancelled)
 	share := func(used, total int64) string { return machine.FormatBytes(used) + " of " + machine.FormatBytes(total) }
-	members := newTable(r.out(), "COORDINATOR", "ADDRESS", "ROLE", "HEALTH", "JOBS", "MEMORY", "FREE DISK")
+	members := newTable(r.out(), "COORDINATOR", "ADDRESS", "ROLE", "HEALTH", "JOBS", "MEMORY", "FREE DISK", "MISSING FILES")
 	for _, m := range c.Coordinators {
 		members.row(m.ID, m.Address, raftRole(m), string(m.Health), fmt.Sprintf("%d of %d", m.Running, m.Slots),
-			share(m.MemoryUsedBytes, m.MemoryBytes), machine.FormatBytes(m.DiskFreeBytes))
+			share(m.MemoryUsedBytes, m.MemoryBytes), machine.FormatBytes(m.DiskFreeBytes), fmt.Sprint(m.MissingFiles))
 	}
 	members.flush()
-	workers := newTable(r.out(), "\nWORKER", "HOST", "THREADS", "JOBS", "ARCS", "MEMORY", "ARCS/S")
+	workers := newTable(r.out(), "\nWORKER", "HOST", "THREADS", "JOBS", "ARCS", "MEMORY", "ARCS/S", "SOLVING")
 	for _, w := range c.Workers {
 		workers.row(w.ID, w.Host, fmt.Sprint(w.Threads), fmt.Sprint(w.Jobs), fmt.Sprint(w.Arcs),
-			share(w.MemoryUsedBytes, w.MemoryBytes), fmt.Sprintf("%.3g", w.ArcsPerSecond))
+			share(w.MemoryUsedBytes, w.MemoryBytes), fmt.Sprintf("%.3g", w.ArcsPerSecond), fmt.Sprintf("%d of %d", w.Running, w.Slots))
 	}
 	workers.flush()
+	for _, warning := range clusterWarnings(c) {
+		fmt.Fprintf(r.out(), "\nwarning: %s\n", warning)
+	}
 	return nil
+}
+
+func clusterWarnings(c *client.Cluster) (warnings []string) {
+	if c.LostFiles > 0 {
+		warnings = append(warnings, "no coordinator has a sound copy of "+counted(c.LostFiles, "file")+`; "cluster backup" names the jobs`)
+	}
+	var latest int
+	var expires time.Time
+	for _, m := range c.Coordinators {
+		if m.MissingFiles > c.LostFiles {
+			warnings = append(warnings, fmt.Sprintf("%s has failed to get a copy of %s, and has %s of disk free",
+				m.Address, counted(m.MissingFiles, "file"), machine.FormatBytes(m.DiskFreeBytes)))
+		}
+		if latest = max(latest, m.Format); expires.IsZero() || !m.CredentialsExpire.IsZero() && m.CredentialsExpire.Before(expires) {
+			expires = m.CredentialsExpire
+		}
+	}
+	for _, m := range c.Coordinators {
+		if c.Format < latest && (m.Format < latest || m.Health == client.Down) {
+			warnings = append(warnings, m.Address+" is down or runs an older release, and new features wait until it is upgraded or removed")
+		}
+	}
+	if warning := credentials.ExpiryWarning(expires); warning != "" {
+		warnings = append(warnings, warning)
+	}
+	return warnings
 }
 
 func raftRole(c client.Coordinator) string {
@@ -173,6 +203,9 @@ func offlineCommand(
 		n := salvage.Jobs
 		fmt.Fprintf(cmd.OutOrStdout(), "%s holds %s, of which %d wait to run. Start a coordinator on it.\n",
 			*data, counted(n.Queued+n.Done+n.Failed+n.Cancelled, "job"), n.Queued)
+		if salvage.Damage != "" {
+			fmt.Fprintf(cmd.ErrOrStderr(), "warning: the directory was damaged, and its latest changes may be lacking: %s\n", salvage.Damage)
+		}
 		if salvage.MissingFiles > 0 {
 			fmt.Fprintf(cmd.ErrOrStderr(), "warning: it lacks %s that jobs refer to\n", counted(salvage.MissingFiles, "file"))
 		}

@@ -58,6 +58,7 @@ func registerCoordinatorFlags(cmd *cobra.Command, c *coordinator.Config) {
 	flags.StringSliceVar(&c.Join, "join", nil, "the HTTP `addresses` of coordinators whose cluster to join")
 	flags.BoolVar(&c.Bootstrap, "bootstrap", false, "found a cluster with those in --join, once all of them answer and none has one")
 	flags.BoolVar(&c.NonVoter, "non-voter", false, "only run jobs, and never vote")
+	flags.BoolVar(&c.Rejoin, "rejoin", false, "once removed, wait to be stopped, and join as a new member at the next start")
 	flags.IntVar(&c.Slots, "slots", c.Slots, "how many jobs to run at once")
 	flags.IntVar(&c.Threads, "threads", c.Threads, "threads to share among the jobs that do not ask for a number")
 	flags.Var((*byteSize)(&c.Memory), "memory", "memory that the running jobs may take together (default 3/4 of the machine's)")
