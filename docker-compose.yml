@@ -1,5 +1,5 @@
-# Three coordinators and some workers on one machine. Start it with deploy/up, which builds the image and makes the
-# credentials; from then on Compose's own commands work too. See docs/deploy.md.
+# Three coordinators and workers of both kinds on one machine. Start it with deploy/up, which builds the image and makes
+# the credentials; from then on Compose's own commands work too. See docs/deploy.md.
 
 x-service: &service
   image: ${GAINFLOW_IMAGE:-gainflow:local}
@@ -58,17 +58,42 @@ services:
     ports: ["127.0.0.1:${GAINFLOW_PORT3-7420}:7400"]
     volumes: ["data3:/data"]
 
-  # A worker stores nothing and listens on no port. It keeps trying to join until a coordinator answers.
+  # It only prices, and stores nothing. It keeps trying to join until a coordinator answers.
   worker:
     <<: *service
     command: [worker]
     environment:
-      GAINFLOW_JOIN: *coordinators
+      <<: &worker
+        GAINFLOW_JOIN: *coordinators
+        GAINFLOW_HEALTH: 127.0.0.1:7405
+        GAINFLOW_LOG_FORMAT: ${GAINFLOW_LOG_FORMAT:-}
       GAINFLOW_CREDENTIALS: /run/secrets/worker
-      GAINFLOW_LOG_FORMAT: ${GAINFLOW_LOG_FORMAT:-}
     secrets: [worker]
+    healthcheck: &worker-health
+      test: [CMD, /gainflow, cluster, ready, --server=127.0.0.1:7405, --credentials=]
+      interval: 5s
+      timeout: 5s
+      retries: 5
+      start_period: 1m
     deploy:
       replicas: 2
+
+  # A worker that also solves whole jobs and shares of studies. What it keeps in /data is only a cache.
+  solver:
+    <<: *service
+    command: [worker]
+    environment:
+      <<: *worker
+      GAINFLOW_CREDENTIALS: /run/secrets/solver
+      GAINFLOW_SLOTS: ${GAINFLOW_SOLVER_SLOTS:-1}
+      GAINFLOW_MEMORY: ${GAINFLOW_MEMORY:-}
+      GAINFLOW_SCRATCH: /data
+    secrets: [solver]
+    volumes: [/data]
+    healthcheck: *worker-health
+    stop_grace_period: 30s
+    deploy:
+      replicas: 1
 
 volumes:
   data1:
@@ -80,3 +105,5 @@ secrets:
     file: ${GAINFLOW_SECRETS:-./deploy/secrets}/coordinator.pem
   worker:
     file: ${GAINFLOW_SECRETS:-./deploy/secrets}/worker.pem
+  solver:
+    file: ${GAINFLOW_SECRETS:-./deploy/secrets}/solver.pem

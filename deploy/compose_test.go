@@ -127,7 +127,14 @@ func problemFile(t *testing.T, name string, problem *generate.Problem) string {
 func TestComposeSurvivesTheLossOfItsLeader(t *testing.T) {
 	slow(t)
 	p, ctx := bringUp(t, "--scale", "worker=3"), t.Context()
-	cluster := p.awaitWhole(3)
+	cluster := p.awaitWhole(4)
+	solving := p.compose("ps", "-q", "solver")
+	p.await("healthy workers", func() bool {
+		ids := strings.Fields(p.compose("ps", "-q", "worker", "solver"))
+		return p.run("docker", append([]string{"inspect", "--format", "{{.State.Health.Status}}"}, ids...)...) == "healthy\nhealthy\nhealthy\nhealthy"
+	})
+	p.run("docker", "stop", solving)
+	p.awaitWhole(3)
 	leader := p.container(cluster.Leader)
 	p.prints("65532:65532 true volume", "docker", "inspect", "--format",
 		`{{.Config.User}} {{.HostConfig.ReadonlyRootfs}} {{range .Mounts}}{{if eq .Destination "/data"}}{{.Type}}{{end}}{{end}}`, leader)
@@ -169,8 +176,14 @@ func TestComposeSurvivesTheLossOfItsLeader(t *testing.T) {
 		t.Error("the workers found no pivot")
 	}
 
-	p.run("docker", "start", leader)
-	if again := p.awaitWhole(3); again.ID != cluster.ID || again.Jobs != (client.JobCounts{Done: len(batch) + 1}) {
+	p.run("docker", "start", leader, solving)
+	if again := p.awaitWhole(4); again.ID != cluster.ID || again.Jobs != (client.JobCounts{Done: len(batch) + 1}) {
 		t.Errorf("with its old leader back, the cluster is %+v", again)
+	}
+	for _, c := range p.awaitWhole(4).Coordinators {
+		must(p.Drain(ctx, c.ID))(t)
+	}
+	if job := p.checkResult(p.submit("../examples/reservoir.csv", client.SubmitOptions{})); job.Worker == "" {
+		t.Errorf("with every coordinator drained, a job ran as %+v", job.Attempts)
 	}
 }

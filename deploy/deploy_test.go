@@ -76,11 +76,17 @@ func TestEveryVariableIsAFlag(t *testing.T) {
 	here, setting := shell{t: t}, regexp.MustCompile(`(?m)(?:^\s*|^#|name: |Environment=)GAINFLOW_(\w+)`)
 	for command, files := range map[string][]string{
 		"coordinator": {"../docker-compose.yml", "kubernetes/coordinators.yaml", "systemd/coordinator.env", "systemd/gainflow-coordinator.service"},
-		"worker":      {"kubernetes/workers.yaml", "systemd/worker.env"},
+		"worker": {
+			"../docker-compose.yml", "kubernetes/workers.yaml", "kubernetes/solvers.yaml", "systemd/worker.env", "systemd/solver.env", "systemd/gainflow-solver.service",
+		},
 	} {
 		help := here.run(testenv.Binary(t), command, "--help")
 		for _, file := range files {
-			settings := setting.FindAllStringSubmatch(string(must(os.ReadFile(file))(t)), -1)
+			text := string(must(os.ReadFile(file))(t))
+			if coordinators, workers, both := strings.Cut(text, "\n  worker:\n"); both {
+				text = map[string]string{"coordinator": coordinators, "worker": workers}[command]
+			}
+			settings := setting.FindAllStringSubmatch(text, -1)
 			if len(settings) == 0 {
 				t.Errorf("%s sets nothing", file)
 			}
@@ -93,10 +99,25 @@ func TestEveryVariableIsAFlag(t *testing.T) {
 	}
 }
 
+func units() []string {
+	return []string{"gainflow-coordinator.service", "gainflow-worker.service", "gainflow-solver.service"}
+}
+
+// Go ends a crash with the code 2, which is also that of a mistake in the command line. So no code may be exempt.
+func TestSystemdRestartsACrash(t *testing.T) {
+	restarts, exempts := regexp.MustCompile(`(?m)^Restart=(always|on-failure)$`), regexp.MustCompile(`(?m)^(RestartPrevent|Success)ExitStatus=`)
+	for _, name := range units() {
+		unit := must(os.ReadFile(filepath.Join("systemd", name)))(t)
+		if !restarts.Match(unit) || exempts.Match(unit) || !bytes.Contains(unit, []byte("\nStartLimitIntervalSec=0\n")) {
+			t.Errorf("%s may leave a crashed process down", name)
+		}
+	}
+}
+
 func TestSystemdAcceptsTheUnits(t *testing.T) {
 	slow(t)
 	analyze := testenv.Program(t, "systemd-analyze")
-	for _, name := range []string{"gainflow-coordinator.service", "gainflow-worker.service"} {
+	for _, name := range units() {
 		unit, path := must(os.ReadFile(filepath.Join("systemd", name)))(t), filepath.Join(t.TempDir(), name)
 		check(t, os.WriteFile(path, bytes.ReplaceAll(unit, []byte("/usr/local/bin/gainflow"), []byte(testenv.Binary(t))), 0o644))
 		// A key that it does not know is only a warning, which names the unit.

@@ -77,6 +77,8 @@ spec:
             - {name: GAINFLOW_LISTEN, value: "0.0.0.0:7400"}
             - {name: GAINFLOW_JOIN, value: "gainflow-0.gainflow-peers:7400,gainflow-1.gainflow-peers:7400,gainflow-2.gainflow-peers:7400"}
             - {name: GAINFLOW_BOOTSTRAP, value: "true"}
+            # A pod that was removed from the cluster waits to be scaled down, and joins anew when it is scaled up again.
+            - {name: GAINFLOW_REJOIN, value: "true"}
             # Below the volume's root, which may hold lost+found.
             - {name: GAINFLOW_DATA, value: /data/gainflow}
             - {name: GAINFLOW_RETAIN_BYTES, value: 30GiB}

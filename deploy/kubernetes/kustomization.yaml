@@ -4,6 +4,7 @@ kind: Kustomization
 resources:
   - coordinators.yaml
   - workers.yaml
+  - solvers.yaml
 images:
   # Where you pushed what deploy/build-image built.
   - name: gainflow

@@ -1,4 +1,4 @@
-# Workers store nothing, and may be scaled at any time, also in the middle of a solve.
+# These workers only price. They store nothing, and may be scaled at any time, also in the middle of a solve.
 apiVersion: apps/v1
 kind: Deployment
 metadata:
@@ -30,6 +30,17 @@ spec:
             - {name: GAINFLOW_MEMORY, value: 3GiB}
             - {name: GAINFLOW_CREDENTIALS, value: /run/secrets/gainflow/worker.pem}
             - {name: GAINFLOW_LOG_FORMAT, value: json}
+            - {name: GAINFLOW_HEALTH, value: ":7405"}
+          ports:
+            - {name: health, containerPort: 7405}
+          readinessProbe:
+            httpGet: {path: /readyz, port: health}
+            periodSeconds: 5
+            timeoutSeconds: 3
+          livenessProbe:
+            httpGet: {path: /healthz, port: health}
+            timeoutSeconds: 5
+            failureThreshold: 6
           resources:
             requests: {cpu: "2", memory: 4Gi}
             limits: {cpu: "2", memory: 4Gi}
