@@ -92,13 +92,15 @@ func (s *Server) metrics(w http.ResponseWriter, r *http.Request) (any, error) {
 	if s.attached.Load() {
 		reading = s.measure()
 	}
-	return text(metrics.ContentType, s.config.Metrics.Page(reading))(w, r)
+	reading.CredentialsExpire = s.config.Credentials.Expires()
+	s.config.Metrics.Handler(&reading).ServeHTTP(w, r)
+	return nil, nil
 }
 
 func (s *Server) measure() metrics.Reading {
 	r := metrics.Reading{
 		Cluster: s.cluster(), Term: s.Node.Term(), Applied: s.Node.Applied(), Leads: s.Node.Leads(),
-		FreeBytes: s.Files.Free(), CorruptFiles: s.Files.Corrupt(),
+		FreeBytes: s.Files.Free(), CorruptFiles: s.Files.Corrupt(), MissingFiles: s.Files.Lack().Missing,
 	}
 	_, r.NATSConnected = s.Workers()
 	s.Node.View(func(st *state.State) {
