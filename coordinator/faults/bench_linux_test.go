@@ -7,6 +7,7 @@ import (
 	"runtime"
 	"slices"
 	"strings"
+	"syscall"
 	"testing"
 	"time"
 
@@ -43,15 +44,16 @@ func BenchmarkThroughput(b *testing.B) {
 	b.ReportMetric((heaps[9]-heaps[5])/(4*perFolder), "late-B/job")
 }
 
-// BenchmarkFailover kills a job's coordinator, and times until the job is seen making pivots elsewhere.
+// BenchmarkFailover kills a job's coordinator, and times until the job is seen making pivots elsewhere. One that
+// is paused stands for a machine that vanishes, whose ports do not even refuse.
 func BenchmarkFailover(b *testing.B) {
 	const kills = 4
-	for _, role := range []string{"leader", "follower"} {
+	for _, role := range []string{"killed leader", "killed follower", "paused leader", "paused follower"} {
 		b.Run(role, func(b *testing.B) {
 			c := startCluster(b)
 			var seconds []float64
 			for problem := workload.Endless(b); len(seconds) < kills; {
-				if took, ok := timeFailover(b, c, problem, role == "leader"); ok {
+				if took, ok := timeFailover(b, c, problem, strings.HasSuffix(role, "leader"), strings.HasPrefix(role, "paused")); ok {
 					seconds = append(seconds, took.Seconds())
 				}
 			}
@@ -62,7 +64,7 @@ func BenchmarkFailover(b *testing.B) {
 }
 
 // timeFailover reports false if the job did not start on a coordinator of the wanted kind.
-func timeFailover(b *testing.B, c *cluster, problem *workload.Problem, ofLeader bool) (time.Duration, bool) {
+func timeFailover(b *testing.B, c *cluster, problem *workload.Problem, ofLeader, pause bool) (time.Duration, bool) {
 	user := c.client()
 	workload.AwaitCluster(b, user, 3, 0)
 	id := problem.Submit(b, user)
@@ -75,9 +77,14 @@ func timeFailover(b *testing.B, c *cluster, problem *workload.Problem, ofLeader 
 		return 0, false
 	}
 	killed := time.Now()
-	victim.kill()
-	workload.AwaitJob(b, user, id, "runs again", func(j *client.Job) bool { return j.Attempt > 1 && j.Progress != nil })
+	if pause {
+		victim.signal(syscall.SIGSTOP)
+	} else {
+		victim.kill()
+	}
+	workload.AwaitJob(b, c.client(c.others(victim)[0].address), id, "runs again", func(j *client.Job) bool { return j.Attempt > 1 && j.Progress != nil })
 	took := time.Since(killed)
+	victim.kill()
 	victim.start()
 	c.awaitReady(victim)
 	return took, true

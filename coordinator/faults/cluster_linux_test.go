@@ -1,22 +1,19 @@
 package faults
 
 import (
-	"bytes"
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"math/rand/v2"
 	"net"
-	"net/http"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"reflect"
 	"slices"
 	"strconv"
 	"strings"
 	"sync/atomic"
-	"syscall"
 	"testing"
 	"time"
 
@@ -24,81 +21,6 @@ import (
 	"github.com/gainflow/gainflow/internal/testing/testenv"
 	"github.com/gainflow/gainflow/pkg/client"
 )
-
-// process is a coordinator or a worker, which can be started again and again.
-type process struct {
-	tb      testing.TB
-	name    string
-	command []string
-	// address and data are a coordinator's.
-	address, data string
-	log           string
-
-	cmd    *exec.Cmd
-	exited chan struct{}
-}
-
-func newProcess(tb testing.TB, name string, command ...string) *process {
-	p := &process{tb: tb, name: name, command: command, log: filepath.Join(tb.TempDir(), name+".log")}
-	tb.Cleanup(func() {
-		p.kill()
-		log := p.logged()
-		if strings.Contains(log, "panic:") || strings.Contains(log, "fatal error:") || strings.Contains(log, "DATA RACE") {
-			tb.Errorf("%s crashed or raced:\n%s", name, log)
-		}
-		if tb.Failed() {
-			tb.Logf("the end of %s's log:\n%s", name, log[max(0, len(log)-6000):])
-		}
-	})
-	return p
-}
-
-func (p *process) start() {
-	p.tb.Helper()
-	log, err := os.OpenFile(p.log, os.O_WRONLY|os.O_CREATE|os.O_APPEND, 0o600)
-	must(p.tb, err)
-	defer log.Close()
-	cmd, exited := exec.Command(p.command[0], p.command[1:]...), make(chan struct{})
-	cmd.Stderr, cmd.SysProcAttr = log, &syscall.SysProcAttr{Pdeathsig: syscall.SIGKILL}
-	must(p.tb, cmd.Start())
-	p.cmd, p.exited = cmd, exited
-	go func() {
-		_ = cmd.Wait() // the state is looked at where it matters
-		close(exited)
-	}()
-}
-
-func (p *process) signal(s syscall.Signal) { _ = p.cmd.Process.Signal(s) } // it may have exited
-
-func (p *process) kill() {
-	if p.cmd != nil {
-		p.signal(syscall.SIGKILL)
-		<-p.exited
-	}
-}
-
-// wait returns the exit code.
-func (p *process) wait() int {
-	p.tb.Helper()
-	select {
-	case <-p.exited:
-	case <-time.After(workload.Patience):
-		p.tb.Fatalf("%s does not exit", p.name)
-	}
-	return p.cmd.ProcessState.ExitCode()
-}
-
-func (p *process) logged() string {
-	log, _ := os.ReadFile(p.log)
-	return string(log)
-}
-
-func must(tb testing.TB, err error) {
-	tb.Helper()
-	if err != nil {
-		tb.Fatal(err)
-	}
-}
 
 // cluster is the processes of one test.
 type cluster struct {
@@ -111,15 +33,16 @@ type cluster struct {
 // startCluster starts three coordinators on loopback, all alike, and waits until they are ready.
 func startCluster(tb testing.TB, flags ...string) *cluster {
 	c := &cluster{tb: tb, binary: testenv.Binary(tb)}
-	var addresses []string
-	for range 3 {
-		addresses = append(addresses, freeAddress(tb))
-	}
+	c.found(flags...)
+	return c
+}
+
+func (c *cluster) found(flags ...string) {
+	addresses := []string{freeAddress(c.tb), freeAddress(c.tb), freeAddress(c.tb)}
 	for _, address := range addresses {
 		c.addCoordinator(nil, address, append(flags, "--join", strings.Join(addresses, ","), "--bootstrap")...).start()
 	}
 	c.awaitReady(c.coordinators...)
-	return c
 }
 
 var portsTaken atomic.Int32
@@ -154,8 +77,16 @@ func (c *cluster) addCoordinator(launcher []string, address string, flags ...str
 }
 
 func (c *cluster) startWorker(launcher []string, name string, join ...string) *process {
+	return c.launchWorker(launcher, name, join, c.as("worker"))
+}
+
+func (c *cluster) startSolver(launcher []string, name string, join ...string) *process {
+	return c.launchWorker(launcher, name, join, append(c.as("solver"), "--slots", "1", "--scratch", c.tb.TempDir()))
+}
+
+func (c *cluster) launchWorker(launcher []string, name string, join, flags []string) *process {
 	command := []string{c.binary, "worker", "--name", name, "--threads", "1", "--join", strings.Join(join, ",")}
-	p := newProcess(c.tb, name, slices.Concat(launcher, command, c.as("worker"))...)
+	p := newProcess(c.tb, name, slices.Concat(launcher, command, flags)...)
 	p.start()
 	return p
 }
@@ -175,12 +106,14 @@ func (c *cluster) addresses() (addresses []string) {
 }
 
 // dial returns a client that starts with these coordinators, or with all. The caller closes it.
-func (c *cluster) dial(addresses ...string) *client.Client {
+func (c *cluster) dial(addresses ...string) *client.Client { return c.dialAs("client", addresses...) }
+
+func (c *cluster) dialAs(role string, addresses ...string) *client.Client {
 	config := client.Config{Servers: addresses, Patience: workload.Patience}
 	if len(addresses) == 0 {
 		config.Servers = c.addresses()
 	}
-	if flags := c.as("client"); flags != nil {
+	if flags := c.as(role); flags != nil {
 		config.Credentials = flags[1]
 	}
 	connection, err := client.New(config)
@@ -199,7 +132,8 @@ func (c *cluster) client(addresses ...string) *client.Client {
 func (c *cluster) awaitReady(coordinators ...*process) {
 	c.tb.Helper()
 	for _, p := range coordinators {
-		connection := c.client(p.address)
+		connection := c.dial(p.address)
+		defer connection.Close()
 		workload.Eventually(c.tb, p.name+" is ready", func() bool {
 			select {
 			case <-p.exited:
@@ -273,19 +207,26 @@ func (c *cluster) mustRun(args ...string) string {
 	return output
 }
 
-// metric reads one sample from a coordinator without credentials.
-func (p *process) metric(name string) float64 {
-	p.tb.Helper()
-	reply, err := http.Get("http://" + p.address + "/metrics")
-	must(p.tb, err)
-	defer reply.Body.Close()
-	page, err := io.ReadAll(reply.Body)
-	must(p.tb, err)
-	_, rest, _ := bytes.Cut(page, []byte("\n"+name+" "))
-	text, _, _ := bytes.Cut(rest, []byte("\n"))
-	value, err := strconv.ParseFloat(string(text), 64)
-	must(p.tb, err)
-	return value
+// checkAgreement requires that the jobs that one coordinator has as finished are the same in every other's state.
+func (c *cluster) checkAgreement() {
+	c.tb.Helper()
+	finished := map[string]*client.Job{}
+	for i, p := range c.coordinators {
+		same := 0
+		for job, err := range c.client(p.address).Jobs(c.tb.Context(), client.Filter{}) {
+			if must(c.tb, err); i == 0 && job.State.Finished() {
+				finished[job.ID] = job
+			}
+			if first := finished[job.ID]; reflect.DeepEqual(first, job) {
+				same++
+			} else if first != nil {
+				c.tb.Fatalf("%s has %+v, and %s has %+v", c.coordinators[0].name, first, p.name, job)
+			}
+		}
+		if same == 0 || same != len(finished) {
+			c.tb.Fatalf("%s has %d of the %d finished jobs", p.name, same, len(finished))
+		}
+	}
 }
 
 // scenario begins a test with real processes, which is left to CI.

@@ -1,6 +1,7 @@
 package faults
 
 import (
+	"bytes"
 	"fmt"
 	"os"
 	"os/exec"
@@ -26,11 +27,16 @@ func inside(t *testing.T) bool {
 	cmd := exec.CommandContext(t.Context(), os.Args[0], "-test.run=^"+t.Name()+"$", "-test.v", "-test.timeout=0")
 	cmd.Env = append(os.Environ(), insideVariable+"=1")
 	cmd.SysProcAttr = &syscall.SysProcAttr{Unshareflags: syscall.CLONE_NEWNET | syscall.CLONE_NEWNS, Pdeathsig: syscall.SIGKILL}
-	output, err := cmd.CombinedOutput()
+	var output bytes.Buffer
+	if cmd.Stdout = &output; testing.Verbose() { // a long run shows how far it is
+		cmd.Stdout = t.Output()
+	}
+	cmd.Stderr = cmd.Stdout
+	err := cmd.Run()
 	if cmd.Process == nil {
 		testenv.Missing(t, fmt.Sprintf("the right to make namespaces (%v)", err))
 	}
-	if t.Logf("%s", output); err != nil {
+	if t.Log(&output); err != nil {
 		t.Fatal(err)
 	}
 	return false
@@ -68,22 +74,26 @@ func makeHosts(t *testing.T, count int) []*host {
 	return hosts
 }
 
-func (h *host) launcher() []string { return []string{"ip", "netns", "exec", h.name} }
+// launcher keeps to the test's mount namespace. A copy of that would keep the disks mounted through a power cut.
+func (h *host) launcher() []string { return []string{"nsenter", "--net=/run/netns/" + h.name} }
 
-// drop loses the incoming packets that match any of the rules, until mend is called.
+// drop loses the packets, in or out, that match any of the rules, until mend is called.
 func (h *host) drop(table string, rules ...string) (mend func()) {
 	h.t.Helper()
 	nft := append(h.launcher(), "nft", "-f", "-")
 	body := strings.Join(rules, " drop\n") + " drop\n"
-	tool(h.t, fmt.Sprintf("table ip %s {\nchain in {\ntype filter hook input priority 0\n%s}\n}\n", table, body), nft...)
+	chain := func(hook string) string {
+		return fmt.Sprintf("chain %s {\ntype filter hook %[1]s priority 0\n%s}\n", hook, body)
+	}
+	tool(h.t, "table ip "+table+" {\n"+chain("input")+chain("output")+"}\n", nft...)
 	return func() { tool(h.t, "delete table ip "+table+"\n", nft...) }
 }
 
-// from is the rule for packets from any of the hosts.
-func from(hosts ...*host) string {
+// addressesOf returns the hosts as a set of nft's.
+func addressesOf(hosts []*host) string {
 	var ips []string
 	for _, h := range hosts {
 		ips = append(ips, h.ip)
 	}
-	return "ip saddr { " + strings.Join(ips, ", ") + " }"
+	return "{ " + strings.Join(ips, ", ") + " }"
 }
