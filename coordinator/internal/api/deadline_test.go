@@ -58,7 +58,7 @@ func held(t *testing.T, handler http.HandlerFunc, call func(net.Conn)) (took tim
 		took = time.Since(began)
 		near.Close()
 		server.Close()
-		time.Sleep(time.Hour) // lets the caller finish
+		time.Sleep(3 * time.Hour) // lets the caller finish
 	})
 	return took
 }
