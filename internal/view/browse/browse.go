@@ -46,6 +46,9 @@ type Overview struct {
 	Counts    Counts   `json:"counts"`
 	Has       Columns  `json:"has"`
 	Drawing   *Drawing `json:"drawing,omitempty"`
+	// Routes counts those of a model of points, of which only the ones in use are listed as arcs.
+	Routes *int  `json:"routes,omitempty"`
+	Plan   *Plan `json:"plan,omitempty"`
 }
 
 // Counts are the sizes of the tables under each Filter.
@@ -93,7 +96,9 @@ func Open(ctx context.Context, m *format.Model, sol *network.Solution) (*Result,
 	if err := r.eachArc(ctx, r.tally); err != nil {
 		return nil, err
 	}
-	return r, r.draw(ctx)
+	err := r.draw(ctx)
+	r.plot()
+	return r, err
 }
 
 // Overview returns what Open found.

@@ -62,9 +62,9 @@ func (r Report) Write(ctx context.Context, w io.Writer, m *format.Model, sol *ne
 	if sol.Status == network.Optimal {
 		outcome += fmt.Sprintf(". Objective: %.13g", sol.Objective)
 	}
-	script := inline("dom.js", "text.js", "parts.js", "layout.js", "drawing.js", "listing.js", "tables.js", "result.js", "packed.js",
-		"report.js")
-	return writeReport(w, r.Title, outcome, inline("base.css", "result.css"), script, extract)
+	script := inline("dom.js", "text.js", "parts.js", "layout.js", "drawing.js", "plan.js", "listing.js", "tables.js", "result.js",
+		"packed.js", "report.js")
+	return writeReport(w, r.Title, outcome, inline("base.css", "result.css", "plan.css"), script, extract)
 }
 
 // WriteStudy writes the report of a study of m, finished or not.

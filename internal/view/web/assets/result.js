@@ -1,6 +1,7 @@
 // The view of a result, in the page and in a report.
 import { drawingCard } from "./drawing.js";
 import { figures, notice } from "./parts.js";
+import { planCard } from "./plan.js";
 import { Tables } from "./tables.js";
 import { counted, duration, number } from "./text.js";
 
@@ -22,12 +23,13 @@ function verdict({ status, explanation, relaxed_by: relaxedBy, counts }) {
   return null;
 }
 
-function resultFigures({ objective, maximize, relaxed_by: relaxedBy, counts, has, stats }) {
+function resultFigures({ objective, maximize, relaxed_by: relaxedBy, counts, routes, has, stats }) {
   const sense = `${maximize ? "maximum" : "minimum"}${relaxedBy != null ? " of the relaxed network" : ", with its proof checked"}`;
   return figures(
     objective != null && ["Objective", number(objective, 13), sense],
-    ["Network", counted(counts.arcs, "arc"), counted(counts.nodes, "node")],
-    has.flows && ["With flow", counted(counts.flowing, "arc"), `${number(counts.saturated)} saturated`],
+    routes == null ? ["Network", counted(counts.arcs, "arc"), counted(counts.nodes, "node")]
+      : ["Network", counted(routes, "route"), counted(counts.nodes, "point")],
+    has.flows && ["With flow", counted(counts.flowing, routes == null ? "arc" : "route"), routes == null && `${number(counts.saturated)} saturated`],
     stats.engine && ["Solve", duration(stats.solve_seconds), `${counted(stats.pivots, "pivot")}, ${stats.engine} on ${counted(stats.threads, "thread")}`]);
 }
 
@@ -39,6 +41,7 @@ export function resultView(overview, read) {
     verdict(overview),
     resultFigures(overview),
     overview.warnings && notice("warn", "The reader's warnings", ...overview.warnings),
+    overview.plan && planCard(overview, markedTitle, (name) => tables.pick(name)),
     overview.drawing && drawingCard(overview, markedTitle, (name) => tables.pick(name)),
     tables.element,
   ].filter(Boolean);
