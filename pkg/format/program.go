@@ -55,6 +55,12 @@ func (p *Program) Model() (*Model, error) {
 	return m, nil
 }
 
+// IsRestated reports whether fixed columns were moved to the right-hand sides, or defined variables worked out from the
+// others, to make a network of the model. A change to that network may then not be the same change to the model.
+func (m *Model) IsRestated() bool {
+	return m.disguise != nil && (len(m.disguise.Fixed) > 0 || len(m.disguise.Definitions) > 0)
+}
+
 func (p *Program) validate() error {
 	n, rows := len(p.Cost), len(p.RowLower)
 	switch {

@@ -157,6 +157,20 @@ func TestProgramsAreProvedInTheirOwnTerms(t *testing.T) {
 	}
 }
 
+func TestProgramsAreExplainedByConstraintsAndVariables(t *testing.T) {
+	for want, content := range map[string]string{
+		"The constraint town (>= 100) cannot hold with canal <= 30 and well <= 1. The shortfall is 75.": sample(t, "nl/infeasible.nl"),
+		"The constraints _scon[1] (>= 60), _scon[7] (<= 30) and _scon[6] (<= 3) cannot all hold. The shortfall is 27.": edited(t,
+			"bounds-as-rows.nl", "0 10 50", "2 60", "1 1000000000000.0", "1 3", "1 18", "1 99"),
+		"The objective improves for ever as well rises.": edited(t, "water.nl", "O0 0", "O0 1"),
+	} {
+		m := read(t, content)
+		if got, err := m.ProgramSolution(solve(t, m)); err != nil || got.Explanation != want {
+			t.Errorf("got  %+v, %v\nwant %s", got, err, want)
+		}
+	}
+}
+
 func TestProgramsThatMakeNoSense(t *testing.T) {
 	one := []float64{1}
 	for want, p := range map[string]format.Program{

@@ -21,6 +21,8 @@ type ProgramSolution struct {
 	Dual, Farkas []float64
 	// Fractional counts the integer variables whose values are not whole.
 	Fractional int
+	// Explanation says why the program is infeasible or unbounded, in terms of constraints and variables.
+	Explanation string
 }
 
 // ProgramSolution restates a solution of a model that was made from a Program, or read from .nl.
@@ -48,6 +50,7 @@ func (m *Model) ProgramSolution(sol *network.Solution) (*ProgramSolution, error)
 	case network.Infeasible:
 		out.Farkas = m.byRow(sol, sol.Farkas, false, func(r NodeResult) float64 { return r.Farkas })
 	}
+	out.Explanation = m.explainProgram(sol, out)
 	return out, nil
 }
 

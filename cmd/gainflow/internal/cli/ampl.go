@@ -15,6 +15,8 @@ import (
 	"github.com/gainflow/gainflow/pkg/network"
 )
 
+const namesHint = "For the model's own names, use symbolic_solver_labels=True in Pyomo, or option gainflow_auxfiles rc in AMPL."
+
 // isAMPL reports whether the command line is "STUB -AMPL [KEY=VALUE...]", with which modelling systems call a solver.
 func isAMPL(args []string) bool { return len(args) > 1 && args[1] == "-AMPL" }
 
@@ -58,6 +60,7 @@ func solveForAMPL(ctx context.Context, path string, options []string, stderr io.
 	if err != nil {
 		return nil, nil, err
 	}
+	defer h.close()
 	tuneMemory()
 	h.format = string(format.NL)
 	m, err := h.read(h.cmd, path)
@@ -114,7 +117,11 @@ func amplOptions(lists ...[]string) (options []string) {
 func amplMessage(m *format.Model, sol *network.Solution, failure error) string {
 	name := "gainflow " + strings.TrimPrefix(version(), "v")
 	if sol == nil {
-		return printable(fmt.Sprintf("%s: failure: %v", name, failure))
+		message := printable(fmt.Sprintf("%s: failure: %v", name, failure))
+		if strings.Contains(message, "_scon[") {
+			message += "\n" + namesHint
+		}
+		return message
 	}
 	lines := []string{name + ": " + amplHeadline(sol)}
 	for _, warning := range append(slices.Clip(m.Warnings), sol.Warning) {
@@ -125,15 +132,18 @@ func amplMessage(m *format.Model, sol *network.Solution, failure error) string {
 	if failure != nil {
 		lines = append(lines, "warning: "+failure.Error())
 	}
-	if sol.Explanation != nil {
-		if lines = append(lines, sol.Explanation.Text); strings.Contains(sol.Explanation.Text, "_scon[") {
-			lines = append(lines, "For the model's own names, use symbolic_solver_labels=True in Pyomo, or option gainflow_auxfiles rc in AMPL.")
+	if sol.Explanation != nil && sol.Relaxation == nil {
+		if s, err := m.ProgramSolution(sol); err == nil { // if not, writing the answer says why
+			lines = append(lines, s.Explanation)
 		}
 	}
 	if sol.Relaxation != nil {
 		lines = append(lines, describeViolations(sol.Relaxation.Violations, m)...)
 	} else if sol.Status == network.Infeasible {
 		lines = append(lines, "The option relax=1 finds the flow that breaks bounds and balances least.")
+	}
+	if all := strings.Join(lines, " "); strings.Contains(all, "_scon[") || strings.Contains(all, "_svar[") {
+		lines = append(lines, namesHint)
 	}
 	lines = append(lines, counted(sol.Stats.Pivots, "pivot")+" in "+seconds(sol.Stats.SolveSeconds))
 	for i, line := range lines {
@@ -149,7 +159,7 @@ func amplHeadline(sol *network.Solution) string {
 	case sol.Status != network.Optimal:
 		return string(sol.Status)
 	case sol.Relaxation != nil:
-		return "RELAXED: the model as given is infeasible; objective " + rounded(sol.Objective)
+		return "RELAXED, since the model as given is infeasible; objective " + rounded(sol.Objective)
 	}
 	return "optimal; objective " + rounded(sol.Objective)
 }
