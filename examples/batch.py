@@ -5,6 +5,8 @@
 
 GAINFLOW_SERVER lists the coordinators. For a cluster with credentials, GAINFLOW_CREDENTIALS is the path of client.pem.
 """
+from __future__ import annotations
+
 import http.client
 import json
 import os
@@ -13,6 +15,7 @@ import sys
 import time
 import urllib.parse
 import uuid
+from typing import Any
 
 SERVERS = os.environ.get("GAINFLOW_SERVER", "127.0.0.1:7400").split(",")
 CREDENTIALS = os.environ.get("GAINFLOW_CREDENTIALS")
@@ -23,7 +26,7 @@ class Refused(Exception):
     """The cluster answered, and the answer is no."""
 
 
-def connect(server):
+def connect(server: str) -> http.client.HTTPConnection:
     if not CREDENTIALS:
         return http.client.HTTPConnection(server, timeout=60)
     tls = ssl.create_default_context(cafile=CREDENTIALS)
@@ -31,7 +34,7 @@ def connect(server):
     return http.client.HTTPSConnection(server, timeout=60, context=tls)
 
 
-def call(method, path, body=None, **query):
+def call(method: str, path: str, body: bytes | None = None, **query: str) -> Any:
     """Make one call, on whichever coordinator can serve it. The key makes a repeated call take effect once."""
     headers = {"Idempotency-Key": str(uuid.uuid4())}
     for _ in range(TRIES):
@@ -54,7 +57,7 @@ def call(method, path, body=None, **query):
     sys.exit(f"no coordinator answers at {','.join(SERVERS)}: {trouble}")
 
 
-def outcome(job):
+def outcome(job: dict[str, Any]) -> str:
     while job["state"] in ("queued", "running"):
         job = call("GET", f"jobs/{job['id']}", wait="30s")
     if job["state"] != "done":
@@ -63,11 +66,11 @@ def outcome(job):
         return f"{job['status']}. {job.get('explanation', {}).get('text', '')}"
     result = call("GET", f"jobs/{job['id']}/result")
     used = sum(flow != 0 for flow in result["flow"])
-    node, dual = max(zip(result["node"], result["dual"]), key=lambda pair: abs(pair[1]), default=("none", 0))
+    node, dual = max(zip(result["node"], result["dual"]), key=lambda pair: abs(float(pair[1])), default=("none", 0))
     return f"optimal, {result['objective']:.10g}. {used} arcs carry flow, and the largest dual is {dual:.6g} at {node}."
 
 
-def main(paths):
+def main(paths: list[str]) -> int:
     batch, jobs = time.strftime("python-%Y%m%d-%H%M%S"), []
     for path in paths:
         try:

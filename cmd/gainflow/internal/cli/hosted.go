@@ -7,6 +7,8 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"os"
+	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
@@ -28,6 +30,8 @@ type hostedRun struct {
 	// given are the options that submit takes too, as its arguments.
 	given  []string
 	remote bool
+	// dir holds the temporary files, if there are any.
+	dir string
 }
 
 // notOptions are the flags that choose what a command prints, or that make it something other than one solve.
@@ -101,6 +105,27 @@ func (h *hostedRun) arguments(keep func(name string) bool) []string {
 	})
 }
 
+// create makes a temporary file, and returns its path.
+func (h *hostedRun) create(name string, write func(io.Writer) error) (path string, err error) {
+	if h.dir == "" {
+		if h.dir, err = os.MkdirTemp("", "gainflow-"); err != nil {
+			return "", err
+		}
+	}
+	file, err := os.Create(filepath.Join(h.dir, filepath.Base(name)))
+	if err != nil {
+		return "", err
+	}
+	return file.Name(), errors.Join(write(file), file.Close())
+}
+
+// close removes the temporary files.
+func (h *hostedRun) close() {
+	if h.dir != "" {
+		os.RemoveAll(h.dir)
+	}
+}
+
 // solve solves m here or on the cluster, and writes the outputs. The cluster is sent the file at path or, if that is "",
 // the network itself.
 func (h *hostedRun) solve(m *format.Model, path string) (sol *network.Solution, err error) {
@@ -120,7 +145,9 @@ func runCommand(ctx context.Context, root *cobra.Command, remarks io.Writer, arg
 	var out, printed bytes.Buffer
 	root.SilenceErrors, root.SilenceUsage = true, true
 	root.SetArgs(append([]string{}, args...)) // nil would mean the process's own
-	root.SetIn(strings.NewReader(""))
+	if root.InOrStdin() == os.Stdin { // which belongs to the caller's protocol
+		root.SetIn(strings.NewReader(""))
+	}
 	root.SetOut(&out)
 	root.SetErr(&printed)
 	err := root.ExecuteContext(ctx)

@@ -9,6 +9,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"time"
 
@@ -33,36 +34,42 @@ func (h *hostedRun) onCluster(use func(*remote) error) error {
 	return err
 }
 
-// withFile calls use with the path of a file that holds the model, and with the given flags that apply to that file.
-// If path is "", the file is a temporary one with the network itself.
-func (h *hostedRun) withFile(m *format.Model, path string, use func(path string, flags []string) error) error {
+// asFile returns the path of a file that holds the model, and the given flags that apply to that file. If path is "",
+// it is a temporary one with the network itself.
+func (h *hostedRun) asFile(m *format.Model, path string) (file string, flags []string, err error) {
 	if path != "" {
-		return use(path, h.given)
+		return path, h.given, nil
 	}
-	dir, err := os.MkdirTemp("", "gainflow-")
-	if err != nil {
-		return err
-	}
-	defer os.RemoveAll(dir)
 	prepared, err := m.Prepared()
 	if err != nil {
-		return err
+		return "", nil, err
 	}
-	path = filepath.Join(dir, strings.TrimSuffix(h.output.title, filepath.Ext(h.output.title))+".gfn")
-	if _, err := format.WriteNetworkFile(path, &format.Model{Network: prepared}, format.GFN); err != nil {
+	file, err = h.create(strings.TrimSuffix(h.output.title, filepath.Ext(h.output.title))+".gfn", func(w io.Writer) error {
+		_, err := format.WriteNetwork(w, &format.Model{Network: prepared}, format.GFN)
 		return err
-	}
-	return use(path, h.arguments(func(name string) bool { return !isFlagOf(new(readFlags).register, name) }))
+	})
+	return file, h.arguments(func(name string) bool { return !isFlagOf(new(readFlags).register, name) }), err
 }
 
 // submit queues the model, with more flags than the given ones.
 func (h *hostedRun) submit(m *format.Model, path string, more ...string) (job client.Job, err error) {
-	err = h.withFile(m, path, func(path string, flags []string) error {
-		args := append(append(append([]string{"--json"}, flags...), more...), "--", path)
-		out, err := runCommand(h.cmd.Context(), submitCommand(), io.Discard, args...)
-		return cmp.Or(err, json.Unmarshal(out, &job))
-	})
-	return job, err
+	path, flags, err := h.asFile(m, path)
+	if err != nil {
+		return job, err
+	}
+	cmd := submitCommand()
+	// A key counts together with the path, which for a temporary file is never the same.
+	if filepath.Dir(path) == h.dir && len(h.arguments(func(name string) bool { return name == "key" })) > 0 {
+		file, err := os.Open(path)
+		if err != nil {
+			return job, err
+		}
+		defer file.Close()
+		cmd.SetIn(file)
+		path, flags = stdio, append([]string{"--name=" + filepath.Base(path)}, flags...)
+	}
+	out, err := runCommand(h.cmd.Context(), cmd, io.Discard, slices.Concat(flags, more, []string{"--json", "--", path})...)
+	return job, cmp.Or(err, json.Unmarshal(out, &job))
 }
 
 // await returns when the job is done. If it is the run's own, an interrupt cancels it.

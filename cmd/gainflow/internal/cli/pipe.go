@@ -74,18 +74,15 @@ type pipeSession struct{ open *solver.Model }
 
 // answer has removed its temporary files when it returns, since writing the reply to a closed pipe ends the process.
 func (s *pipeSession) answer(ctx context.Context, req *pipe.Request) *pipe.Reply {
-	call := &pipeCall{session: s, req: req, reply: new(pipe.Reply), fault: pipe.OfModel}
+	call := &pipeCall{hostedRun: new(hostedRun), session: s, req: req, reply: new(pipe.Reply), fault: pipe.OfModel}
 	err := call.do(ctx)
 	if call.model != nil {
 		_ = call.model.Close() // it was only read
 	}
-	if call.dir != "" {
-		os.RemoveAll(call.dir)
-	}
-	if err != nil {
+	if call.close(); err != nil {
 		return call.failure(err)
 	}
-	for line := range strings.Lines(call.remarks.String()) {
+	for line := range strings.Lines(call.withoutDir(call.remarks.String())) {
 		if warning, ok := strings.CutPrefix(strings.TrimSpace(line), "warning: "); ok {
 			call.reply.Warnings = append(call.reply.Warnings, warning)
 		}
@@ -93,11 +90,15 @@ func (s *pipeSession) answer(ctx context.Context, req *pipe.Request) *pipe.Reply
 	return call.reply
 }
 
-func (c *pipeCall) failure(err error) *pipe.Reply {
-	reply := &pipe.Reply{Error: err.Error(), Fault: c.fault}
-	if c.dir != "" {
-		reply.Error = strings.ReplaceAll(reply.Error, c.dir+string(os.PathSeparator), "")
+func (c *pipeCall) withoutDir(message string) string {
+	if c.dir == "" {
+		return message
 	}
+	return strings.ReplaceAll(message, c.dir+string(os.PathSeparator), "")
+}
+
+func (c *pipeCall) failure(err error) *pipe.Reply {
+	reply := &pipe.Reply{Error: c.withoutDir(err.Error()), Fault: c.fault}
 	refusal, refused := errors.AsType[*client.Error](err)
 	var errno syscall.Errno
 	switch {
@@ -111,16 +112,18 @@ func (c *pipeCall) failure(err error) *pipe.Reply {
 	return reply
 }
 
-func (c *pipeCall) do(ctx context.Context) (err error) {
+func (c *pipeCall) do(ctx context.Context) error {
 	switch {
 	case c.req.Version != pipe.Version:
 		return fmt.Errorf("this binary speaks version %d of the protocol, and the package %d", pipe.Version, c.req.Version)
 	case c.req.Op == pipe.Resolve:
 		return c.resolve(ctx)
 	}
-	if c.hostedRun, err = newHostedRun(ctx, c.req.Options, &c.remarks); err != nil {
+	hosted, err := newHostedRun(ctx, c.req.Options, &c.remarks)
+	if err != nil {
 		return err
 	}
+	c.hostedRun = hosted
 	op, known := map[pipe.Op]func() error{
 		pipe.Solve: c.solveOnce, pipe.Open: c.openModel, pipe.Write: c.writeSolution, pipe.Scenarios: c.runScenarios,
 		pipe.Submit: c.submitJob, pipe.Result: c.fetchResult, pipe.Command: c.clusterCommand,

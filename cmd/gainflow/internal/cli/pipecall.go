@@ -9,7 +9,6 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"path/filepath"
 	"slices"
 	"strings"
 	"time"
@@ -22,6 +21,9 @@ import (
 	"github.com/gainflow/gainflow/pkg/verify"
 )
 
+var errRestated = errors.New("this model cannot be changed, since it is a network only without its fixed or defined variables: " +
+	"gainflow convert writes that network, which can")
+
 // pipeCall is one request from Python.
 type pipeCall struct {
 	*hostedRun
@@ -33,22 +35,6 @@ type pipeCall struct {
 	fault pipe.Fault
 
 	model *format.Model
-	// dir holds the temporary files, if there are any.
-	dir string
-}
-
-// create makes a temporary file, and returns its path.
-func (c *pipeCall) create(name string, write func(io.Writer) error) (path string, err error) {
-	if c.dir == "" {
-		if c.dir, err = os.MkdirTemp("", "gainflow-"); err != nil {
-			return "", err
-		}
-	}
-	file, err := os.Create(filepath.Join(c.dir, filepath.Base(name)))
-	if err != nil {
-		return "", err
-	}
-	return file.Name(), errors.Join(write(file), file.Close())
 }
 
 // file returns the path of a file that holds the model. For one in arrays it returns "", and loads the model.
@@ -148,6 +134,9 @@ func (c *pipeCall) openModel() (err error) {
 	if c.model.Store != nil {
 		return errors.New("an open model needs arcs, and points have none")
 	}
+	if c.model.IsRestated() {
+		return errRestated
+	}
 	if c.session.open, err = solver.Open(c.model.Network, c.options); err != nil || c.req.Kind == pipe.Network {
 		return err
 	}
@@ -171,20 +160,30 @@ func (c *pipeCall) resolve(ctx context.Context) error {
 	return nil
 }
 
-// writeSolution checks the proof again, since Python's model is the caller's and may have changed.
+// checkStillSolves checks the proof again, since Python shares its model with the caller, who may have changed it.
+func (c *pipeCall) checkStillSolves(sol *network.Solution) error {
+	prepared, err := c.model.Prepared()
+	if err == nil && sol.Status != network.Limit {
+		err = verify.SolutionContext(c.cmd.Context(), prepared, sol)
+	}
+	if err != nil {
+		c.fault = pipe.OfModel
+		return fmt.Errorf("the model has changed since it was solved: %w", err)
+	}
+	c.model.Network = prepared
+	return nil
+}
+
 func (c *pipeCall) writeSolution() error {
 	if err := c.loadModel(); err != nil {
 		return err
 	}
 	c.reply.Warnings, c.reply.Notes = nil, nil
 	sol, err := c.req.Answer(c.model)
-	if err == nil && sol.Status != network.Limit {
-		err = verify.SolutionContext(c.cmd.Context(), c.model.Network, sol)
+	if err == nil {
+		err = c.checkStillSolves(sol)
 	}
 	if err != nil {
-		return fmt.Errorf("the model has changed since it was solved: %w", err)
-	}
-	if c.model.Network, err = c.model.Prepared(); err != nil {
 		return err
 	}
 	if len(c.output.paths) > 0 || c.output.months != "" {
@@ -201,6 +200,9 @@ func (c *pipeCall) runScenarios() error {
 	path, err := c.file()
 	if err != nil {
 		return err
+	}
+	if c.model != nil && c.model.IsRestated() {
+		return errRestated
 	}
 	args := c.req.Args
 	for _, table := range c.req.Tables {
@@ -223,10 +225,7 @@ func (c *pipeCall) runScenarios() error {
 	if c.remote {
 		err = c.studyRemotely(path, args, outputs)
 	} else {
-		err = c.withFile(c.model, path, func(path string, flags []string) error {
-			_, err := runCommand(c.cmd.Context(), solveCommand(), &c.remarks, slices.Concat(flags, args, outputs, []string{"--", path})...)
-			return err
-		})
+		err = c.studyHere(path, slices.Concat(args, outputs))
 	}
 	table, readErr := os.ReadFile(results)
 	if len(table) == 0 { // if there is one, it tells of the scenarios that failed
@@ -234,6 +233,14 @@ func (c *pipeCall) runScenarios() error {
 	}
 	pipe.Put(&c.reply.Arrays, "output", table)
 	return nil
+}
+
+func (c *pipeCall) studyHere(path string, args []string) error {
+	path, flags, err := c.asFile(c.model, path)
+	if err == nil {
+		_, err = runCommand(c.cmd.Context(), solveCommand(), &c.remarks, slices.Concat(flags, args, []string{"--", path})...)
+	}
+	return err
 }
 
 func (c *pipeCall) studyRemotely(path string, args, outputs []string) error {
@@ -275,10 +282,9 @@ func (c *pipeCall) fetchResult() error {
 	if err != nil {
 		return err
 	}
-	if c.req.Kind != pipe.Job && sol.Status != network.Limit {
-		if err := verify.SolutionContext(c.cmd.Context(), c.model.Network, sol); err != nil {
-			c.fault = pipe.OfModel
-			return fmt.Errorf("the model has changed since it was submitted: %w", err)
+	if c.req.Kind != pipe.Job {
+		if err := c.checkStillSolves(sol); err != nil {
+			return err
 		}
 	}
 	return c.setSolution(sol)

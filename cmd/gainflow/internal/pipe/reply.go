@@ -96,6 +96,10 @@ func (r *Reply) SetProgramSolution(m *format.Model, sol *network.Solution) error
 	Put(&r.Arrays, "program.reduced_cost", s.ReducedCost)
 	Put(&r.Arrays, "program.dual", s.Dual)
 	Put(&r.Arrays, "program.farkas", s.Farkas)
+	if sol.Explanation != nil {
+		reworded := *sol.Explanation
+		reworded.Text, r.Solution.Explanation = s.Explanation, &reworded
+	}
 	if r.Fractional = s.Fractional; sol.Explanation != nil || sol.Relaxation != nil {
 		names := []byte{}
 		for _, name := range m.NodeNames {
@@ -163,7 +167,10 @@ func (r *Reply) SetModel(m *format.Model, sol *network.Solution) error {
 	} else if m.Store != nil {
 		return r.SetSparseSolution(m, sol)
 	}
-	r.setFlows(m.Network, sol)
+	if r.setFlows(m.Network, m.Restate(sol)); m.IsRestated() { // a Write needs the network's own
+		Put(&r.Arrays, "solution.flow", sol.Flow)
+		Put(&r.Arrays, "solution.ray", sol.Ray)
+	}
 	r.setArcs(m, &m.Arcs, m.Format == format.CALVIN)
 	if r.setRows(m, sol); sol.Status != network.Optimal {
 		return nil
@@ -178,9 +185,9 @@ func (r *Reply) SetModel(m *format.Model, sol *network.Solution) error {
 
 // setArcs adds the columns. CALVIN's arcs are named by their pieces, and its outside has a name at each end.
 func (r *Reply) setArcs(m *format.Model, arcs *network.Arcs, calvin bool) {
-	Put(&r.Arrays, "tail", arcs.Tail)
-	Put(&r.Arrays, "head", arcs.Head)
-	Put(&r.Arrays, "cost", arcs.Cost)
+	Put(&r.Arrays, "tail", orEmpty(arcs.Tail))
+	Put(&r.Arrays, "head", orEmpty(arcs.Head))
+	Put(&r.Arrays, "cost", orEmpty(arcs.Cost))
 	Put(&r.Arrays, "take", arcs.Take)
 	Put(&r.Arrays, "gain", arcs.Gain)
 	Put(&r.Arrays, "lower", arcs.Lower)
@@ -198,6 +205,14 @@ func (r *Reply) setArcs(m *format.Model, arcs *network.Arcs, calvin bool) {
 	}
 }
 
+// orEmpty keeps Put from leaving out a column that every model has.
+func orEmpty[T item](column []T) []T {
+	if column == nil {
+		return []T{}
+	}
+	return column
+}
+
 // setRows adds the nodes and, after them, the rows that became bounds. Only the nodes have supplies.
 func (r *Reply) setRows(m *format.Model, sol *network.Solution) {
 	names, dual, farkas := []byte{}, []float64{}, []float64{}
@@ -205,8 +220,8 @@ func (r *Reply) setRows(m *format.Model, sol *network.Solution) {
 		names, dual, farkas = appendString(names, row.Name), append(dual, row.Dual), append(farkas, row.Farkas)
 	}
 	Put(&r.Arrays, "node_names", names)
-	Put(&r.Arrays, "supply_lower", m.SupplyLower)
-	Put(&r.Arrays, "supply_upper", m.SupplyUpper)
+	Put(&r.Arrays, "supply_lower", orEmpty(m.SupplyLower))
+	Put(&r.Arrays, "supply_upper", orEmpty(m.SupplyUpper))
 	if sol.Status == network.Optimal {
 		Put(&r.Arrays, "dual", dual)
 	} else if sol.Farkas != nil {
