@@ -66,7 +66,7 @@ func zipped(root string, files []file, modified time.Time) ([]byte, error) {
 	var out bytes.Buffer
 	archive := zip.NewWriter(&out)
 	for _, f := range files {
-		header := &zip.FileHeader{Name: root + "/" + f.name, Method: zip.Deflate, Modified: modified}
+		header := &zip.FileHeader{Name: path.Join(root, f.name), Method: zip.Deflate, Modified: modified}
 		header.SetMode(f.mode)
 		member, err := archive.CreateHeader(header)
 		if err == nil {

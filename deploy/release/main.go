@@ -1,4 +1,5 @@
-// Command release builds the archives of a release, and their checksums. Run it at the root of the checkout:
+// Command release builds the archives and Python wheels of a release, and their checksums.
+// Run it at the root of the checkout:
 //
 //	go run ./deploy/release [-version v1.2.3] [-dir dist] [OS/ARCH...]
 package main
@@ -55,6 +56,9 @@ func (r *release) run(targets []string) error {
 	if r.version == "" {
 		r.version = git("devel", "describe", "--tags", "--always", "--dirty")
 	}
+	if !dotted.MatchString(r.version) { // without which Pyomo takes the solver for missing, and pip refuses the wheel
+		r.version = "v0.0.0-" + r.version
+	}
 	if !regexp.MustCompile(`^[\w.+-]+$`).MatchString(r.version) {
 		return fmt.Errorf("the version %q cannot be part of a file's name", r.version)
 	}
@@ -65,40 +69,45 @@ func (r *release) run(targets []string) error {
 	}
 	var sums bytes.Buffer
 	for _, target := range targets {
-		name, archive, err := r.build(target)
-		if err == nil {
-			err = os.WriteFile(filepath.Join(r.dir, name), archive, 0o666)
-		}
+		products, err := r.build(target)
 		if err != nil {
 			return fmt.Errorf("%s: %w", target, err)
 		}
-		fmt.Fprintf(&sums, "%x  %s\n", sha256.Sum256(archive), name)
-		fmt.Println(filepath.Join(r.dir, name))
+		for _, product := range products {
+			if err := os.WriteFile(filepath.Join(r.dir, product.name), product.content, product.mode); err != nil {
+				return err
+			}
+			fmt.Fprintf(&sums, "%x  %s\n", sha256.Sum256(product.content), product.name)
+			fmt.Println(filepath.Join(r.dir, product.name))
+		}
 	}
 	return os.WriteFile(filepath.Join(r.dir, "SHA256SUMS"), sums.Bytes(), 0o666)
 }
 
-// build returns the archive for one target.
-func (r *release) build(target string) (name string, archive []byte, err error) {
+// build returns the archive and the wheel for one target.
+func (r *release) build(target string) ([]file, error) {
 	system, arch, ok := strings.Cut(target, "/")
 	if !ok {
-		return "", nil, errors.New("a target is one of " + allTargets)
+		return nil, errors.New("a target is one of " + allTargets)
 	}
 	files, err := companions(system)
 	if err != nil {
-		return "", nil, err
+		return nil, err
 	}
-	binary, err := r.compile(system, arch)
-	if err != nil {
-		return "", nil, err
+	program := file{name: "gainflow", mode: 0o755}
+	if program.content, err = r.compile(system, arch); err != nil {
+		return nil, err
 	}
 	root := strings.Join([]string{"gainflow", r.version, system, arch}, "_")
+	archive, pack := file{name: root + ".tar.gz", mode: 0o666}, tarred
 	if system == "windows" {
-		archive, err = zipped(root, append(files, file{"gainflow.exe", 0o755, binary}), r.time)
-		return root + ".zip", archive, err
+		program.name, archive.name, pack = "gainflow.exe", root+".zip", zipped
 	}
-	archive, err = tarred(root, append(files, file{"gainflow", 0o755, binary}), r.time)
-	return root + ".tar.gz", archive, err
+	if archive.content, err = pack(root, append(files, program), r.time); err != nil || platformTags[target] == nil {
+		return []file{archive}, err
+	}
+	wheel, err := r.wheel(os.DirFS("python"), platformTags[target], program)
+	return []file{archive, wheel}, err
 }
 
 func (r *release) compile(system, arch string) ([]byte, error) {
