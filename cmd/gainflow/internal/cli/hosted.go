@@ -145,7 +145,7 @@ func runCommand(ctx context.Context, root *cobra.Command, remarks io.Writer, arg
 	var out, printed bytes.Buffer
 	root.SilenceErrors, root.SilenceUsage = true, true
 	root.SetArgs(append([]string{}, args...)) // nil would mean the process's own
-	if root.InOrStdin() == os.Stdin { // which belongs to the caller's protocol
+	if root.InOrStdin() == os.Stdin {         // which belongs to the caller's protocol
 		root.SetIn(strings.NewReader(""))
 	}
 	root.SetOut(&out)
