@@ -10,6 +10,7 @@ import (
 	"slices"
 	"syscall"
 
+	"github.com/gainflow/gainflow/coordinator/internal/consensus"
 	"github.com/gainflow/gainflow/coordinator/internal/state"
 	"github.com/gainflow/gainflow/coordinator/internal/store"
 	"github.com/gainflow/gainflow/internal/cluster/attempt"
@@ -21,15 +22,8 @@ import (
 	"github.com/gainflow/gainflow/pkg/format"
 )
 
-const (
-	// maxWarmStart is far above a solution that could be solved for in memory.
-	maxWarmStart = 2 << 30
-	// A share has about shareArcs arcs over all its scenarios, and so takes some tenths of a second: long enough to repay
-	// its commit. Even a small study has fewestShares, so that it spreads.
-	shareArcs    = 2_000_000
-	largestShare = 5000
-	fewestShares = 32
-)
+// maxWarmStart is far above a solution that could be solved for in memory.
+const maxWarmStart = 2 << 30
 
 func tooLarge(limit int64) error {
 	return failure(http.StatusRequestEntityTooLarge, "the upload is over the limit of %s (see --max-upload)", machine.FormatBytes(limit))
@@ -162,7 +156,7 @@ func (s *submission) accept(draft *store.Draft, fileName, key string, turn func(
 			return nil, err
 		}
 		defer s.Files.Hold(plan)()
-		command.Study = &state.Study{Plan: plan, Scenarios: found.Scenarios, ShareSize: shareSize(found.Scenarios, found.Arcs)}
+		command.Study = &state.Study{Plan: plan, Ends: state.Divide(found.Scenarios, found.Arcs, consensus.Get(s.Node, (*state.State).Slots))}
 		files = append(files, plan)
 	}
 	if err := draft.Keep(); err != nil {
@@ -173,9 +167,4 @@ func (s *submission) accept(draft *store.Draft, fileName, key string, turn func(
 		return nil, err
 	}
 	return s.show(job), nil
-}
-
-func shareSize(scenarios, arcs int) int {
-	per := func(shares int) int { return (scenarios + shares - 1) / shares }
-	return max(min(shareArcs/(arcs+1), largestShare, per(fewestShares)), per(state.MaxShares))
 }

@@ -18,7 +18,7 @@ func (s *State) submit(now time.Time, key string, c *Submit) Reply {
 		return refuse(QueueFull, "the queue is full: %d jobs are waiting (see --max-queued)", queued)
 	}
 	if c.Study != nil && !c.Study.valid() {
-		return refuse(Invalid, "%d scenarios cannot be cut into shares of %d", c.Study.Scenarios, c.Study.ShareSize)
+		return refuse(Invalid, "a study needs 1 to %d shares, none of them empty", MaxShares)
 	}
 	s.last++
 	job := &Job{

@@ -24,7 +24,7 @@ func drawCommand(t *rapid.T) Command {
 	m.Boot, m.Version = boot, Version
 	submit := Command{Submit: submission(file.SHA256, number(2), int64(number(100)))}
 	if submit.Submit.Batch = strings.Repeat("b", number(2)); number(2) == 0 {
-		submit.Submit.Study = &Study{file, number(5), number(3)}
+		submit.Submit.Study = &Study{file, []int{number(2), 2 + number(2)}}
 	}
 	finish := Command{End: &End{Fence: fence, How: client.EndDone, Result: file, Tally: client.Tally{Done: number(2)}}}
 	end := rapid.SampledFrom([]client.End{client.EndDone, client.EndFailed, client.EndLost, client.EndDrained}).Draw(t, "")

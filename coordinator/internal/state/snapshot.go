@@ -134,8 +134,7 @@ func (s *State) admits(job *Job) error {
 }
 
 func (j *Job) checkShares() error {
-	study := Study{Scenarios: j.Study.Scenarios, ShareSize: j.ShareSize}
-	if !study.valid() || len(j.Shares) != (study.Scenarios-1)/study.ShareSize+1 || j.Owner != "" {
+	if n := len(j.Shares); n == 0 || j.Shares[n-1].End != j.Study.Scenarios || j.Owner != "" {
 		return errors.New("its shares do not match its scenarios")
 	}
 	done := 0
@@ -145,7 +144,7 @@ func (j *Job) checkShares() error {
 		}
 		done += share.Done
 	}
-	if done != j.Study.Done || (done == study.Scenarios) != (j.State == client.Done) {
+	if done != j.Study.Done || (done == j.Study.Scenarios) != (j.State == client.Done) {
 		return errors.New("its state does not match its shares")
 	}
 	return nil

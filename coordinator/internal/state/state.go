@@ -40,10 +40,9 @@ type Job struct {
 	CheckpointAt time.Time `json:"checkpoint_at,omitzero"`
 	Result       File      `json:"result,omitzero"`
 
-	// The rest is a study's. Plan has its scenarios, and each share but the last has ShareSize of them.
-	Plan      File    `json:"plan,omitzero"`
-	ShareSize int     `json:"share_size,omitempty"`
-	Shares    []Share `json:"shares,omitempty"`
+	// The rest is a study's. Plan has its scenarios.
+	Plan   File    `json:"plan,omitzero"`
+	Shares []Share `json:"shares,omitempty"`
 	// Turn is the Number of the latest job when a share last started or ended: the study queues behind that one.
 	// Served is when that was.
 	Turn   uint64    `json:"turn,omitempty"`

@@ -11,13 +11,28 @@ const MaxShares = 4096
 
 // Study makes a submitted job a study.
 type Study struct {
-	Plan      File `json:"plan"`
-	Scenarios int  `json:"scenarios"`
-	ShareSize int  `json:"share_size"`
+	Plan File `json:"plan"`
+	// Ends has, for each share, the number of scenarios in it and in those before it.
+	Ends []int `json:"ends"`
 }
 
 func (c *Study) valid() bool {
-	return c.Scenarios > 0 && c.ShareSize > 0 && c.ShareSize <= c.Scenarios && (c.Scenarios-1)/c.ShareSize < MaxShares
+	for i, end := range c.Ends {
+		if end < 1 || (i > 0 && end <= c.Ends[i-1]) {
+			return false
+		}
+	}
+	return len(c.Ends) > 0 && len(c.Ends) <= MaxShares
+}
+
+// Slots counts those of the members and workers that are up.
+func (s *State) Slots() (slots int) {
+	for _, m := range s.machines() {
+		if m.health == client.Up {
+			slots += m.slots
+		}
+	}
+	return slots
 }
 
 func (c *Submit) plan() File {
@@ -30,6 +45,8 @@ func (c *Submit) plan() File {
 // Share is a run of a study's scenarios. An attempt solves some from where the last one stopped. Since it commits
 // them under its fence, each scenario is counted once.
 type Share struct {
+	// End is the index after its last scenario. Its first is at the End of the share before it.
+	End int `json:"end"`
 	// Done counts the scenarios, from the share's first, that are in Outcomes.
 	Done     int  `json:"done,omitempty"`
 	Outcomes File `json:"outcomes,omitzero"`
@@ -45,15 +62,20 @@ type Share struct {
 func (s *Share) release() { s.Owner, s.Attempt, s.Since = "", 0, time.Time{} }
 
 func (j *Job) divide(c *Study) {
-	j.Plan, j.ShareSize, j.Shares = c.Plan, c.ShareSize, make([]Share, (c.Scenarios-1)/c.ShareSize+1)
-	j.Study = &client.Study{Scenarios: c.Scenarios, Shares: len(j.Shares), KeepsSolutions: j.Options.KeepSolutions}
+	j.Plan, j.Shares = c.Plan, make([]Share, len(c.Ends))
+	for i, end := range c.Ends {
+		j.Shares[i].End = end
+	}
+	j.Study = &client.Study{Scenarios: c.Ends[len(c.Ends)-1], Shares: len(j.Shares), KeepsSolutions: j.Options.KeepSolutions}
 	j.recount()
 }
 
 // Remaining returns the scenarios that a share has yet to finish: from the first, up to the second.
 func (j *Job) Remaining(share int) (from, to int) {
-	first := share * j.ShareSize
-	return first + j.Shares[share].Done, min(first+j.ShareSize, j.Study.Scenarios)
+	if share > 0 {
+		from = j.Shares[share-1].End
+	}
+	return from + j.Shares[share].Done, j.Shares[share].End
 }
 
 // Outcomes returns the files with a study's outcomes so far, in the order of their scenarios.

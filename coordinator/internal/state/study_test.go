@@ -5,12 +5,17 @@ import (
 	"strings"
 	"testing"
 
+	"pgregory.net/rapid"
+
 	"github.com/gainflow/gainflow/pkg/client"
 )
 
 func studyOf(scenarios, shareSize, priority int) Command {
 	c := submission("model", priority, 1)
-	c.Study = &Study{Plan: File{"plan", 5}, Scenarios: scenarios, ShareSize: shareSize}
+	c.Study = &Study{Plan: File{"plan", 5}}
+	for from := 0; from < scenarios; from += shareSize {
+		c.Study.Ends = append(c.Study.Ends, min(from+shareSize, scenarios))
+	}
 	return Command{Submit: c}
 }
 
@@ -94,4 +99,14 @@ func TestOnlyLossesWithoutProgressUseRetries(t *testing.T) {
 		s.do(Command{Dismiss: "x"})
 	}
 	s.want("failed failed")
+}
+
+func TestAnyStudyDividesIntoSharesForAllSlots(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		scenarios, slots := rapid.IntRange(1, 1<<30).Draw(t, "scenarios"), rapid.IntRange(0, 1<<20).Draw(t, "slots")
+		study := Study{Ends: Divide(scenarios, rapid.IntRange(0, 1<<30).Draw(t, "arcs"), slots)}
+		if n := len(study.Ends); !study.valid() || study.Ends[n-1] != scenarios || n < min(scenarios, slots, MaxShares/2) {
+			t.Fatalf("the shares end at %v", study.Ends)
+		}
+	})
 }

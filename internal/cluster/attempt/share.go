@@ -3,6 +3,7 @@ package attempt
 import (
 	"cmp"
 	"context"
+	"errors"
 	"io"
 	"os"
 	"slices"
@@ -17,9 +18,13 @@ import (
 )
 
 const (
-	// maxTurn bounds an attempt at a share, unless one scenario takes longer. It then commits what it has and gives its
+	// maxTurn is about the longest attempt at a share, unless a scenario takes longer. It then commits what it has and gives its
 	// slot back, which is both its checkpoint and how other jobs get their turn.
 	maxTurn = 5 * time.Second
+	// A run of scenarios that were thought quick is dropped once it has taken overrun turns.
+	overrun = 3
+	// firstRunExcess is how much longer than the others the first scenario is taken to be, since the base comes with it.
+	firstRunExcess = 4
 	// shelfLife is how long a study stays open after a share, for the next.
 	shelfLife = 30 * time.Second
 )
@@ -101,8 +106,8 @@ func (o *openStudy) solve(ctx context.Context, task Task) (outcome Outcome) {
 	return outcome
 }
 
-// turn solves at least one scenario. A Run that is cut short leaves gaps, so it goes in runs that fit the time, and
-// drops the last if ctx ends in it.
+// turn solves at least one scenario. A Run that is cut short leaves gaps, so it goes in runs that should fit the time,
+// and drops one that is cut.
 func (o *openStudy) turn(ctx context.Context, task Task, out *os.File) (tally client.Tally, err error) {
 	file, err := os.Open(task.Plan)
 	if err != nil {
@@ -110,23 +115,47 @@ func (o *openStudy) turn(ctx context.Context, task Task, out *os.File) (tally cl
 	}
 	defer file.Close()
 	plan, err := OpenPlan(file)
-	end := time.Now().Add(min(maxTurn, task.CheckpointEvery))
+	end, threads := time.Now().Add(min(maxTurn, task.CheckpointEvery)), task.Options.Threads
 	for from := task.Share.From; err == nil && from < task.Share.To && (tally.Done == 0 || time.Until(end) > o.each); {
-		count := task.Options.Threads
-		if o.each > 0 { // half of the time left, since scenarios differ
-			count = max(count, int(time.Until(end)/(2*o.each)))
+		count, left := threads, task.Share.To-from
+		if o.each > 0 {
+			count = max(count, int(time.Until(end)/o.each))
 		}
-		count = min(count, task.Share.To-from)
-		began := time.Now()
-		whole, seekErr := out.Seek(0, io.SeekCurrent)
-		more, runErr := o.runner.Run(ctx, plan, from, from+count, out)
-		if err = cmp.Or(seekErr, runErr); err != nil && ctx.Err() != nil && tally.Done > 0 {
-			return tally, out.Truncate(whole)
+		if count > left/4*3 { // the rest would be too few to put in a good order
+			count = left
 		}
-		o.each = max(1, time.Since(began)/time.Duration(count))
-		tally, from = tally.Plus(fields.As[client.Tally](more)), from+count
+		var more client.Tally
+		more, err = o.run(ctx, plan, from, from+count, count > threads, out)
+		tally, from = tally.Plus(more), from+more.Done
+	}
+	if ctx.Err() != nil && tally.Done > 0 && errors.Is(err, ctx.Err()) {
+		return tally, nil
 	}
 	return tally, err
+}
+
+// run adds all of a range's outcomes to out, or none. If it may be cut, it is once it has taken far too long.
+func (o *openStudy) run(ctx context.Context, plan *study.Plan, from, to int, mayCut bool, out *os.File) (client.Tally, error) {
+	whole, err := out.Seek(0, io.SeekCurrent)
+	if err != nil {
+		return client.Tally{}, err
+	}
+	running, began := ctx, time.Now()
+	if mayCut {
+		var cancel context.CancelFunc
+		running, cancel = context.WithTimeout(ctx, overrun*maxTurn)
+		defer cancel()
+	}
+	tally, err := o.runner.Run(running, plan, from, to, out)
+	each := time.Since(began) / time.Duration(max(1, tally.Done))
+	if o.each == 0 {
+		each /= firstRunExcess
+	}
+	if o.each = max(1, each); err == nil || running.Err() == nil {
+		return fields.As[client.Tally](tally), err
+	}
+	_, err = out.Seek(whole, io.SeekStart)
+	return client.Tally{}, cmp.Or(err, out.Truncate(whole), ctx.Err())
 }
 
 func copyFile(w io.Writer, path string) error {

@@ -75,6 +75,7 @@ func runWorker(cmd *cobra.Command, service *worker.Service, logs *logFlags) (err
 		}
 		service.Solving.Isolate, cfg.Threads = []string{self, cmd.Name(), attemptCommandName}, cmp.Or(cfg.Threads, runtime.GOMAXPROCS(0))
 		debug.SetMemoryLimit(machine.Memory())
+		defer runtime.KeepAlive(make([]byte, min(solverBallast, machine.Memory()/32)))
 		runtime.GOMAXPROCS(max(runtime.GOMAXPROCS(0), cfg.Threads, slots) + spareThreads)
 	} else if os.Getenv("GOGC") == "" {
 		debug.SetGCPercent(workerGCPercent)
@@ -88,4 +89,6 @@ const (
 	workerGCPercent = 10
 	// workerBallast is never touched, and so never resident. Without it a small heap is collected at every message.
 	workerBallast = 256 << 20
+	// solverBallast is smaller, since it counts against the limit on memory that a worker with slots has.
+	solverBallast = 32 << 20
 )
