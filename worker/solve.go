@@ -92,8 +92,7 @@ func (s *session) solveFor(ctx context.Context, cluster string) error {
 
 // serve follows the rosters. Once stop is closed, it goes on until the cluster has taken back its leases.
 func (v *solver) serve(life context.Context, stop <-chan struct{}, rosters <-chan *nats.Msg) {
-	ticker := time.NewTicker(lease.BeatEvery)
-	defer ticker.Stop()
+	due := nextBeat(lease.BeatEvery)
 	var deadline <-chan time.Time
 	for v.beat(false); v.discovered().Cluster == v.cluster && !v.released(); {
 		select {
@@ -106,7 +105,8 @@ func (v *solver) serve(life context.Context, stop <-chan struct{}, rosters <-cha
 			if len(v.roster.Orders) == 0 {
 				deadline = time.After(lease.BeatEvery)
 			}
-		case <-ticker.C:
+		case <-due:
+			due = nextBeat(lease.BeatEvery)
 			keepScratch(v.keeper.dir)
 		case <-deadline:
 			return

@@ -22,7 +22,12 @@ import (
 )
 
 const (
-	heartbeat = 500 * time.Millisecond
+	// The heartbeat is slower without a job, since idle workers cost a coordinator nothing else. A coordinator forgets a
+	// worker after two seconds.
+	heartbeat     = 500 * time.Millisecond
+	idleHeartbeat = time.Second
+	// vouchEvery is how often an idle worker repeats that it is trusted, which a coordinator remembers.
+	vouchEvery = 5 * time.Second
 	// leaseLife is how long a job may be silent before its segments can make room for another's.
 	leaseLife = 10 * time.Second
 	maxJobs   = 256
@@ -47,10 +52,11 @@ type worker struct {
 	// vouches is true if the worker is trusted to solve, and so shares the final check of the jobs that it prices.
 	vouches bool
 
-	mu    sync.Mutex // guards all below, and the jobs' fields
-	jobs  map[string]*job
-	cache cache
-	speed float64
+	mu      sync.Mutex // guards all below, and the jobs' fields
+	jobs    map[string]*job
+	cache   cache
+	speed   float64
+	vouched time.Time
 }
 
 // Run serves the coordinators on a NATS connection until ctx ends, then tells them that it is leaving.
@@ -86,17 +92,22 @@ func runPricing(ctx context.Context, conn *nats.Conn, cfg Config, id string, vou
 		return err
 	}
 	w.Log.Info("worker started", "id", id, "threads", w.Threads, "memory_bytes", w.Memory)
-	ticker := time.NewTicker(heartbeat)
-	defer ticker.Stop()
 	for !conn.IsClosed() {
-		w.tick()
+		pause := w.tick()
 		select {
 		case <-ctx.Done():
 			return nil
-		case <-ticker.C:
+		case <-nextBeat(pause):
 		}
 	}
 	return nats.ErrConnectionClosed
+}
+
+// nextBeat fires when the clock next reaches a multiple of the period. A worker's heartbeats thus leave together, and
+// with those of others whose clocks agree: waking up is most of what they cost a coordinator.
+func nextBeat(period time.Duration) <-chan time.Time {
+	now := time.Now()
+	return time.After(now.Truncate(period).Add(period).Sub(now))
 }
 
 // newID differs at each start, so that a restarted worker is not taken to hold what it held before.
@@ -111,7 +122,8 @@ func newID(name string) string {
 	return name[:min(len(name), protocol.MaxID-1-randomPart)] + "-" + strings.ToLower(rand.Text()[:randomPart])
 }
 
-func (w *worker) tick() {
+// tick returns the period of the heartbeat.
+func (w *worker) tick() time.Duration {
 	w.mu.Lock()
 	defer w.mu.Unlock()
 	for _, j := range w.jobs {
@@ -122,8 +134,19 @@ func (w *worker) tick() {
 		}
 	}
 	w.link.Post(protocol.AllCoordinators, &protocol.Message{Hello: w.hello()})
-	if w.vouches { // as well, since release 1's coordinators do not listen there
-		w.link.Post(protocol.VouchedToAll, &protocol.Message{Hello: w.hello()})
+	if len(w.jobs) > 0 || time.Since(w.vouched) > vouchEvery {
+		w.showTrust()
+	}
+	if len(w.jobs) > 0 {
+		return heartbeat
+	}
+	return idleHeartbeat
+}
+
+// showTrust says hello on the trusted subject as well. Release 1's coordinators do not listen there.
+func (w *worker) showTrust() {
+	if w.vouches && w.link.Post(protocol.VouchedToAll, &protocol.Message{Hello: w.hello()}) > 0 {
+		w.vouched = time.Now()
 	}
 }
 
@@ -155,6 +178,7 @@ func (w *worker) handle(ctx context.Context, m *protocol.Received) {
 	defer w.mu.Unlock()
 	if m.RollCall != nil {
 		w.reply(m, protocol.Message{Hello: w.hello()})
+		w.showTrust()
 		return
 	}
 	j := w.jobs[m.Job.ID]

@@ -101,21 +101,26 @@ func BenchmarkASecondWorker(b *testing.B) {
 	b.ReportMetric(queued[0]/queued[1], "speedup-once-queued")
 }
 
-// BenchmarkIdleWorkers gives the share of a core that the busiest coordinator uses with 100 workers and no job.
+// BenchmarkIdleWorkers gives the share of a core that the busiest coordinator uses with no job: alone, and with 100 workers.
 func BenchmarkIdleWorkers(b *testing.B) {
-	const settling, window = 5 * time.Second, 15 * time.Second
 	c := startCluster(b)
+	b.ReportMetric(c.idleLoad(), "%core-alone")
 	c.addWorkers(slices.Repeat([]int{anyCore}, 100)...)
+	b.ReportMetric(c.idleLoad(), "%core")
+}
+
+func (c *cluster) idleLoad() (percent float64) {
+	const settling, window = 5 * time.Second, 15 * time.Second
 	time.Sleep(settling)
 	var used []float64
 	for _, s := range c.coordinators {
-		used = append(used, -cpuSeconds(b, s))
+		used = append(used, -cpuSeconds(c, s))
 	}
 	time.Sleep(window)
 	for i, s := range c.coordinators {
-		used[i] += cpuSeconds(b, s)
+		used[i] += cpuSeconds(c, s)
 	}
-	b.ReportMetric(100*slices.Max(used)/window.Seconds(), "%core")
+	return 100 * slices.Max(used) / window.Seconds()
 }
 
 // BenchmarkAMillionScenarios gives the peak memory of each kind of process, after a tenth as many and then after a million.
