@@ -179,12 +179,15 @@ func (r result) writeNodes(out cells.Writer) {
 	}
 }
 
-func (r result) writeDelimited(w io.Writer, f Format, nodes bool) (err error) {
+func (r result) writeDelimited(w io.Writer, opts SolutionOptions) (err error) {
 	out := text.NewWriter(w)
-	if nodes {
-		r.writeNodes(cells.NewDelimited(out, f.delimiter()))
-	} else {
-		err = r.writeArcs(cells.NewDelimited(out, f.delimiter()))
+	switch table := cells.NewDelimited(out, opts.Format.delimiter()); {
+	case opts.Nodes:
+		r.writeNodes(table)
+	case opts.Matrix:
+		err = r.writeMatrix(table)
+	default:
+		err = r.writeArcs(table)
 	}
 	return cmp.Or(err, out.Flush())
 }
@@ -196,7 +199,7 @@ func (f Format) delimiter() byte {
 	return ','
 }
 
-func (r result) writeWorkbook(w io.Writer) error {
+func (r result) writeWorkbook(w io.Writer, matrix bool) error {
 	out := xlsx.NewWriter(w)
 	out.Continue = true
 	out.Header("Summary", []string{"status", r.status()})
@@ -217,8 +220,14 @@ func (r result) writeWorkbook(w io.Writer) error {
 	for _, warning := range r.Warnings {
 		row("warning", func() { out.Text(warning) })
 	}
+	for _, line := range DescribeColumns(r.Columns) {
+		row("columns", func() { out.Text(line) })
+	}
 	err := r.writeArcs(out)
 	r.writeNodes(out)
+	if matrix || r.isMatrix && r.NumNodes() <= maxMatrixColumns && r.NumNodes()*r.NumNodes() <= maxMatrixCells {
+		err = cmp.Or(err, r.writeMatrix(out))
+	}
 	return cmp.Or(err, out.Close())
 }
 

@@ -17,6 +17,9 @@ type SolutionOptions struct {
 	NonzeroOnly bool
 	// Nodes asks CSV and TSV for the table of nodes in place of the table of arcs.
 	Nodes bool
+	// Matrix asks CSV and TSV for the flows as a matrix in place of the table of arcs, and XLSX for one more sheet.
+	// A workbook has that anyway if the model was read from a matrix.
+	Matrix bool
 }
 
 // WriteSolutionFile writes a solution to path. CSV and TSV hold one table, so X.csv gets the arcs and
@@ -46,9 +49,9 @@ func WriteSolution(w io.Writer, m *Model, sol *network.Solution, opts SolutionOp
 	case JSON:
 		return r.writeJSON(w)
 	case CSV, TSV:
-		return r.writeDelimited(w, opts.Format, opts.Nodes)
+		return r.writeDelimited(w, opts)
 	case XLSX:
-		return r.writeWorkbook(w)
+		return r.writeWorkbook(w, opts.Matrix)
 	case DIMACS:
 		return r.writeDIMACS(w)
 	case CALVIN:

@@ -33,6 +33,9 @@ func argumentCompletion(cmd *cobra.Command) cobra.CompletionFunc {
 
 func flagCompletion(cmd *cobra.Command, flag *pflag.Flag) cobra.CompletionFunc {
 	if values := flagValues(cmd.Name(), flag.Name); values != nil {
+		if strings.HasSuffix(values[0], "=") { // a heading follows
+			return cobra.FixedCompletions(values, cobra.ShellCompDirectiveNoFileComp|cobra.ShellCompDirectiveNoSpace)
+		}
 		return cobra.FixedCompletions(values, cobra.ShellCompDirectiveNoFileComp)
 	}
 	placeholder, _ := pflag.UnquoteUsage(flag)
@@ -62,9 +65,11 @@ func flagValues(command, flag string) []string {
 		return presetNames(generate.MagenPresets())
 	}
 	words, ok := map[string]string{
-		"format":        "dimacs calvin mps lp csv tsv xlsx json gfn",
+		"format":        "dimacs calvin mps lp nl csv tsv xlsx json gfn npz",
 		"to":            "dimacs mps lp csv tsv xlsx json gfn",
 		"output-format": "json csv tsv xlsx sol html",
+		"column":        "from= to= cost= profit= capacity= lower= gain= loss= node= supply= demand= max_supply= min_demand= ignore=",
+		"metric":        "sqeuclidean euclidean cityblock cosine haversine",
 		"decimal":       "point comma",
 		"encoding":      "windows-1250 windows-1251 windows-1252 iso-8859-1 iso-8859-2 shift_jis gbk",
 		"engine":        "auto serial tpgrnet pgrnet",

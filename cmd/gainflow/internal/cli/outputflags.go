@@ -3,6 +3,7 @@ package cli
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -21,6 +22,7 @@ import (
 type outputFlags struct {
 	paths   []string
 	nonzero bool
+	matrix  bool
 	months  string
 	// title heads a report.
 	title string
@@ -31,6 +33,7 @@ func (f *outputFlags) register(cmd *cobra.Command) {
 	flags.StringArrayVarP(&f.paths, "output", "o", nil,
 		"write the solution to this `PATH`: .json, .csv, .tsv, .xlsx, .sol or .html; - is JSON on standard output (repeatable)")
 	flags.BoolVar(&f.nonzero, "nonzero", false, "leave arcs that carry nothing out of the output")
+	flags.BoolVar(&f.matrix, "matrix", false, "write the flows in .csv, .tsv and .xlsx as a matrix, with sources down and destinations across")
 	flags.StringVar(&f.months, "months", "", "write CALVIN's tables of months to this `DIR`")
 }
 
@@ -38,6 +41,12 @@ func (f *outputFlags) register(cmd *cobra.Command) {
 func (f *outputFlags) validate(inputs ...string) error {
 	if info, err := os.Stat(f.months); err == nil && !info.IsDir() {
 		return fmt.Errorf("cannot write the tables of months to %s: it is not a directory", f.months)
+	}
+	isTable := func(path string) bool {
+		return slices.Contains([]format.Format{format.CSV, format.TSV, format.XLSX}, format.ByName(path))
+	}
+	if f.matrix && !slices.ContainsFunc(f.paths, isTable) {
+		return usageError{errors.New("--matrix needs an --output that ends in .csv, .tsv or .xlsx")}
 	}
 	for _, path := range f.paths {
 		if path == stdio {
@@ -118,5 +127,5 @@ func (f *outputFlags) writeOne(cmd *cobra.Command, path string, m *format.Model,
 		// An interrupted solve is still reported.
 		return atomicfile.Write(path, func(w *os.File) error { return report.Write(context.WithoutCancel(cmd.Context()), w, m, sol) })
 	}
-	return format.WriteSolutionFile(path, m, sol, format.SolutionOptions{NonzeroOnly: f.nonzero})
+	return format.WriteSolutionFile(path, m, sol, format.SolutionOptions{NonzeroOnly: f.nonzero, Matrix: f.matrix})
 }
