@@ -85,3 +85,6 @@ func checkFolder(t *testing.T, dir string) {
 }
 
 func TestFilesThatWereOnceMisread(t *testing.T) { checkFolder(t, filepath.Join("testdata", "reading")) }
+
+// The sheets are model-written, as planners in many trades might lay them out. Their optima are HiGHS's, of the models that they mean.
+func TestSheetsOfManyTrades(t *testing.T) { checkFolder(t, filepath.Join("testdata", "trades")) }

@@ -234,7 +234,7 @@ func (r *reading) choose(head []byte, name string) (Format, error) {
 	case (ByName(name) == LP || head[0] == '\\' || head[0] == '/') && lp.Recognize(head): // a comment or x(a,i,j,b) could pass for a header
 		return LP, nil
 	}
-	switch f := cmp.Or(recognize(head), ByName(name)); f {
+	switch f := cmp.Or(recognize(head, name), ByName(name)); f {
 	case "":
 		if choices, _ := table.ParseChoices(r.Columns); choices != nil && choices.Any() || table.MayHold(string(head)) {
 			return CSV, nil
@@ -249,7 +249,7 @@ func (r *reading) choose(head []byte, name string) (Format, error) {
 }
 
 // recognize returns the format of a text, CSV for any delimited table, or "".
-func recognize(head []byte) Format {
+func recognize(head []byte, name string) Format {
 	switch {
 	case nl.Recognize(head):
 		return NL
@@ -265,7 +265,8 @@ func recognize(head []byte) Format {
 	if _, found := table.Delimiter(string(head)); found {
 		return CSV
 	}
-	if lp.Recognize(head) {
+	// A table may have a title such as "Minimum cost plan", but no constraints.
+	if named := ByName(name); lp.Recognize(head) && (named != CSV && named != TSV || bytes.IndexByte(head, '=') >= 0) {
 		return LP
 	}
 	return ""

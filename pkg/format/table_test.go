@@ -154,7 +154,9 @@ func workbook(t *testing.T, sheets map[string][][]any, edit func(*excelize.File)
 			must(book.SetSheetRow(name, corner, &row))
 		}
 	}
-	must(edit(book))
+	if edit != nil {
+		must(edit(book))
+	}
 	content, err := book.WriteToBuffer()
 	must(err)
 	return content.String()
@@ -174,8 +176,7 @@ func TestWorkbooks(t *testing.T) {
 	}
 	checkReads(t, []readCase{
 		{"per cent", workbook(t, sheets, styled("E4", 9)), "A & <b> = 2.5; 7 = -2.375; A & <b>>7 cost 1.125 gain 0.95", `ignored sheet "Notes"`},
-		{"CALVIN", workbook(t, map[string][][]any{"Links": {{"i", "j", "k", "c", "a", "l", "u"}, {"SOURCE", "SINK", 0, -1.125, 0.5, 0, 1e12}}},
-			func(*excelize.File) error { return nil }), "> cost -1.125 take 2 [0, 1e+12]", "as CALVIN links"},
+		{"CALVIN", workbook(t, map[string][][]any{"Links": {{"i", "j", "k", "c", "a", "l", "u"}, {"SOURCE", "SINK", 0, -1.125, 0.5, 0, 1e12}}}, nil), "> cost -1.125 take 2 [0, 1e+12]", "as CALVIN links"},
 	})
 	checkRefusals(t, "bad.xlsx", [][2]string{
 		{workbook(t, sheets, func(book *excelize.File) error { return cmp.Or(styled("D4", 14)(book), styled("E4", 9)(book)) }), `sheet "Routes", row 4: the cell under "Cost" is a date`},

@@ -13,6 +13,9 @@ const columnRoles = {
   sheet: "ignore",
 };
 
+// option sets the value last, since an empty one would otherwise give way to the text.
+export const option = (value, text, selected) => Object.assign(h("option", { selected }, text), { value });
+
 const roleOf = ({ role, percent }) => (percent ? `${role}_percent` : role);
 const roleLabel = (role) => (role === "ignore" ? "ignored" : role.replace("_percent", ", in per cent").replace("_fraction", ", as it stands").replace("_", " "));
 const targetOf = ({ cell, heading }) => cell || heading;
@@ -38,8 +41,8 @@ export function columnsForm(columns, earlier, action, correct) {
   for (const column of columns) {
     const roles = (columnRoles[column.table] ?? "ignore").split(" ");
     selects.set(column, h("select", { required: true, "aria-label": `Read ${targetOf(column)} as`, onchange: () => displace(column) },
-      !column.role && h("option", { value: "", selected: true }, "Choose…"),
-      roles.map((role) => h("option", { value: role, selected: role === roleOf(column) }, roleLabel(role)))));
+      !column.role && option("", "Choose…", true),
+      roles.map((role) => option(role, roleLabel(role), role === roleOf(column)))));
   }
   const onsubmit = (event) => {
     event.preventDefault();

@@ -1,7 +1,7 @@
 // The submitting of files, dropped or chosen. It goes on while other views are shown.
 import { jobLink, toast } from "./actions.js";
 import { jobPath, pause, upload } from "./api.js";
-import { columnsForm } from "./columns.js";
+import { columnsForm, option } from "./columns.js";
 import { h, patch } from "./dom.js";
 import { meter } from "./parts.js";
 import { capitalized, counted, number } from "./text.js";
@@ -23,7 +23,7 @@ const chooser = h("input", {
 });
 const field = (label, props) => h("label", null, label, h("input", { autocomplete: "off", ...props }));
 const menu = (label, name, options) =>
-  h("label", null, label, h("select", { name }, Object.entries(options).map(([value, text]) => h("option", { value }, text))));
+  h("label", null, label, h("select", { name }, Object.entries(options).map(([value, text]) => option(value, text))));
 const settings = h("form", { onsubmit: (event) => event.preventDefault() },
   field("Batch", { name: "batch", maxlength: 200, placeholder: "none" }),
   field("Priority", { name: "priority", type: "number", placeholder: "0" }),

@@ -85,7 +85,7 @@ func (p *phrase) standIn() Meaning {
 	switch {
 	case p.twisted() || p.has(origin, destination, topic) && !p.says("travel", "driving", "drive"):
 		return Meaning{Fit: Unrelated}
-	case c == weight && (p.has(measure) || p.says("lb") || !p.only(c, arc)): // of the goods
+	case c == weight && (p.has(measure) || !p.only(c, arc)): // of the goods
 		return Meaning{}
 	case !p.only(c, arc):
 		m.Fit, m.Rank = Loose, 4*(distanceGrade+4)
@@ -173,15 +173,15 @@ func (p *phrase) end() Meaning {
 	}
 	m := Meaning{Role: role, Fit: Plain, Rank: 4 * p.grade[c]}
 	switch {
-	case p.has(physical, period, length, flow, amount, past) || p.has(identity) && !p.says("zip", "postcode", "centre", "center") || p.outside > 4:
+	case p.has(physical, length, flow, amount, past), p.says("date", "timestamp", "valid", "effective", "today"), p.outside > 4:
 		return Meaning{Fit: Unrelated}
+	case p.has(topic, identity, period):
+		m.Fit, m.Rank = Loose, m.Rank+3*looseRank
 	case p.only(c):
 	case p.only(c, node, label):
 		m.Rank++
 	case p.only(c, node, label, place, party):
 		m.Rank += looseRank / 2
-	case p.has(topic, identity):
-		m.Fit, m.Rank = Loose, m.Rank+3*looseRank
 	default:
 		m.Fit, m.Rank = Loose, m.Rank+looseRank
 	}
@@ -217,6 +217,8 @@ func (p *phrase) hint() Meaning {
 		return doubt(Cost)
 	case p.perUnit && p.only(rate, arc) && (p.has(money) || p.has(rate) && !p.has(measure)), p.has(money, rate) && p.has(money) && p.only(rate):
 		return Meaning{Role: Cost, Fit: Plain, Rank: 4 * moneyGrade, Charge: true}
+	case p.has(money) && p.has(rate) && p.perUnit && p.only(rate, unknown, arc):
+		return Meaning{Role: Cost, Fit: Loose, Rank: 4*moneyGrade + 2, Charge: true}
 	case p.has(length) && p.only() && !p.perUnit:
 		return Meaning{Role: Cost, Fit: Plain, Rank: 4 * (distanceGrade + 5), StandIn: true}
 	case p.has(money) && !p.has(past, total, identity, twist, report), p.has(mayCost) && !p.elsewhere():
@@ -245,7 +247,7 @@ func OfMatrix(title string) Meaning {
 	m := p.ofArcs()
 	switch {
 	case m.Role >= Cost && m.Role <= Loss && m.Fits():
-	case p.has(cost, profit) && (p.perLength || p.has(twist, past, total) || p.says("reduced") || p.has(cost) && p.has(profit)):
+	case p.has(cost, profit) && (p.perLength || p.has(twist, past) || p.says("reduced") || p.has(cost) && p.has(profit)):
 		m = doubt(Cost)
 	case p.has(cost):
 		m = Meaning{Role: Cost, Fit: Loose}

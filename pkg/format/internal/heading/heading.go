@@ -88,6 +88,8 @@ type Meaning struct {
 	Weak bool
 	// Bare marks a quantity that does not say whether it is supplied or demanded: "Amount".
 	Bare bool
+	// Optional marks a supply that need not all be used: "Stock", "Tons available".
+	Optional bool
 	// Share marks a gain that is seldom above 1, and a loss that may be written as what is left.
 	Share bool
 }
@@ -114,9 +116,12 @@ func parse(heading string) *phrase {
 		named = named || (!w.bracketed && w.class > unknown && w.class <= amount)
 	}
 	divided, divisor := false, false // "per" has been seen, and its word has not
-	for _, w := range p.words {
+	for i, w := range p.words {
 		if !w.bracketed {
 			p.outside++
+		}
+		if w.text == "lb" && i > 0 && (w.bracketed || p.words[i-1].text == "in" || p.has(capacity, cost, profit, weight, most, least)) {
+			w.class = measure // pounds, and no lower bound
 		}
 		isUnit := w.class >= per && w.class <= filler
 		if isUnit && !w.bracketed && w.class != filler {

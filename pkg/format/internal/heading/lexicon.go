@@ -1,6 +1,7 @@
 package heading
 
 import (
+	"slices"
 	"strings"
 	"sync"
 )
@@ -99,17 +100,19 @@ var symbols = sync.OnceValue(func() *strings.Replacer {
 // lexicon is built at the first use, which a solve of another format never makes. An underscore joins a phrase.
 var lexicon = sync.OnceValue(func() map[string]entry {
 	all := make(map[string]entry, 1400)
-	for _, groups := range [...][]group{roleWords(), hintWords(), qualifiersAndUnits(), thingWords(), otherMatters()} {
-		for _, g := range groups {
-			for grade, words := range strings.Split(g.words, "|") {
-				for text := range strings.FieldsSeq(words) {
-					all[text] = entry{g.class, uint8(grade)}
-				}
+	for _, g := range groups() {
+		for grade, words := range strings.Split(g.words, "|") {
+			for text := range strings.FieldsSeq(words) {
+				all[text] = entry{g.class, uint8(grade)}
 			}
 		}
 	}
 	return all
 })
+
+func groups() []group {
+	return slices.Concat(roleWords(), hintWords(), qualifiersAndUnits(), thingWords(), otherMatters())
+}
 
 // group lists the words of a class. Each bar raises the grade by one.
 type group struct {
@@ -120,9 +123,9 @@ type group struct {
 func roleWords() []group {
 	return []group{
 		{origin, `from tail origin von origen origine origem | source | src | start | orig | sender sending shipper | upstream |
-			node1 bus0 departure exporter`},
+			node1 node_1 bus0 departure exporter pickup pick_up load_port loading_port receipt_point`},
 		{destination, `to head destination dest nach destino | target | dst | end | sink | receiver receiving consignee recipient | downstream |
-			node2 bus1 arrival importer`},
+			node2 node_2 bus1 arrival importer dropoff drop_off discharge_port unloading_port delivery_point`},
 		{cost, `cost kosten cout costo coste custo koszt |
 			freight haulage cartage drayage carriage tariff fare charge fee toll surcharge expense opex wheeling postage duty |
 			price preis prix precio`},
@@ -132,9 +135,9 @@ func roleWords() []group {
 		{loss, `loss verlust verluste perte perdida |
 			lost leakage leak seepage shrinkage shrink spoilage wastage evaporation breakage attrition boil_off`},
 		{take, `take`},
-		{supply, `supply angebot offre oferta offerta | balance | rhs | | inflow | available | availability avail | | |
+		{supply, `supply angebot offre oferta offerta | balance | rhs | | inflow | available | availability avail offered | | |
 			production produced output generation stock inventory on_hand injection harvest surplus`},
-		{demand, `demand nachfrage bedarf demande demanda domanda | requirement | required | need | needed demanded req reqd require | | | | |
+		{demand, `demand nachfrage bedarf demande demanda domanda | requirement | required | need | needed demanded to_cover req reqd require | | | | |
 			load consumption order ordered usage sale forecast offtake withdrawal request requested deficit`},
 		{relation, `relation sense inequality operator`},
 		{distance, `distance dist mileage entfernung distancia | length`},
@@ -161,9 +164,9 @@ func hintWords() []group {
 
 func qualifiersAndUnits() []group {
 	return []group{
-		{most, `upper ub | max | maximum maximal maximo | at_most atmost up_to no_more_than not_more_than or_less not_above not_exceed
+		{most, `upper ub | max | maximum maximal maximale maximo maxima massimo massima hochstens | at_most atmost up_to no_more_than not_more_than or_less not_above not_exceed
 			ceiling capped`},
-		{least, `lower lb | min | minimum minimal minimo | at_least atleast no_less_than not_less_than or_more not_below floor`},
+		{least, `lower lb | min | minimum minimal minimale minimo minima mindestens | at_least atleast no_less_than not_less_than or_more not_below floor`},
 		{fraction, `| | percent percentage pct perc per_cent prozent | permille per_mille | bps basis_points`},
 		{total, `total sum subtotal overall`},
 		{twist, `used use utilised utilized utilisation utilization remaining left unused spare residual slack unmet unserved shortfall
@@ -189,7 +192,7 @@ func qualifiersAndUnits() []group {
 func thingWords() []group {
 	return []group{
 		{flow, `flow shipped shipment sent moved transfer received delivery decision`},
-		{node, `node | vertex bus junction`},
+		{node, `node nodo knoten | vertex bus junction`},
 		{label, `name | id | label | code key index idx number no nr num ref`},
 		{place, `location | site | city | place | facility | town village station point zone area`},
 		{party, `| supplier plant factory mill mine quarry farm field well generator producer vendor refinery reservoir brewery dairy cannery

@@ -59,12 +59,13 @@ func (p *phrase) quantity() Meaning {
 	}
 	m := p.fit(role, p.grade[c], supply, demand, most, least, limit, capacity, amount, total, node, party, origin, destination)
 	m.Weak = p.grade[c] >= tradeGrade
+	m.Optional = p.says("stock", "inventory", "on_hand", "offered") || p.says("available", "availability") && p.outside > 1
 	m.Bare = p.has(supply) && p.has(demand) && p.grade[supply] == p.grade[demand]
 	fixed := p.count[twist] == 1 && p.says("fixed") && !p.has(past, report) // a fixed demand is a demand, unlike a fixed cost
 	switch {
 	case m.Weak && (p.elsewhere() || p.has(twist, factor, fraction)):
 		return Meaning{Fit: Unrelated}
-	case !certain, p.twisted() && !fixed, p.has(fraction, factor, mayGain), p.has(most) && p.has(least), p.says("capita"):
+	case !certain, p.twisted() && !fixed, p.has(fraction, factor, mayGain), p.has(most) && p.has(least), p.says("capita"), p.has(least) && p.says("lb"):
 		return doubt(role)
 	}
 	return m
@@ -75,7 +76,7 @@ func (p *phrase) side() (c class, certain bool) {
 	var sides, signs []class
 	for _, w := range p.words {
 		switch {
-		case (w.class == supply || w.class == demand) && w.grade == 0:
+		case (w.class == supply || w.class == demand) && (w.grade == 0 || p.grade[supply] == p.grade[demand]):
 			sides = append(sides, w.class)
 		case w.class == plus || w.class == minus:
 			signs = append(signs, w.class)

@@ -242,11 +242,17 @@ func (r *reader) overlay(t *table, row cells.Row, arc *network.Arc) error {
 
 // checkOverlays refuses a row that met no arc. A matrix has cells for closed routes too, so there only the names must be known.
 func (r *reader) checkOverlays() error {
+	used := map[*table]bool{}
+	for _, all := range r.overlaid {
+		for _, o := range all {
+			used[o.table] = used[o.table] || o.used
+		}
+	}
 	for _, ends := range r.overlayOrder {
 		for _, o := range r.overlaid[ends] {
 			_, hasTail := r.known(ends[0])
 			_, hasHead := r.known(ends[1])
-			if !o.used && (o.table.matrix == nil || !hasTail || !hasHead || o.arc.Lower > 0) {
+			if !o.used && (o.table.matrix == nil || !hasTail || !hasHead || o.arc.Lower > 0 || !used[o.table]) {
 				return r.refuse(o.table.sheet.At(o.line, fmt.Errorf("no arc with a cost leads from %s to %s: to leave this table out, give %s",
 					text.Quote(ends[0]), text.Quote(ends[1]), o.table.leaveOut())))
 			}

@@ -250,7 +250,7 @@ func (s *survey) auditUnsorted(t *table) {
 	switch isReport := heading.IsReport(t.title()) || heading.IsReport(t.sheet.Title); {
 	case !f.numeric:
 		f.chosen = true
-	case !isReport && (keyed || s.namesNodes(t.headings[min(firstFilled(t.headings)+1, len(t.headings)):]) && !hasNumber(t.headings)),
+	case !isReport && (keyed || t.follows || s.namesNodes(t.headings[min(firstFilled(t.headings)+1, len(t.headings)):]) && !hasNumber(t.headings)),
 		firm && side != heading.None && !s.hasBothSides():
 		f.doubtAs(what + ` may matter, but are under no header of arcs or nodes, such as "from, to, cost" or "node, supply"`)
 	case f.heading == t.sheet.Title:

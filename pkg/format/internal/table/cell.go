@@ -128,7 +128,7 @@ func (s *sample) add(cell string, kind cells.Kind) {
 	s.cells = append(s.cells, cell)
 	amount, unit, _ := strings.Cut(cell, " ")
 	switch {
-	case isBlank(cell):
+	case isNoRoute(cell) && !isInfinity(cell):
 	case kind != cells.Date && (isFigure(cell) && !isDate(cell) || isFigure(amount) && unit != "" && heading.IsUnit(unit)):
 		s.figures++
 		s.percent = s.percent || kind == cells.Percent || strings.Contains(cell, "%")

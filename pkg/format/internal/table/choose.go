@@ -121,7 +121,7 @@ func (s *survey) sortNodes() {
 // adopt makes a table of nodes of one whose first column names nodes. Its one column of numbers is their supply or
 // demand if the title says which. The audit judges any other.
 func (s *survey) adopt(t *table) {
-	key := slices.IndexFunc(t.samples, func(s sample) bool { return s.cells != nil })
+	key := t.firstSampled()
 	if key < 0 || hasNumber(t.headings) && !s.choices.Any() || !s.namesNodes(t.samples[key].cells) {
 		return
 	}

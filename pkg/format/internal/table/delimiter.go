@@ -2,6 +2,7 @@ package table
 
 import (
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/gainflow/gainflow/pkg/format/internal/cells"
@@ -65,5 +66,5 @@ func firstHeader(head string, is func(*table) bool) (delimiter byte, found bool)
 
 // holdsDelimiters reports whether a row was cut at a comma within one of its headings.
 func holdsDelimiters(row cells.Row) bool {
-	return strings.Count(row.Cells[0], ";") > 1 || strings.Count(row.Cells[0], "\t") > 1
+	return slices.ContainsFunc(row.Cells, func(cell string) bool { return strings.Count(cell, ";") > 1 || strings.Contains(cell, "\t") })
 }

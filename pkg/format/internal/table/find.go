@@ -24,7 +24,8 @@ type lane struct {
 	lo, hi int
 	table  *table // the latest, or nil
 	// broken is set if a blank row or a title has come since the last row of that table.
-	broken bool
+	// spaced is set for a blank row.
+	broken, spaced bool
 	// titles has the rows of one cell since then, the nearest first, and titled the line where they began.
 	titles []string
 	titled int
@@ -52,7 +53,7 @@ func find(sheet *cells.Sheet, choices *Choices) ([]*table, error) {
 		}
 		if row.Line > line+1 && row.Kinds != nil { // a workbook leaves out blank rows
 			for _, l := range f.lanes {
-				l.broken = true
+				l.broken, l.spaced = true, true
 			}
 		}
 		line = row.Line
@@ -97,7 +98,7 @@ func (f *finder) step(l *lane, row cells.Row) {
 	t := l.table
 	switch {
 	case len(row.Cells) == 0:
-		l.broken = true
+		l.broken, l.spaced = true, true
 		return
 	case isLone(row) && (t == nil || !isFigure(row.Cells[len(row.Cells)-1])):
 		l.addTitle(row)
@@ -111,17 +112,17 @@ func (f *finder) step(l *lane, row cells.Row) {
 		f.open(l, l.lone.Line, []*table{f.newTable(l.lone, l.lo)})
 		f.step(f.lanes[slices.IndexFunc(f.lanes, func(other *lane) bool { return other.lo == l.lo })], row)
 		return
-	case t == nil || l.broken && (l.titled > 0 || !t.fits(row)) && headsNumberedMatrix(row, l.titled > 0):
-		f.open(l, row.Line, f.headers(row, l.lo, maxBeside))
+	case l.broken && isFootnote(row):
 		return
-	case isFootnote(row) && l.broken:
+	case t == nil || l.broken && len(f.tables) < maxTables/2 && l.isHeadedBy(row):
+		f.open(l, row.Line, f.headers(row, l.lo, maxBeside))
 		return
 	default:
 		row = f.branch(l, row)
 	}
 	if len(row.Cells) > 0 {
 		l.table.observe(row)
-		l.broken, l.titles, l.titled = false, nil, 0
+		l.broken, l.spaced, l.titles, l.titled = false, false, nil, 0
 	}
 }
 
@@ -134,6 +135,34 @@ func (l *lane) addTitle(row cells.Row) {
 	if !strings.ContainsAny(title[:1], "*†") && !strings.HasPrefix(strings.ToLower(title), "note") {
 		l.titles = append([]string{title}, l.titles[:min(len(l.titles), maxTitles-1)]...)
 	}
+}
+
+// isHeadedBy reports whether a row with numbers, after a break, is a header: of a matrix with numbers or dates for names.
+func (l *lane) isHeadedBy(row cells.Row) bool {
+	t := l.table
+	sameTop := !t.firm() && len(row.Cells) > 2 && len(row.Cells) <= len(t.written) && slices.Equal(row.Cells[1:], t.written[1:len(row.Cells)])
+	return sameTop || t.isUnlike(row) || (l.spaced && l.titled > 0 || !t.fits(row)) && headsNumberedMatrix(row, l.titled > 0)
+}
+
+// isUnlike reports whether a row has words where the table has so far had only numbers, or has no columns.
+// In a firm table one such word may be a name or a remark, unless its column is read as numbers.
+func (t *table) isUnlike(row cells.Row) bool {
+	first, odd := t.firstSampled(), 0
+	for c, cell := range row.Cells[:min(len(row.Cells), maxHeadings)] {
+		_, isTick := parseTick(cell)
+		s := t.sample(c)
+		switch {
+		case c <= first || isNoRoute(cell) || isRelation(cell) || isTick || isFigure(cell) || s.texts > 0:
+		case isTotal(cell) || isTotal(row.Cells[firstFilled(row.Cells)]):
+			return false
+		case t.roleAt(c) >= heading.Cost || !t.firm() && s.cells != nil:
+			return true
+		case s.cells != nil || c >= len(t.headings) && row.Cells[c-1] != "":
+			odd++
+		}
+	}
+	price, _ := row.At(t.priceColumn())
+	return odd > 1 && !isFigure(price)
 }
 
 // headsSeries reports whether the title above a row is the heading of its last cell, beside a blank one for the names.
@@ -193,7 +222,7 @@ func isMarks(row cells.Row) bool {
 
 // isForeign reports whether a row without numbers cannot be one of the table.
 func (t *table) isForeign(row cells.Row) bool {
-	return t.kind == ofArcs || t.cell(row, heading.Name) == "" || t.hasWords(row)
+	return t.kind == ofArcs || t.cell(row, heading.Name) == "" || t.hasWords(row) || t.isUnlike(row)
 }
 
 // headsNumberedMatrix reports whether a row is the header of a matrix whose destinations are numbers or dates.
@@ -301,7 +330,7 @@ func (f *finder) newTable(row cells.Row, lo int) *table {
 // open ends the lane's table, and gives each of the new ones a lane.
 func (f *finder) open(l *lane, line int, found []*table) {
 	above := l.table
-	follows := above != nil && (above.follows || above.firm())
+	follows := above != nil && above.firm() && hasNumber(found[0].written)
 	if l.close(line); above != nil && above.seen == 0 && !above.firm() && !above.hasFigures() {
 		f.tables = slices.DeleteFunc(f.tables, func(t *table) bool { return t == above })
 	}

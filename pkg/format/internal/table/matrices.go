@@ -25,16 +25,17 @@ func (s *survey) findMatrices() error {
 			candidates = append(candidates, m)
 		}
 	}
+	if candidates == nil {
+		return nil
+	}
 	sides := map[string]heading.Role{} // of the nodes that are known so far
 	for _, t := range s.tables {
 		if !slices.ContainsFunc(candidates, func(m *matrix) bool { return m.table == t }) && t.kind != ofArcs {
-			for _, label := range t.sample(max(t.column[heading.Name], firstFilled(t.headings))).cells {
-				sides[fold(label)] = s.sideOfList(t)
-			}
+			s.learnSides(t, sides)
 		}
 	}
 	for range 2 { // a matrix may be known by the nodes of a later one
-		for _, m := range candidates {
+		for _, m := range marginsFirst(candidates) {
 			if m.kind != ofMatrix && s.isMatrix(m, sides, len(candidates)) {
 				m.kind = ofMatrix
 				m.learn(sides)
@@ -45,12 +46,45 @@ func (s *survey) findMatrices() error {
 	return s.settleMatrices(sides)
 }
 
+// learnSides notes whether each node of a list supplies or demands, or None if it does both or neither.
+func (s *survey) learnSides(t *table, sides map[string]heading.Role) {
+	key, whole := max(t.column[heading.Name], firstFilled(t.headings)), s.sideOfList(t)
+	for row := range t.rows() {
+		side := whole
+		for role := heading.Supply; role <= heading.MinDemand && whole == heading.None && t.kind == ofNodes; role++ {
+			_, x := (&sample{cells: []string{t.cell(row, role)}}).span()
+			switch {
+			case x == 0 || math.IsInf(x, -1):
+			case isDemand(role) == (x > 0):
+				side = heading.Demand
+			default:
+				side = heading.Supply
+			}
+		}
+		label, _ := row.At(key)
+		addSide(sides, label, side)
+	}
+}
+
+func addSide(sides map[string]heading.Role, label string, side heading.Role) {
+	if other, known := sides[fold(label)]; known && other != side {
+		side = heading.None
+	}
+	sides[fold(label)] = side
+}
+
+// marginsFirst orders matrices by how much they say of themselves.
+func marginsFirst(matrices []*matrix) []*matrix {
+	margins := func(m *matrix) int { return len(m.using(down, forMargin)) + len(m.using(across, forMargin)) }
+	return slices.SortedStableFunc(slices.Values(matrices), func(a, b *matrix) int { return margins(b) - margins(a) })
+}
+
 // mayBeMatrix spares the work on a table whose numbers all have a role.
 func (s *survey) mayBeMatrix(t *table) bool {
-	if t.exact || t.seen == 0 || s.routes != nil && t.firm() || t.kind == ofArcs && (t.hasPrice() || !t.sample(t.column[heading.To]).numeric()) {
+	if t.exact || t.seen == 0 || s.routes != nil && t.firm() && t.kind == ofNodes && t.sample(t.column[heading.Name]).texts > 0 || t.kind == ofArcs && (t.hasPrice() || t.sample(t.column[heading.To]).texts > 0) {
 		return false
 	}
-	first := slices.IndexFunc(t.samples, func(s sample) bool { return s.cells != nil })
+	first := t.firstSampled()
 	for c := first + 1; c < len(t.samples); c++ {
 		if t.samples[c].figures > 0 && t.roleAt(c) < heading.Cost {
 			return true
@@ -98,11 +132,7 @@ func (m *matrix) learn(sides map[string]heading.Role) {
 	m.orient(sides)
 	for a, side := range map[axis]heading.Role{m.sources: heading.Supply, m.sources.other(): heading.Demand} {
 		for _, label := range m.nodeLabels(a) {
-			if other, known := sides[fold(label)]; known && other != side {
-				sides[fold(label)] = heading.None
-			} else if !known {
-				sides[fold(label)] = side
-			}
+			addSide(sides, label, side)
 		}
 	}
 }
@@ -111,7 +141,12 @@ func (m *matrix) learn(sides map[string]heading.Role) {
 func (m *matrix) readTitle(choices *Choices) {
 	names := slices.Concat(m.headings[:min(m.labels+1, len(m.headings))], m.titles, []string{m.sheet.Title})
 	names = append(slices.DeleteFunc(names, isBlank), "")
-	m.name = names[0]
+	isCorner := func(name string) bool {
+		return heading.OfNodes(name).Role == heading.Name || len(heading.Ends(name)) == 2
+	}
+	if m.name = names[0]; isCorner(m.name) && len(m.titles) > 0 {
+		m.name = m.titles[0]
+	}
 	for _, name := range names {
 		if m.meaning = heading.OfMatrix(name); m.meaning.Fit != heading.Unknown {
 			m.name = name
@@ -138,12 +173,14 @@ func (s *survey) settleMatrices(sides map[string]heading.Role) error {
 			m.meaning = heading.Meaning{Fit: heading.Unrelated} // a list on its side, or the cells that Excel's Solver fills
 		}
 	}
-	for _, m := range s.matrices {
+	for _, m := range marginsFirst(s.matrices) {
 		// A title such as "Shipping plan" does not count against the only matrix.
 		alone := len(s.matrices) == 1 && s.routes == nil && m.chosen == nil && !heading.IsFlow(m.name)
 		if (m.meaning.Fit == heading.Unknown || alone && m.meaning.Fit == heading.Unrelated) && !s.hasPriceFor(m) {
 			m.meaning = heading.Meaning{Role: heading.Cost, Fit: heading.Loose}
 		}
+	}
+	for _, m := range s.matrices {
 		if err := m.checkLabels(); err != nil && m.meaning.Fits() {
 			return err
 		}

@@ -84,7 +84,7 @@ func (m *matrix) nodeLabels(a axis) (labels []string) {
 
 // newMatrix holds a table in memory, and says what its rows and columns would be for if it were a matrix.
 func newMatrix(t *table, choices *Choices) (*matrix, error) {
-	m := &matrix{table: t, labels: slices.IndexFunc(t.samples, func(s sample) bool { return s.cells != nil })}
+	m := &matrix{table: t, labels: t.firstSampled()}
 	// A word such as "From" may stand to the left of the names.
 	for next := m.labels + 1; next < len(t.headings) && t.headings[next] == "" && len(t.sample(next).cells) > 0; next++ {
 		m.labels = next

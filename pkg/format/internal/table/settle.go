@@ -172,16 +172,16 @@ func (r *reader) offerMargins(m *matrix) {
 	}
 }
 
-// allowSurplus lets supplies that are listed apart from the demands stay unused, as the transportation problem does.
+// allowSurplus lets supplies that are listed apart from the demands, or as available, stay unused, as in the transportation problem.
 // Arcs to the outside show that the model has its own way to be rid of them.
 func (r *reader) allowSurplus() {
 	apart := map[*table]bool{}
 	for _, t := range r.nodes {
-		apart[t] = r.sideOfList(t) == heading.Supply
+		apart[t] = r.sideOfList(t) == heading.Supply || t.of(heading.Supply).Optional
 	}
 	supplied, least, most := 0.0, 0.0, 0.0
 	for _, l := range r.listed {
-		if l.supply.low < 0 && l.supply.bare || l.consumer != nil && l.consumer == l.supplier {
+		if l.supply.low < 0 && l.supply.bare || l.demand.high < 0 {
 			return
 		}
 		supplied, least, most = supplied+l.supply.high, least+max(l.demand.low, 0), most+l.demand.high

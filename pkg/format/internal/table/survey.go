@@ -44,13 +44,19 @@ func newSurvey(sheets []*cells.Sheet, given []*table, choices *Choices, log *tex
 	for _, t := range s.tables {
 		s.refine(t)
 	}
-	s.findEndsByKeys()
+	s.findEnds()
 	s.routes = s.having(func(t *table) bool { return t.kind == ofArcs && (t.hasPrice() || t.unpriced) })
 	if err := s.findMatrices(); err != nil {
 		return nil, err
 	}
 	s.sortArcs()
 	s.sortNodes()
+	for _, t := range s.tables {
+		isPrice := func(m heading.Meaning) bool { return m.Role == heading.Cost }
+		if s.routes == nil && t.kind == ofNodes && !t.exact && slices.ContainsFunc(t.meanings, isPrice) {
+			t.readAs(unsorted, choices) // it is more likely the arcs, whose ends were not found
+		}
+	}
 	for _, t := range s.tables {
 		s.audit(t)
 	}
@@ -65,6 +71,8 @@ func (s *survey) having(is func(*table) bool) (found []*table) {
 	}
 	return found
 }
+
+func isArcs(t *table) bool { return t.kind == ofArcs }
 
 // dropIgnored drops the sheets, and the tables that are no matrix, which the user leaves out by name.
 func (s *survey) dropIgnored() {
@@ -127,7 +135,9 @@ func (s *survey) refine(t *table) {
 	} else {
 		t.chooseAmounts()
 	}
-	if t.kind == ofNodes && !t.exact && !t.hasAmounts() {
+	first := max(firstFilled(t.headings), 0)
+	isCorner := t.roleAt(first) >= heading.Cost && t.sample(first).texts > t.sample(first).figures && t.sample(first+1).texts == 0
+	if !t.exact && (isCorner || t.kind == ofNodes && !t.hasAmounts()) {
 		t.readAs(unsorted, s.choices)
 	}
 }
@@ -142,31 +152,68 @@ func (t *table) hasOther(c int) bool {
 	return false
 }
 
-// findEndsByKeys finds the arcs in a table whose ends are headed as the supplies and the demands are, such as "Quarry".
-func (s *survey) findEndsByKeys() {
+// findEnds finds the arcs in a table whose headings name no ends, such as "Quarry" and "Site". An end is headed as the
+// supplies or the demands are, or holds their names, or is the one column of words beside a plant or a customer.
+func (s *survey) findEnds() {
+	hasRoutes := slices.ContainsFunc(s.tables, func(t *table) bool { return t.kind == ofArcs && t.hasPrice() })
 	for _, t := range s.tables {
-		if t.kind == ofArcs || t.exact || t.firm() || len(t.headings) > maxHeadings {
+		if t.kind == ofArcs || t.exact || t.firm() && hasRoutes || len(t.headings) > maxHeadings || hasNumber(t.headings) {
 			continue
 		}
 		trial := *t
 		trial.readAs(ofArcs, s.choices)
-		for _, list := range s.tables {
-			side := s.sideOfList(list)
-			if list == t || side == heading.None {
-				continue
+		var spare []int
+		for c, m := range trial.meanings {
+			if words := t.sample(c); trial.roleAt(c) == heading.None && trial.chosen[c] == nil && m.Role == heading.None && words.cells != nil {
+				if end := s.endHeldBy(t, c); end != heading.None && !trial.has(end) {
+					trial.meanings[c] = heading.Meaning{Role: end, Fit: heading.Loose}
+					trial.assign()
+				} else if !words.numeric() {
+					spare = append(spare, c)
+				}
 			}
-			key := cells.Key(list.headings[max(list.column[heading.Name], firstFilled(list.headings))])
-			c := slices.IndexFunc(t.headings, func(h string) bool { return cells.Key(h) == key })
-			end := map[heading.Role]heading.Role{heading.Supply: heading.From, heading.Demand: heading.To}[side]
-			if c >= 0 && !trial.has(end) && trial.roleAt(c) == heading.None {
-				trial.meanings[c] = heading.Meaning{Role: end, Fit: heading.Loose}
-				trial.assign()
-			}
+		}
+		if !hasRoutes && trial.hasPrice() && !trial.has(heading.From, heading.To) && len(spare) == 2 {
+			trial.takeEnds(spare[0], spare[1])
 		}
 		if trial.has(heading.From) && trial.has(heading.To) {
 			*t = trial
 			s.refine(t)
 		}
+	}
+}
+
+// endHeldBy returns From if column c is like the names of a list of supplies, and To if of demands.
+func (s *survey) endHeldBy(t *table, c int) heading.Role {
+	for _, list := range s.tables {
+		key := max(list.column[heading.Name], firstFilled(list.headings))
+		if list == t || key < 0 {
+			continue
+		}
+		names, own := list.sample(key).cells, t.sample(c)
+		unlisted := slices.ContainsFunc(own.cells, func(label string) bool { return !slices.Contains(names, label) })
+		if t.headings[c] != "" && cells.Key(t.headings[c]) == cells.Key(list.headings[key]) || !unlisted && !own.numeric() {
+			switch s.sideOfList(list) {
+			case heading.Supply:
+				return heading.From
+			case heading.Demand:
+				return heading.To
+			}
+		}
+	}
+	return heading.None
+}
+
+// takeEnds makes ends of two columns, if one is of producers or of consumers.
+func (t *table) takeEnds(from, to int) {
+	first, second := t.meanings[from].Tier, t.meanings[to].Tier
+	if first == heading.Consumer || second == heading.Producer {
+		from, to = to, from
+	}
+	if first != second && (t.meanings[from].Tier == heading.Producer || t.meanings[to].Tier == heading.Consumer) &&
+		(t.meanings[from].Tier > 0 || t.meanings[from].Fit == heading.Unknown) && (t.meanings[to].Tier > 0 || t.meanings[to].Fit == heading.Unknown) {
+		t.meanings[from], t.meanings[to] = plain(heading.From), plain(heading.To)
+		t.assign()
 	}
 }
 
@@ -191,7 +238,7 @@ func (s *survey) sideOfList(t *table) heading.Role {
 
 // sortArcs parts the tables that give routes from those that say more of them. Any cost beats a distance.
 func (s *survey) sortArcs() {
-	all := s.having(func(t *table) bool { return t.kind == ofArcs })
+	all := s.having(isArcs)
 	for _, m := range s.matrices {
 		if m.meaning.Fits() {
 			all = append(all, m.arcs())
@@ -246,7 +293,7 @@ func (s *survey) check() error {
 	if err := s.checkChoices(); err != nil {
 		return s.refuse(err)
 	}
-	if err := s.doubts(); err != nil {
+	if err := s.doubts(); err != nil && (s.routes != nil || s.matrices != nil || s.having(isArcs) != nil) {
 		return err
 	}
 	if s.routes == nil {
@@ -297,7 +344,7 @@ func (s *survey) noRoutes() error {
 	found := func(t *table) string {
 		return text.Quote(strings.Join(t.headings[max(firstFilled(t.headings), 0):], ", "))
 	}
-	if arcs := s.having(func(t *table) bool { return t.kind == ofArcs }); len(arcs) > 0 {
+	if arcs := s.having(isArcs); len(arcs) > 0 {
 		return arcs[0].sheet.At(arcs[0].first,
 			fmt.Errorf(`the table of arcs has no column "cost", only %s: name one with --column cost=HEADING`, found(arcs[0])))
 	}

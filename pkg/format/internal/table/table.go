@@ -45,7 +45,7 @@ type table struct {
 	// samples has the first cells of each column that are not empty, and seen counts the rows.
 	samples []sample
 	seen    int
-	// follows is set if the table cut short a table of arcs or nodes, whose rows these might be.
+	// follows is set if the table begins with numbers below one of arcs or nodes, whose rows these might be.
 	follows bool
 	// exact is set where no row is a comment, a footnote, a sum or a repeat of the header: in JSON, and in a view of a matrix.
 	exact bool
@@ -132,6 +132,11 @@ func (t *table) sample(c int) *sample {
 		return &sample{}
 	}
 	return &t.samples[c]
+}
+
+// firstSampled returns the first column that has any cell, or -1.
+func (t *table) firstSampled() int {
+	return slices.IndexFunc(t.samples, func(s sample) bool { return s.cells != nil })
 }
 
 func (t *table) hasFigures() bool {
