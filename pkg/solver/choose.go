@@ -24,7 +24,7 @@ func (r *run) finishAnswer(ctx context.Context, sol *network.Solution, found pro
 	if sol.Status != network.Optimal {
 		return sol, nil
 	}
-	if r.opts.Repeatable && found.Forgiven > tolerance.Settling*found.Amounts.Forced && r.net.Store == nil && !r.isPlain() {
+	if r.opts.Repeatable && found.Forgiven > tolerance.Settling*found.Amounts.Unit() && r.net.Store == nil && !r.isPlain() {
 		return r.solvePlainly(ctx)
 	}
 	distant, filled, err := r.fillsDistantBound(sol, found)
@@ -44,7 +44,7 @@ func (r *run) finishAnswer(ctx context.Context, sol *network.Solution, found pro
 		return sol, nil
 	}
 	if filled {
-		err = r.warnOfLoop(sol, distant)
+		err = r.warnOfLoop(sol, max(distant, tolerance.LeastSlip, 2*found.Amounts.Forced))
 	}
 	return sol, err
 }
@@ -116,11 +116,11 @@ func (r *run) choose(ctx context.Context, sol *network.Solution, start simplex.S
 	return chosen, err
 }
 
-func (r *run) warnOfLoop(sol *network.Solution, distant float64) error {
+func (r *run) warnOfLoop(sol *network.Solution, least float64) error {
 	used, indices, err := inUse(r.net, sol)
 	if err != nil {
 		return err
 	}
-	sol.Warning = explain.Filled(used, indices, sol.Flow, max(distant, tolerance.LeastSlip))
+	sol.Warning = explain.Filled(used, indices, sol.Flow, least)
 	return nil
 }

@@ -26,7 +26,7 @@ type Findings struct {
 
 // Findings may be called once Finish has returned nil.
 func (c *Checker) Findings() Findings {
-	return Findings{Amounts: c.amounts, LargestFlow: c.maxFlow, Forgiven: c.forgiven, NearMiss: c.nearMiss()}
+	return Findings{Amounts: c.amounts, LargestFlow: c.maxFlow, Forgiven: c.forgiven + c.notable, NearMiss: c.nearMiss()}
 }
 
 // Check checks a solution of a valid network in memory, with the default tolerance.

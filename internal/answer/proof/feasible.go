@@ -61,9 +61,9 @@ func (t *totals) addFlows(s span, flow []float64, busy []uint16, huge float64) (
 		t.gains = t.gains || !col.isPure()
 		t.fractional = t.fractional || t.gains || isFractional(lower) || isFractional(upper)
 		if lower > 0 {
-			t.amounts.Forced += lower
+			t.amounts.Force(lower)
 		} else if upper < 0 {
-			t.amounts.Forced -= upper
+			t.amounts.Force(-upper)
 		}
 		if x == 0 {
 			continue
@@ -143,6 +143,8 @@ func (c *Checker) checkBalances() error {
 		case math.Abs(off) > c.imbalance(row.largest):
 			missed.add(off, v)
 			missed.total -= c.imbalance(row.largest)
+		case math.Abs(off) > max(tolerance.Notable*row.largest, tolerance.NodeShortfall):
+			c.notable += math.Abs(off)
 		}
 	}
 	if hidden.total > missed.total {

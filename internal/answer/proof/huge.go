@@ -55,12 +55,13 @@ func (c *Checker) missesUnderHugeFlows() (worst misses) {
 // missesOfGroups sums each group's rows. A miss is measured at the node where it is least.
 func (c *Checker) missesOfGroups(g groups, rows []sum) (missed misses) {
 	type group struct {
-		// above and below are how far the rows are above the most that they may be, and below the least.
-		above, below tolerance.Sum
-		weight       float64
-		nodes        []int
+		// The rows' sum must lie between the least and the most of the supplies, give or take rounding.
+		sent, least, most tolerance.Sum
+		rounding          float64
+		weight            float64
+		nodes             []int
 	}
-	all := make([]*group, len(rows))
+	all, modest := make([]*group, len(rows)), max(c.amounts.Modest, tolerance.Amounts{Capacity: c.amounts.Unit()}.Ordinary())
 	for v := range rows {
 		root, weight := g.find(network.Node(v))
 		if g[root].size == 1 {
@@ -73,23 +74,25 @@ func (c *Checker) missesOfGroups(g groups, rows []sum) (missed misses) {
 		if supply, held := c.heldAt(v); held && isFinite(supply) {
 			lower, upper = supply, supply
 		}
-		rounding := c.imbalance(max(rows[v].largest, c.amounts.Ordinary()))
-		above, below := rows[v].Less(upper)-rounding, -rows[v].Less(lower)-rounding
+		forced := max(c.model.Nodes.SupplyLower[v], -c.model.Nodes.SupplyUpper[v])
 		if weight < 0 {
-			above, below = below, above
+			lower, upper = upper, lower
 		}
 		in := all[root]
-		in.above.Add(math.Abs(weight) * above) // an infinite range makes NaN, which is no miss
-		in.below.Add(math.Abs(weight) * below)
+		in.sent.AddTimes(rows[v].Sum, weight)
+		in.least.AddProduct(lower, weight) // an infinite one makes NaN, which is no miss
+		in.most.AddProduct(upper, weight)
+		in.rounding += math.Abs(weight) * c.imbalance(max(rows[v].largest, modest, forced))
 		in.weight, in.nodes = max(in.weight, math.Abs(weight)), append(in.nodes, v)
 	}
 	for _, in := range all {
-		switch {
-		case in == nil:
-		case in.above.Value() > 0:
-			missed.add(in.above.Value()/in.weight, in.nodes...)
-		case in.below.Value() > 0:
-			missed.add(-in.below.Value()/in.weight, in.nodes...)
+		if in == nil {
+			continue
+		}
+		if above := in.sent.Value() - in.most.Value() - in.rounding; above > 0 {
+			missed.add(above/in.weight, in.nodes...)
+		} else if below := in.sent.Value() - in.least.Value() + in.rounding; below < 0 {
+			missed.add(below/in.weight, in.nodes...)
 		}
 	}
 	return missed

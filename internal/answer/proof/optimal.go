@@ -60,7 +60,8 @@ func (c *Checker) checkReducedCost(s span, j int, x float64) {
 		return
 	}
 	duals := max(math.Abs(atTail), math.Abs(atHead))
-	if size <= tolerance.NoSaving(math.Abs(cost), duals, c.costUnit) {
+	if size <= tolerance.NoSaving(math.Abs(cost), duals, c.costUnit) ||
+		size <= min(tolerance.DualLastDigits*duals, tolerance.MostSaving*math.Abs(cost), tolerance.Fraction) {
 		return
 	}
 	const fault = "has the reduced cost %g, but carries %v and not %v: the duals leave a gap"

@@ -47,7 +47,8 @@ type Checker struct {
 	faultAt int
 	totals
 	// outside is how far in all flows are beyond their bounds, and forgiven how far the balances are off too.
-	outside, forgiven float64
+	// notable sums what passed as rounding, but is more than a few last digits.
+	outside, forgiven, notable float64
 	savings
 	rayRows []sum
 	rayCost products

@@ -8,7 +8,9 @@ import (
 )
 
 // noViolation returns the violation that is not worth listing, given the size of the flows that it is computed from.
-func noViolation(size float64) float64 { return tolerance.Near(tolerance.Violation, size) }
+func noViolation(size float64) float64 {
+	return max(min(tolerance.Violation*size, tolerance.MostViolation), tolerance.Near(tolerance.SettlingLastDigits, size))
+}
 
 // value is a sum, with the size of its largest term.
 type value struct{ total, size float64 }

@@ -158,17 +158,33 @@ func (c *columns) aim(j int) {
 
 // AimFree points each column that rests between its bounds in the direction that lowers the objective.
 func (b *Basis) AimFree() {
-	for _, j := range b.free {
-		if b.Slope(int(j), b.Dual, b.Weight) > 0 {
-			b.Sign[j] = -b.Sign[j]
+	for _, columns := range [...][]int32{b.free, b.split} {
+		for _, j := range columns {
+			if b.Slope(int(j), b.Dual, b.Weight) > 0 {
+				b.Turn(int(j))
+			}
 		}
 	}
-	for _, j := range b.split {
-		if j := int(j); b.Slope(j, b.Dual, b.Weight) > 0 && b.rest(j) == 0 && b.originOf(j) == nil {
-			b.Sign[j] = -b.Sign[j]
-			b.aim(j)
-		}
+}
+
+// Turn points column j, which is not basic, the other way. It returns false if that rests at a bound.
+func (b *Basis) Turn(j int) bool {
+	if b.isFree(j) {
+		b.Sign[j] = -b.Sign[j]
+		return true
 	}
+	if !b.restsSplit(j) {
+		return false
+	}
+	b.Sign[j] = -b.Sign[j]
+	b.aim(j)
+	return true
+}
+
+// restsSplit reports whether column j, which is not basic, rests at 0 between two bounds that were hidden.
+func (c *columns) restsSplit(j int) bool {
+	_, split := slices.BinarySearch(c.split, int32(j))
+	return split && c.rest(j) == 0 && c.originOf(j) == nil
 }
 
 // Inherit has the basis judge its network, which is a part of a model, by that model's scale. It must come first.

@@ -33,7 +33,7 @@ func (b *Basis) moveSupplies(most Allowance, less func(v int32) float64) bool {
 	total := 0.0
 	for v := range b.ground {
 		at := b.labelOf(v)
-		moved := math.Abs(b.supply[at] - b.givenSupply(at) - less(v))
+		moved := max(0, math.Abs(b.supply[at]-b.givenSupply(at)-less(v))-b.rounding(v))
 		if total += moved; !(moved <= most.AtNode && total <= most.Total) {
 			return false
 		}
@@ -72,16 +72,55 @@ func (b *Basis) ForgiveEvenly(most Allowance) bool {
 
 // ForgiveAtSource moves the shortfall to the node at which gains make it least.
 func (b *Basis) ForgiveAtSource(most Allowance) bool {
-	source := int32(0)
+	source, _ := b.heaviest(func(int32) float64 { return 1 })
+	return b.moveShortfall(most, source)
+}
+
+// ForgiveAsRounding moves each shortfall to the largest row of its quasi-tree, if it is only rounding there.
+func (b *Basis) ForgiveAsRounding(most Allowance) bool {
+	less := make([]float64, b.ground)
+	b.eachArtificial(func(root int32, a *basicArc) {
+		largest, weighted := root, 0.0
+		for v, left := root, b.link[root].size; left > 0 && a.flow != 0; v, left = b.next[v], left-1 {
+			if room := math.Abs(b.Dual[v]) * b.rounding(v); room > weighted {
+				largest, weighted = v, room
+			}
+		}
+		if a.flow != 0 {
+			less[largest] = math.Abs(a.flow) / b.Dual[largest]
+		}
+	})
+	if b.moveSupplies(most, func(v int32) float64 { return less[v] }) {
+		return true
+	}
+	largest, _ := b.heaviest(b.rounding) // an arc at a bound may join it to the shortfall
+	return b.moveShortfall(most, largest)
+}
+
+// rounding returns how far the supply of v may move with no allowance. That covers what no Farkas vector could prove.
+func (b *Basis) rounding(v int32) float64 {
+	size, s := b.scratch.rows[v].size, settler{Basis: b, rounding: Rounding, ordinary: b.amounts.Ordinary()}
+	if noise := s.paperNoise(size); noise > 0 {
+		return noise + tolerance.LeastMargin*size
+	}
+	return 0
+}
+
+// heaviest returns the node at which the dual times a weight is largest in size, and that size.
+func (b *Basis) heaviest(weight func(v int32) float64) (node int32, size float64) {
 	for v := range b.ground {
-		if math.Abs(b.Dual[v]) > math.Abs(b.Dual[source]) {
-			source = v
+		if weighted := math.Abs(b.Dual[v] * weight(v)); weighted > size {
+			node, size = v, weighted
 		}
 	}
-	least := b.Infeasibility() / b.Dual[source]
+	return node, size
+}
+
+func (b *Basis) moveShortfall(most Allowance, to int32) bool {
+	shortfall := b.Infeasibility() / b.Dual[to]
 	return b.moveSupplies(most, func(v int32) float64 {
-		if v == source {
-			return least
+		if v == to {
+			return shortfall
 		}
 		return 0
 	})

@@ -1,11 +1,15 @@
 package basis
 
 import (
+	"cmp"
+	"maps"
 	"math"
 	"math/big"
 	"slices"
+	"strconv"
 
 	"github.com/gainflow/gainflow/internal/engine/tolerance"
+	"github.com/gainflow/gainflow/pkg/network"
 )
 
 // origin is the huge part of a column's flow. While a column has one, its flow and its bounds are measured from there.
@@ -24,6 +28,16 @@ type origin struct {
 const exactBits = 1280
 
 func exact(x float64) *big.Float { return new(big.Float).SetPrec(exactBits).SetFloat64(x) }
+
+// onPaper returns the decimal that a multiplier was read from, so that 0.8 and 1.25 make a loop that gains nothing.
+func (s *separator) onPaper(entry float64) *big.Float {
+	paper, known := s.decimals[entry]
+	if !known {
+		paper, _ = exact(0).SetString(strconv.FormatFloat(entry, 'e', -1, 64)) // it is finite
+		s.decimals[entry] = paper
+	}
+	return paper
+}
 
 func rounded(x *big.Float) float64 {
 	nearest, _ := x.Float64()
@@ -48,18 +62,59 @@ func (c *columns) absolute(o *origin, x float64) float64 {
 	return min(max(o.flow+x, o.lower), o.upper)
 }
 
+// hasWholeBounds is true of every bound that means no limit. Decimals are amounts, which balance on paper only,
+// and so must stay among the flows whose rounding is allowed for.
+func (c *columns) hasWholeBounds(j int) bool {
+	var a network.Arc
+	c.original(j, &a)
+	isDecimal := func(bound float64) bool { return math.Abs(bound) >= c.distant && bound != math.Trunc(bound) }
+	return !isDecimal(a.Lower) && !isDecimal(a.Upper)
+}
+
 // hugeRow is the huge part of a row.
 type hugeRow struct {
 	surplus *big.Float
 	size    float64
 	// scaled is true once a gain has had a part in it, so that it may be 0 on paper only.
 	scaled bool
+	// hasSupply is true if the node's supply is part of it.
+	hasSupply bool
 }
+
+// bandWidth is the ratio of the sizes of flows that are followed together. Rounding on paper is relative to the
+// largest of them, and must not swallow the smallest.
+const bandWidth = 1 << 30
 
 // separator finds the origins.
 type separator struct {
 	*Basis
-	rows []hugeRow
+	// rows are those of one band. left is what all leave unbalanced, and flows is what they put on each column.
+	rows, left []hugeRow
+	flows      map[int]*big.Float
+	decimals   map[float64]*big.Float
+}
+
+// hugeSource is a column that rests at a huge flow or, if the column is artificial, a node with a huge supply.
+type hugeSource struct {
+	column int
+	node   int32
+	amount float64
+}
+
+// hugeSources lists them, the largest first.
+func (b *Basis) hugeSources() (sources []hugeSource) {
+	b.eachResting(0, len(b.Sign), func(j int, x float64) {
+		if math.Abs(x) >= b.distant && math.Abs(x) <= math.MaxFloat64 && b.hasWholeBounds(j) {
+			sources = append(sources, hugeSource{column: j, amount: x})
+		}
+	})
+	for v := range b.ground {
+		if supply := b.supply[b.labelOf(v)]; math.Abs(supply) >= b.distant && supply == math.Trunc(supply) {
+			sources = append(sources, hugeSource{artificial, v, supply})
+		}
+	}
+	slices.SortStableFunc(sources, func(x, y hugeSource) int { return cmp.Compare(math.Abs(y.amount), math.Abs(x.amount)) })
+	return sources
 }
 
 // separate finds the origins of the basis as it is now. It returns nil if there are none, and otherwise what they
@@ -69,60 +124,83 @@ func (b *Basis) separate() []hugeRow {
 		b.setBounds(o.column, o.lower, o.upper)
 	}
 	b.origins = b.origins[:0]
-	s := separator{Basis: b}
-	b.eachResting(0, len(b.Sign), func(j int, x float64) {
-		if math.Abs(x) >= b.distant && math.Abs(x) <= math.MaxFloat64 {
-			b.origins = append(b.origins, origin{column: j, flow: x})
-		}
-	})
-	if len(b.origins) == 0 {
+	sources := b.hugeSources()
+	if len(sources) == 0 {
 		return nil
 	}
-	resting := slices.Clone(b.origins)
-	b.origins, s.rows = b.origins[:0], make([]hugeRow, len(b.Dual))
-	for _, o := range resting {
-		s.carry(o.column, exact(o.flow), false)
+	s := separator{Basis: b, rows: make([]hugeRow, len(b.Dual)), left: make([]hugeRow, len(b.Dual))}
+	s.flows, s.decimals = map[int]*big.Float{}, map[float64]*big.Float{}
+	for len(sources) > 0 {
+		for least := math.Abs(sources[0].amount) / bandWidth; len(sources) > 0 && math.Abs(sources[0].amount) >= least; sources = sources[1:] {
+			if from := sources[0]; from.column != artificial {
+				s.carry(from.column, exact(from.amount), false)
+			} else {
+				s.rows[from.node].add(exact(from.amount), false)
+				s.left[from.node].hasSupply = true
+			}
+		}
+		s.followBand()
 	}
-	for root := range b.ground {
-		if b.link[root].parent < 0 {
+	for _, j := range slices.Sorted(maps.Keys(s.flows)) {
+		s.setOrigin(j, s.flows[j])
+	}
+	return s.left
+}
+
+// followBand sends the surpluses in rows through the basis, whatever its bounds.
+func (s *separator) followBand() {
+	for root := range s.ground {
+		if s.link[root].parent < 0 {
 			s.separateTree(root)
 		}
 	}
-	slices.SortFunc(b.origins, func(x, y origin) int { return x.column - y.column })
-	return s.rows
+	for v := range s.rows {
+		if row := &s.rows[v]; !row.isZero() {
+			s.left[v].add(row.surplus, false)
+		}
+	}
+	clear(s.rows)
 }
 
-// carry makes x, as far as its bounds allow, the origin of column j.
+// carry puts x more on column j.
 func (s *separator) carry(j int, x *big.Float, scaled bool) {
-	lower, upper := s.bounds(j)
-	if x.Cmp(exact(lower)) < 0 {
-		x = exact(lower)
-	} else if x.Cmp(exact(upper)) > 0 {
-		x = exact(upper)
+	if s.flows[j] == nil {
+		s.flows[j] = exact(0)
 	}
-	if math.IsInf(rounded(x), 0) {
-		return
-	}
-	s.origins = append(s.origins, origin{j, rounded(x), lower, upper})
-	from := func(bound float64) float64 {
-		distance := exact(bound)
-		return rounded(distance.Sub(distance, x))
-	}
-	if below, above := from(lower), from(upper); below < above || lower == upper {
-		s.setBounds(j, below, above)
-	}
-	col := s.column(j)
-	s.rows[col.tail].add(-col.take, x, scaled)
-	s.rows[col.head].add(col.gain, x, scaled)
+	s.flows[j].Add(s.flows[j], x)
+	s.addColumn(s.rows, j, x, scaled)
 }
 
-func (r *hugeRow) add(entry float64, x *big.Float, scaled bool) {
+// addColumn adds to the rows' surpluses what a flow of x on column j does to them.
+func (s *separator) addColumn(rows []hugeRow, j int, x *big.Float, scaled bool) {
+	col := s.column(j)
+	rows[col.tail].add(exact(0).Mul(s.onPaper(-col.take), x), scaled || math.Abs(col.take) != 1)
+	rows[col.head].add(exact(0).Mul(s.onPaper(col.gain), x), scaled || math.Abs(col.gain) != 1)
+}
+
+// setOrigin makes a flow the origin of column j as far as its bounds allow, and leaves the rest at its ends.
+func (s *separator) setOrigin(j int, flow *big.Float) {
+	lower, upper := s.bounds(j)
+	x := flow
+	if least := exact(max(lower, -math.MaxFloat64)); x.Cmp(least) < 0 {
+		x = least
+	} else if most := exact(min(upper, math.MaxFloat64)); x.Cmp(most) > 0 {
+		x = most
+	}
+	from := func(bound float64) float64 { return rounded(exact(0).Sub(exact(bound), x)) }
+	s.origins = append(s.origins, origin{j, rounded(x), lower, upper})
+	s.setBounds(j, from(lower), from(upper))
+	if x != flow {
+		s.addColumn(s.left, j, exact(0).Sub(x, flow), false)
+	}
+}
+
+func (r *hugeRow) add(term *big.Float, scaled bool) {
 	if r.surplus == nil {
 		r.surplus = exact(0)
 	}
-	term := exact(entry)
-	r.surplus.Add(r.surplus, term.Mul(term, x))
-	r.size, r.scaled = max(r.size, math.Abs(rounded(term))), r.scaled || scaled || math.Abs(entry) != 1
+	r.surplus.Add(r.surplus, term)
+	r.size, r.scaled = max(r.size, math.Abs(rounded(term))), r.scaled || scaled
 }
 
 // isZero reports whether the row balances, on paper at least.
@@ -147,13 +225,13 @@ func (s *separator) separateTree(root int32) {
 			sent.Add(sent, row.surplus)
 		}
 		entry, _, other := s.column(int(s.arc[v].column)).at(v)
-		step := exact(-other)
-		if gain.Mul(gain, step.Quo(step, exact(entry))); v == root {
+		step := exact(0).Quo(s.onPaper(-other), s.onPaper(entry))
+		if gain.Mul(gain, step); v == root {
 			break
 		}
 		sent.Mul(sent, step)
 	}
-	if loss := gain.Sub(exact(1), gain); sent.Sign() != 0 && loss.Sign() != 0 {
+	if loss := gain.Sub(exact(1), gain); sent.Sign() != 0 && math.Abs(rounded(loss)) > tolerance.UnitCycle {
 		s.send(root, sent.Quo(sent, loss), true)
 	}
 	for v := s.above(root); v != root; v = s.link[v].parent {
@@ -170,5 +248,5 @@ func (s *separator) sendSurplus(v int32) {
 func (s *separator) send(v int32, amount *big.Float, scaled bool) {
 	j := int(s.arc[v].column)
 	entry, _, _ := s.column(j).at(v)
-	s.carry(j, exact(0).Quo(amount, exact(entry)), scaled || math.Abs(entry) != 1)
+	s.carry(j, exact(0).Quo(amount, s.onPaper(entry)), scaled || math.Abs(entry) != 1)
 }

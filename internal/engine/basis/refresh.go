@@ -39,7 +39,11 @@ func (r *balance) close() {
 type scratch struct {
 	rows, moreRows []balance
 	spare          nodes
-	largestDual    float64
+	// These are what the last Refresh found. whole is true if all flows are sums of whole numbers.
+	largestDual float64
+	whole       bool
+	// fine holds the duals of the last RepriceFinely.
+	fine []tolerance.Sum
 }
 
 // Refresh recomputes all flows and duals from the network, which undoes any drift. An arc that turns out to be
@@ -71,13 +75,16 @@ func (b *Basis) refresh(rounding float64) (repairs int) {
 	for v := range b.ground {
 		supply := b.supply[b.labelOf(v)]
 		s.rows[v] = balance{via: -1}
-		if s.rows[v].add(supply); huge != nil && !huge[v].isZero() {
-			supply = rounded(huge[v].surplus)
+		if huge == nil || !huge[v].hasSupply {
 			s.rows[v].add(supply)
 		}
-		whole = whole && tolerance.IsWhole(supply) && (b.Gain == nil || b.pass[v].gain == 1 || b.pass[v].gain == 0)
+		if huge != nil && huge[v].surplus != nil {
+			s.rows[v].add(rounded(huge[v].surplus))
+			whole = whole && huge[v].surplus.IsInt()
+		}
+		whole = whole && supply == math.Trunc(supply) && (b.Gain == nil || b.pass[v].gain == 1 || b.pass[v].gain == 0)
 	}
-	s.whole = b.addAllResting(s.rows) && whole
+	b.scratch.whole = b.addAllResting(s.rows) && whole
 	for root := range b.ground {
 		if b.link[root].parent < 0 && b.link[root].size > 0 {
 			s.settleTree(root)
@@ -130,15 +137,22 @@ type settler struct {
 	rounding float64
 	// ordinary is the size up to which flows are the model's own.
 	ordinary float64
-	// whole is true if all flows are sums of whole numbers.
-	whole   bool
-	repairs int
+	repairs  int
 }
 
 // noise returns the imbalance that counts as none in a row of the given size.
 func (s *settler) noise(size float64) float64 {
+	noise := s.paperNoise(size)
+	if noise <= tolerance.MostSettling {
+		return noise
+	}
+	return min(noise, s.rounding/Rounding*max(tolerance.MostSettling, tolerance.FineSettling*size))
+}
+
+// paperNoise returns the imbalance that decimals which balance on paper may leave in a row of the given size.
+func (s *settler) paperNoise(size float64) float64 {
 	switch {
-	case s.whole && size < tolerance.Exact:
+	case s.scratch.whole && size < tolerance.Exact:
 		return 0
 	case size <= s.ordinary:
 		return s.rounding * size

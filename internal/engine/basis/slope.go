@@ -55,7 +55,8 @@ func (b *Basis) LargestDual() float64 { return b.scratch.largestDual }
 
 // RepriceFinely recomputes every dual to its last digit, even a small one whose path leads over penalties.
 func (b *Basis) RepriceFinely() {
-	fine := make([]tolerance.Sum, len(b.Dual))
+	fine := append(b.scratch.fine[:0], make([]tolerance.Sum, len(b.Dual))...)
+	b.scratch.fine = fine
 	for root, l := range b.link {
 		if l.parent >= 0 {
 			continue
@@ -69,6 +70,20 @@ func (b *Basis) RepriceFinely() {
 			b.Dual[v] = fine[v].Value()
 		}
 	}
+}
+
+// FineSlope is Slope with twice the digits, right after RepriceFinely. A column that rests between its bounds
+// counts in the better of its directions.
+func (b *Basis) FineSlope(j int) float64 {
+	col := b.column(j)
+	var reduced tolerance.Sum
+	reduced.AddTimes(b.scratch.fine[col.tail], -col.take)
+	reduced.AddTimes(b.scratch.fine[col.head], col.gain)
+	reduced.Add(b.Weight * b.Cost[j])
+	if b.isFree(j) || b.restsSplit(j) {
+		return -math.Abs(reduced.Value())
+	}
+	return float64(b.Sign[j]) * reduced.Value()
 }
 
 // DropIdle takes out of the basis the arcs that cost more than dear and are at a bound, and reports whether there were

@@ -32,7 +32,7 @@ func (s *Simplex) forgive() bool {
 	case f.even > 0 && left > remnant*f.even: // there were several conflicts, or that has made a new one
 		f.even = 0
 		s.b.Unforgive()
-	case s.b.ForgiveInPlace(most) || s.b.ForgiveAtSource(most):
+	case s.b.ForgiveInPlace(most) || s.b.ForgiveAtSource(most) || s.b.ForgiveAsRounding(most):
 	default:
 		return false
 	}

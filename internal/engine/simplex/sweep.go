@@ -1,6 +1,7 @@
 package simplex
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -27,7 +28,7 @@ func (s *Simplex) sweep() bool {
 	if s.phase == steep {
 		return true
 	}
-	if s.b.Weight > 0 && tolerance.Blur*s.b.LargestDual() > s.plainSlope() {
+	if s.b.Weight > 0 && s.b.LargestDual() > min(s.plainSlope()/tolerance.Blur, s.hidingDual()) {
 		s.b.RepriceFinely()
 	}
 	s.b.AimFree()
@@ -36,7 +37,7 @@ func (s *Simplex) sweep() bool {
 	s.clock.lap(&s.clock.price)
 	entered := 0
 	for _, j := range doubtful {
-		if s.b.Sign[j] == 0 || !s.improves(s.pivot, int(j)) {
+		if s.b.Sign[j] == 0 || !s.improvesEitherWay(int(j)) {
 			continue
 		}
 		if s.fresh = false; !s.enter(int(j)) {
@@ -50,29 +51,44 @@ func (s *Simplex) sweep() bool {
 	return entered == 0
 }
 
-// doubtful lists, in order, the columns that the duals do not rule out.
+// doubtful lists the columns that the duals do not rule out: in order or, if the duals are so large that the engines
+// cannot tell good columns from bad, the steepest first.
 func (s *Simplex) doubtful() []int32 {
 	b := s.b
 	limit, plain, hiding := 0.0, s.plainSlope(), s.hidingDual()
 	if b.LargestDual() > hiding {
 		limit = tolerance.Blur * b.LargestDual()
+	} else {
+		hiding = math.Inf(1) // a penalty that is not in the duals is no doubt
 	}
-	found := make([][]int32, (b.NumColumns()+sweepStretch-1)/sweepStretch)
+	found := make([][]candidate, (b.NumColumns()+sweepStretch-1)/sweepStretch)
 	s.team.each(b.NumColumns(), sweepStretch, func(first, last int) {
 		var columns [sweepChunk + price.Slack]int32
 		var slopes [sweepChunk + price.Slack]float64
 		for from := first; from < last; from += sweepChunk {
 			count := b.Eligible(from, min(from+sweepChunk, last), b.Dual, b.Weight, limit, columns[:], slopes[:])
 			for k, j := range columns[:count] {
-				terms := b.OwnTerms(int(j))
-				if blur := tolerance.Blur * terms; slopes[k] < -min(blur, plain) || (terms > hiding && slopes[k] < blur && b.Sign[j] != 0) {
-					found[first/sweepStretch] = append(found[first/sweepStretch], j)
+				slope, terms := slopes[k], b.OwnTerms(int(j))
+				least := -min(tolerance.Blur*terms, plain)
+				if terms > hiding && b.Sign[j] != 0 {
+					slope, least = b.FineSlope(int(j)), tolerance.Blur*tolerance.Blur*terms-plain/2
+				}
+				if slope < least {
+					found[first/sweepStretch] = append(found[first/sweepStretch], candidate{column: j, slope: slope})
 				}
 			}
 		}
 	})
 	s.scan.priced += int64(b.NumColumns())
-	return slices.Concat(found...)
+	all := slices.Concat(found...)
+	if limit > 0 {
+		slices.SortStableFunc(all, func(a, b candidate) int { return cmp.Compare(a.slope, b.slope) })
+	}
+	columns := make([]int32, len(all))
+	for k, c := range all {
+		columns[k] = c.column
+	}
+	return columns
 }
 
 // plainSlope returns the slope that counts however large its terms are, unless it is their last digits.
@@ -89,6 +105,11 @@ func (s *Simplex) hidingDual() float64 {
 		return math.Inf(1)
 	}
 	return min(hidingScales*s.scale, mostHiding)
+}
+
+// improvesEitherWay is improves, but also turns a column that can move both ways if the duals may have misled AimFree.
+func (s *Simplex) improvesEitherWay(j int) bool {
+	return s.improves(s.pivot, j) || (s.b.OwnTerms(j) > s.hidingDual() && s.b.Turn(j) && s.improves(s.pivot, j))
 }
 
 // improves prices column j along its path. Each gain on that adds its rounding, like a step of a random walk.

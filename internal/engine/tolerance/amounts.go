@@ -11,6 +11,8 @@ import (
 type Amounts struct {
 	// Forced is the sum of the sizes of the supplies and flows that the model calls for.
 	Forced float64
+	// Modest leaves out those from LeastSlip up. Such a supply, with an arc that spills it, may mean "no limit" too.
+	Modest float64
 	// Capacity is the largest bound short of leastNoLimit. It is only sought while Unit is below 1.
 	Capacity float64
 }
@@ -20,9 +22,9 @@ func AmountsOf(net *network.Network) Amounts {
 	a := AmountsOfNodes(&net.Nodes)
 	for j, lower := range net.Lower {
 		if lower > 0 {
-			a.Forced += lower
+			a.Force(lower)
 		} else if lower < 0 && net.Upper != nil && net.Upper[j] < 0 {
-			a.Forced -= net.Upper[j]
+			a.Force(-net.Upper[j])
 		}
 	}
 	a.AddBounds(net.Upper)
@@ -35,14 +37,21 @@ func AmountsOfNodes(nodes *network.Nodes) (a Amounts) {
 	uppers := nodes.SupplyUpper[:len(nodes.SupplyLower)]
 	for v, lower := range nodes.SupplyLower {
 		if lower > 0 {
-			a.Forced += lower
+			a.Force(lower)
 		} else if upper := uppers[v]; upper < 0 {
-			a.Forced -= upper
+			a.Force(-upper)
 		}
 	}
 	a.AddBounds(nodes.SupplyUpper)
 	a.AddBounds(nodes.SupplyLower)
 	return a
+}
+
+// Force takes in the size of a supply or a flow that the model calls for.
+func (a *Amounts) Force(size float64) {
+	if a.Forced += size; size < LeastSlip {
+		a.Modest += size
+	}
 }
 
 // AddBounds takes some bounds into Capacity.
@@ -59,7 +68,7 @@ func (a *Amounts) AddBounds(bounds []float64) {
 
 // Add takes in the amounts of another part of the model.
 func (a *Amounts) Add(other Amounts) {
-	a.Forced, a.Capacity = a.Forced+other.Forced, max(a.Capacity, other.Capacity)
+	a.Forced, a.Modest, a.Capacity = a.Forced+other.Forced, a.Modest+other.Modest, max(a.Capacity, other.Capacity)
 }
 
 // Unit is 1, or the size of the amounts if that is less: small data gets a small tolerance.
@@ -68,6 +77,7 @@ func (a Amounts) Unit() float64 { return min(1, max(a.Forced, a.Capacity)) }
 // Shortfall returns how much may be forgiven in all, and at one node. asked is the user's tolerance, or 0.
 func (a Amounts) Shortfall(asked float64) (total, atNode float64) {
 	if asked > 0 {
+		asked = max(asked, min(leastShortfall*max(a.Forced, a.Unit()), NodeShortfall*a.Unit()))
 		return asked, asked
 	}
 	return Shortfall * a.Unit(), NodeShortfall * a.Unit()
@@ -87,7 +97,7 @@ func (a Amounts) Huge() float64 {
 	if a.Forced == 0 {
 		return timesUnit
 	}
-	return max(timesForced*a.Forced, timesUnit*a.Unit())
+	return max(timesForced*a.Modest, timesUnit*a.Unit())
 }
 
 // People write a large number for "no limit". These tell it from a capacity. A wrong guess costs only time.
@@ -100,13 +110,13 @@ const (
 	fewValues = 8
 	// BoundSample is how many arcs' bounds Distant needs to see.
 	BoundSample = 256
-	// LeastSlip is the least bound that a warning takes for a slip, should a loop fill to it.
+	// LeastSlip is the least amount that may well mean no limit whatever the rest of the model is like.
 	LeastSlip = 99_999_999
 )
 
 // Distant returns the size from which a bound is taken for no limit, given a sample of the bounds, which it reorders.
 func (a Amounts) Distant(sample []float64) float64 {
-	reach, kept := a.Forced, 0
+	reach, kept := a.Modest, 0
 	for _, bound := range sample {
 		if size := math.Abs(bound); size > reach && size <= math.MaxFloat64 {
 			sample[kept] = size
@@ -126,10 +136,10 @@ func (a Amounts) Distant(sample []float64) float64 {
 
 // LeastDistant returns the least that Distant can be.
 func (a Amounts) LeastDistant() float64 {
-	if a.Forced == 0 {
+	if a.Modest == 0 {
 		return 0
 	}
-	return beyond(a.Forced)
+	return beyond(a.Modest)
 }
 
 // beyond returns the least bound that is distant from amounts and bounds that reach so far.

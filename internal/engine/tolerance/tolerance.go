@@ -21,6 +21,8 @@ const (
 	NodeShortfall = 9e-8
 	// Shortfall is what is forgiven in all by default. Two lists of 32-bit weights that each add up to 1 differ by less.
 	Shortfall = 5e-7
+	// leastShortfall, relative to the amounts, is forgiven whatever is asked: no proof could tell it from rounding.
+	leastShortfall = 1e-14
 	// Aim is the share of a shortfall's tolerance that the simplex uses. The rest is for the rounding of the check.
 	Aim = 1 - 1e-6
 	// EvenShare is the most, relative to their sizes, by which supplies are all changed to forgive a shortfall.
@@ -37,8 +39,13 @@ const (
 	RowRounding = 1e-11
 	// RowLastDigits is all that a larger term earns.
 	RowLastDigits = 2e-15
+	// Notable is the rounding that is reported as forgiven, if it is also more than NodeShortfall.
+	Notable = 1e-13
 	// Settling is the simplex's counterpart of RowRounding, and SettlingLastDigits that of RowLastDigits.
 	Settling, SettlingLastDigits = 4e-12, 5e-16
+	// An imbalance beyond MostSettling, which is absolute, and beyond FineSettling may be a real cent beside billions.
+	// The simplex takes it for rounding only once it has failed to mend it.
+	MostSettling, FineSettling = 1e-4, 4e-15
 	// Snap is the share of that within which a flow that is short of a bound is put on it.
 	Snap = 1.0 / 256
 	// UnitCycle is how far from 1 the gain of a short cycle can be that is 1 on paper. A huge flow round it makes nothing.
@@ -85,7 +92,7 @@ const (
 	// FarkasDoubt is the y·column below which an arc may count only against the proof.
 	FarkasDoubt = 2e-9
 	// LeastMargin is the margin needed: decimals that balance on paper miss by less. Whole numbers need only 1.
-	LeastMargin = 2e-15
+	LeastMargin = 1.2e-15
 )
 
 // Relaxing, where a unit of violation costs 1.
@@ -94,8 +101,9 @@ const (
 	Pull = 1e-12
 	// FullPull is how far short of 1 such a sum may be, and the simplex still find a violation worth it.
 	FullPull = 1e-10
-	// Violation is the violation, relative to the flows that it is computed from, that is not worth listing.
-	Violation = 1e-13
+	// Violation is the violation, relative to the flows that it is computed from, that is not worth listing. Short of
+	// their last digits it is at most MostViolation, so that many such together are within the tolerance.
+	Violation, MostViolation = 1e-13, 1e-9
 )
 
 // Rays. Any error in one grows without limit too, so these have no unit either.

@@ -88,6 +88,9 @@ func rounded(x float64) string {
 	if x == math.Trunc(x) && math.Abs(x) < 1e18 {
 		return strconv.FormatInt(int64(x), 10)
 	}
+	if size := math.Abs(x); size >= 1e10 && size < 1e15 { // a penalty must not hide the other costs
+		return strconv.FormatFloat(x, 'f', 2, 64)
+	}
 	return strconv.FormatFloat(x, 'g', 13, 64)
 }
 
