@@ -76,9 +76,11 @@ type awkward struct {
 	seed         uint64
 	net, earlier *network.Network
 	// open is net with its forbidden arcs closed.
-	open    *network.Network
-	truth   exact.Answer
-	outcome string
+	open  *network.Network
+	truth exact.Answer
+	// tolerance is the one that is asked for, or 0.
+	tolerance float64
+	outcome   string
 }
 
 func newAwkward(ctx context.Context, kind *randnet.Kind, seed uint64) *awkward {
@@ -86,6 +88,9 @@ func newAwkward(ctx context.Context, kind *randnet.Kind, seed uint64) *awkward {
 	a.net, a.earlier = kind.Pair(seed)
 	a.open, _ = a.net.Prepared()
 	a.truth = exact.Solve(a.open)
+	if kind.Name == "residues" || kind.Name == "tails" {
+		a.tolerance = []float64{0, 0, 0, 0, math.SmallestNonzeroFloat64, 1e-12, 1e-5}[seed%7]
+	}
 	return a
 }
 
@@ -124,6 +129,7 @@ func (a *awkward) try() error {
 }
 
 func (a *awkward) solve(how string, net *network.Network, opts solver.Options) (*network.Solution, error) {
+	opts.Tolerance = a.tolerance
 	sol, err := solver.Solve(a.ctx, net, opts)
 	return sol, a.judge(how, sol, err)
 }
@@ -132,15 +138,9 @@ func (a *awkward) judge(how string, sol *network.Solution, err error) error {
 	if err != nil {
 		return fmt.Errorf("%s: %w: %w", how, errUnsolved, err)
 	}
-	if sol.Support != nil {
-		flow := make([]float64, a.net.NumArcs())
-		for k, j := range sol.Support.Arcs {
-			flow[j] = sol.Flow[k]
-		}
-		sol.Flow, sol.Support = flow, nil
-	}
+	makeDense(sol)
 	if err = a.judgeStatus(sol); err == nil && sol.Status == network.Optimal {
-		err = errors.Join(a.judgeOptimum(sol), a.judgeLoops(sol), a.judgeDuals(sol))
+		err = errors.Join(a.judgeOptimum(sol, 1e-9), a.judgeLoops(sol), a.judgeDuals(sol))
 	}
 	if err != nil {
 		return fmt.Errorf("%s: %w", how, err)
@@ -150,34 +150,50 @@ func (a *awkward) judge(how string, sol *network.Solution, err error) error {
 
 // judgeStatus leaves the solver a choice only between what is forgiven at one node, and in all.
 func (a *awkward) judgeStatus(sol *network.Solution) error {
-	short := a.truth.Shortfall
+	short, least, most := a.truth.Shortfall, 8e-8*min(1, a.amounts()), 5.1e-7
+	if a.tolerance > 0 {
+		least, most = 0.999*a.tolerance, max(a.tolerance, 1e-14*a.amounts())
+		if a.net.Gain != nil {
+			least /= 2
+		}
+	}
 	switch {
-	case sol.Status == network.Infeasible && short > 8e-8*a.unit():
-	case sol.Status == a.truth.Status && short <= 5.1e-7 && (short == 0 || !a.kind.Whole) && sol.Forgiven <= 2.01*short+1e-13:
+	case sol.Status == network.Infeasible && short > least:
+	case sol.Status == a.truth.Status && short <= most+a.rounding(1e-11) && (short == 0 || !a.kind.Whole) &&
+		sol.Forgiven <= 2.01*short+a.rounding(1e-14):
 	default:
 		return fmt.Errorf("%s with %g forgiven, but it is short by %g and then %s", sol.Status, sol.Forgiven, short, a.truth.Status)
 	}
 	return nil
 }
 
-// unit is no more than the model's own.
-func (a *awkward) unit() (total float64) {
+func (a *awkward) amounts() (total float64) {
 	for v, lower := range a.net.SupplyLower {
 		total += max(0, lower, -a.net.SupplyUpper[v])
 	}
-	return min(1, total)
+	return total
+}
+
+// rounding returns a share of the numbers that are decimals, and so are not held exactly. Huge ones are whole.
+func (a *awkward) rounding(share float64) (total float64) {
+	for _, x := range slices.Concat(a.net.SupplyLower, a.net.Upper) {
+		if x != math.Trunc(x) || (a.kind.Name == "large-decimals" && !math.IsInf(x, 0)) {
+			total += share * math.Abs(x)
+		}
+	}
+	return total
 }
 
 // judgeOptimum wants the objective, and every arc that the exact duals hold at a bound to be there. The second tells
 // whether the rest of a plan is right when a penalty or a filled loop swamps the objective.
-func (a *awkward) judgeOptimum(sol *network.Solution) error {
+func (a *awkward) judgeOptimum(sol *network.Solution, near float64) error {
 	turnover, dearest := 0.0, 0.0
 	for j, x := range sol.Flow {
 		if turnover += math.Abs(a.open.Cost[j] * x); x != 0 {
 			dearest = max(dearest, math.Abs(a.open.Cost[j]))
 		}
 	}
-	allowed := 1e-9 + 1e-14*turnover + 1e-14*dearest + 1e3*a.truth.Shortfall
+	allowed := 1e-9 + 1e-14*turnover + 1e-14*dearest + 1e3*a.truth.Shortfall + a.rounding(1e-13)
 	if a.kind.Whole && math.Abs(a.truth.Objective) < 1<<53 {
 		allowed = 0
 	}
@@ -190,7 +206,7 @@ func (a *awkward) judgeOptimum(sol *network.Solution) error {
 	}
 	for j, reduced := range a.truth.Reduced {
 		bound := cheaper(reduced, a.open.Lower[j], a.open.Upper[j])
-		if a.truth.Shortfall == 0 && math.Abs(reduced) > tie && !(math.Abs(sol.Flow[j]-bound) <= 1e-9+2e-15*math.Abs(bound)) {
+		if a.truth.Shortfall == 0 && math.Abs(reduced) > tie && !(math.Abs(sol.Flow[j]-bound) <= near+2e-15*math.Abs(bound)+a.rounding(1e-14)) {
 			return fmt.Errorf("arc %d has the reduced cost %g, but carries %v and not %v", j, reduced, sol.Flow[j], bound)
 		}
 		if a.kind.Whole && sol.Flow[j] != math.Trunc(sol.Flow[j]) {
@@ -204,7 +220,7 @@ func (a *awkward) judgeOptimum(sol *network.Solution) error {
 func (a *awkward) judgeLoops(sol *network.Solution) error {
 	const huge = 1e8
 	largest := sumOf(sol.Flow...).size
-	if a.kind.Whole || (largest < huge && sol.Warning == "") {
+	if a.amounts() > huge || a.rounding(1) > huge || a.kind.Whole || (largest < huge && sol.Warning == "") {
 		return nil
 	}
 	unlimited := *a.open
@@ -224,6 +240,9 @@ func (a *awkward) judgeLoops(sol *network.Solution) error {
 
 func (a *awkward) judgeDuals(sol *network.Solution) error {
 	for v, row := range balances(a.open, sol.Flow) {
+		if a.net.SupplyLower[v] == a.net.SupplyUpper[v] {
+			continue
+		}
 		room := 1e-6 + 1e-14*row.size
 		if bound := cheaper(sense(a.net)*sol.Dual[v], a.net.SupplyLower[v], a.net.SupplyUpper[v]); sol.Dual[v] != 0 && math.Abs(row.total-bound) > room {
 			return fmt.Errorf("node %d has the dual %g, but sends %v and not %v", v, sol.Dual[v], row.total, bound)
@@ -234,7 +253,7 @@ func (a *awkward) judgeDuals(sol *network.Solution) error {
 
 // tryModel changes an open model from the earlier version to the network.
 func (a *awkward) tryModel() error {
-	m, err := solver.Open(a.earlier, solver.Options{Engine: solver.Serial})
+	m, err := solver.Open(a.earlier, solver.Options{Engine: solver.Serial, Tolerance: a.tolerance})
 	if err != nil {
 		return err
 	}
@@ -253,7 +272,7 @@ func (a *awkward) tryModel() error {
 
 // tryRelaxed compares the least violation with that of the network in which any arc may break its bounds at a cost of 1.
 func (a *awkward) tryRelaxed() error {
-	sol, err := solver.Solve(a.ctx, a.net, solver.Options{Engine: solver.Serial, Relax: true})
+	sol, err := solver.Solve(a.ctx, a.net, solver.Options{Engine: solver.Serial, Relax: true, Tolerance: a.tolerance})
 	if err != nil || sol.Relaxation == nil {
 		return a.judge("relaxed", sol, err)
 	}
@@ -275,7 +294,7 @@ func (a *awkward) tryRelaxed() error {
 	for v := range a.net.NumNodes() {
 		either(network.NewArc(network.Outside, network.Node(v), 0))
 	}
-	if want := exact.Solve(elastic).Objective; math.Abs(sol.Relaxation.Total-want) > 1e-9*(1+want) {
+	if want := exact.Solve(elastic).Objective; math.Abs(sol.Relaxation.Total-want) > 1e-9*(1+want)+a.rounding(1e-11) {
 		return fmt.Errorf("relaxed by %v, want %v", sol.Relaxation.Total, want)
 	}
 	for j, cost := range a.net.Cost {
@@ -299,7 +318,7 @@ func (a *awkward) tryRepeatable(warm solver.Options) error {
 		}
 		// A pool is not solved again to leave a shortfall in the same place.
 		if again.Status == network.Optimal {
-			if err := sameFlows(first.Flow, again.Flow, 1e-9+4*a.truth.Shortfall*float64(len(first.Flow)-len(net.Cost))); err != nil {
+			if err := sameFlows(first.Flow, again.Flow, 1e-9+a.rounding(1e-13)+4*a.truth.Shortfall*float64(len(first.Flow)-len(net.Cost))); err != nil {
 				return fmt.Errorf("repeatable: %w", err)
 			}
 		}

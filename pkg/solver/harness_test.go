@@ -42,15 +42,21 @@ type trial struct {
 	seed   uint64
 }
 
-// eachNetwork checks count networks of each small family, and fewer of the larger ones.
-func eachNetwork(t *testing.T, count int, check func(*trial) error) {
-	onlyFamily, onlySeed, oneSeed := strings.Cut(os.Getenv(caseVariable), "/")
-	if more, err := strconv.Atoi(os.Getenv(moreVariable)); err == nil {
-		count *= more
+// more returns how many networks to try in place of count.
+func more(count int) int {
+	if times, err := strconv.Atoi(os.Getenv(moreVariable)); err == nil {
+		count *= times
 	}
 	if testing.Short() {
 		count /= 8
 	}
+	return count
+}
+
+// eachNetwork checks count networks of each small family, and fewer of the larger ones.
+func eachNetwork(t *testing.T, count int, check func(*trial) error) {
+	onlyFamily, onlySeed, oneSeed := strings.Cut(os.Getenv(caseVariable), "/")
+	count = more(count)
 	for _, family := range randnet.Families() {
 		if onlyFamily != "" && onlyFamily != family.Name {
 			continue

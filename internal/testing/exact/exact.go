@@ -72,6 +72,26 @@ func Solve(net *network.Network) Answer {
 	return answer
 }
 
+// Imbalance returns by how much in all a flow misses its balances.
+func Imbalance(net *network.Network, flow []float64) float64 {
+	sent := make([]number, 1+net.NumNodes()) // entry 0 is Outside's
+	for j, x := range flow {
+		arc := net.Arc(j)
+		sent[1+arc.Tail] = sent[1+arc.Tail].plus(onPaper(arc.Take).times(onPaper(x)))
+		sent[1+arc.Head] = sent[1+arc.Head].minus(onPaper(arc.Gain).times(onPaper(x)))
+	}
+	total := 0.0
+	for v, row := range sent[1:] {
+		if lower := net.SupplyLower[v]; !math.IsInf(lower, 0) {
+			total += max(0, onPaper(lower).minus(row).float())
+		}
+		if upper := net.SupplyUpper[v]; !math.IsInf(upper, 0) {
+			total += max(0, row.minus(onPaper(upper)).float())
+		}
+	}
+	return total
+}
+
 // newTableau has a column for each arc and each supply, as near 0 as it can be, then two at each node for its miss.
 func newTableau(net *network.Network) *tableau {
 	nodes := net.NumNodes()

@@ -22,6 +22,9 @@ func Kinds() []Kind {
 	return []Kind{
 		{"huge-bounds", false, func(s *sketch) { s.ordinary(among(1)); s.widen() }},
 		{"huge-bounds-gains", false, func(s *sketch) { s.ordinary(among(1, 1, 1, 0.9, 0.5, 2, 1.25, 0.8)); s.widen() }},
+		{"huge-supply", false, (*sketch).hugeSupply},
+		{"huge-and-dear", false, (*sketch).hugeAndDear},
+		{"large-decimals", false, (*sketch).largeDecimals},
 		{"whole-amounts", true, (*sketch).wholeAmounts},
 		{"whole-costs", true, (*sketch).wholeCosts},
 		{"penalties", false, func(s *sketch) { s.penalties(among(1e6, 1e9, 1e11, 1e12, 1e15, 1e18, 1e30)(s.rng), among(1)) }},
@@ -156,6 +159,38 @@ func (s *sketch) widen() {
 	for v, upper := range s.SupplyUpper {
 		if s.SupplyLower[v] < upper && s.chance(0.5) {
 			s.SupplyUpper[v] = huge(s.rng)
+		}
+	}
+}
+
+// hugeSupply adds a source without limit, written as a huge supply and an arc that spills it.
+func (s *sketch) hugeSupply() {
+	s.ordinary(among(1))
+	served, source := s.rng.Int32N(int32(s.NumNodes())), s.node(among(1e9, 1e12, 1e15, 1e30)(s.rng))
+	s.AddArc(network.NewArc(source, network.Outside, 0))
+	s.AddArc(network.NewArc(source, served, decimal(9, 40)(s.rng)).WithBounds(0, decimal(0, 200)(s.rng)))
+	s.widen()
+	s.Upper[s.NumArcs()-2], s.Upper[s.NumArcs()-1] = math.Inf(1), s.earlier.Upper[s.NumArcs()-1]
+}
+
+// hugeAndDear has huge bounds, and lets nodes buy and spill at a penalty.
+func (s *sketch) hugeAndDear() {
+	s.ordinary(among(1))
+	penalty := among(1e7, 1e9, 1e12, 1e15)(s.rng)
+	for v := range network.Node(s.NumNodes()) {
+		s.AddArc(network.NewArc(network.Outside, v, penalty))
+		s.AddArc(network.NewArc(v, network.Outside, penalty))
+	}
+	s.widen()
+}
+
+// largeDecimals has sums of money to the cent, small and very large, that balance on paper or miss by a cent or so.
+func (s *sketch) largeDecimals() {
+	large := whole(0, int(among(1e9, 1e11, 1e13, 1e14)(s.rng)))
+	s.planted(func(rng *rand.Rand) float64 { return among(0, 1)(rng)*large(rng) + whole(0, 9999)(rng) }, decimal(0, 9))
+	for _, cents := range [][]float64{s.SupplyLower, s.SupplyUpper, s.Upper} {
+		for k := range cents {
+			cents[k] /= 100
 		}
 	}
 }
