@@ -4,9 +4,10 @@ const unreachable = "This coordinator does not answer.";
 
 // Refusal is a call that failed. Its status is 0 if there was no answer.
 export class Refusal extends Error {
-  constructor(status, message) {
+  constructor(status, message, columns) {
     super(message || `The coordinator answered ${status}.`);
     this.status = status;
+    this.columns = columns; // of a table whose meaning is in doubt
     if (status === 401) dispatchEvent(new Event("unauthorized"));
   }
 
@@ -16,9 +17,10 @@ export class Refusal extends Error {
   }
 }
 
-// queryString leaves out the values that are not set.
+// queryString leaves out the values that are not set, and repeats the name of a list.
 export function queryString(values) {
-  const query = new URLSearchParams(Object.entries(values).filter(([, value]) => value)).toString();
+  const pairs = Object.entries(values).flatMap(([name, value]) => [value].flat().map((item) => [name, item]));
+  const query = new URLSearchParams(pairs.filter(([, value]) => value)).toString();
   return query && `?${query}`;
 }
 
@@ -40,7 +42,7 @@ function decode(status, text) {
   } catch {
     // No content, or a proxy's own page.
   }
-  if (status >= 300) throw new Refusal(status, reply?.error);
+  if (status >= 300) throw new Refusal(status, reply?.error, reply?.columns);
   return reply;
 }
 
