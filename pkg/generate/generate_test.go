@@ -55,9 +55,12 @@ func TestAnyParametersAreFeasible(t *testing.T) {
 		optimum(t, pure, seed, nodes, arcs)
 		optimum(t, generate.Gnetgen{Netgen: pure, Gain: gain}, seed, nodes, arcs)
 		optimum(t, generate.Dense{Sources: sources, Sinks: sinks}, seed, sources+sinks, sources*(sinks+1))
-		optimum(t, generate.Magen{
+		period := generate.Magen{
 			Sources: sources, Sinks: sinks, Arcs: arcs, QuasiTrees: 1 + rng.IntN(sources), Cost: wholes{-5, 50}, Capacity: wholes{1, 30}, Gain: gain,
-		}, seed, sources+sinks, arcs)
+		}
+		optimum(t, period, seed, sources+sinks, arcs)
+		periods, stores := 1+int(seed%3), int(seed)%(sources+1)
+		optimum(t, generate.Mpgen{Magen: period, Periods: periods, Stores: stores}, seed, periods*(sources+sinks), periods*arcs+(periods-1)*stores)
 	}
 }
 
@@ -104,10 +107,12 @@ func TestSeedsKeepTheirProblems(t *testing.T) {
 		{generate.NetgenPresets()[0].Generator, 0x4c8517b3},
 		{generate.GnetgenPresets()[7].Generator, 0x8bba020},
 		{generate.Magen{Sources: 30, Sinks: 50, Arcs: 400, QuasiTrees: 4, Cost: wholes{1, 9}, Capacity: wholes{1, 9}, Gain: reals{0.9, 1.1}}, 0xcbba6bd5},
+		{generate.Mpgen{Magen: generate.Magen{Sources: 5, Sinks: 5, Arcs: 30, QuasiTrees: 1, Cost: wholes{1, 9}, Capacity: wholes{1, 9}, Gain: reals{0.9, 1.1}}, Periods: 4, Stores: 2}, 0xe15ccdc6},
 		{generate.Dense{Sources: 30, Sinks: 50}, 0x4dc7181f},
 	} {
 		checksum := func(seed uint64) uint32 {
-			return crc32.ChecksumIEEE(fmt.Append(nil, problem(t, want.generator, seed).Network()))
+			net := problem(t, want.generator, seed).Network()
+			return crc32.ChecksumIEEE(fmt.Appendf(nil, "&{%v %v %v %v}", net.Nodes, net.Arcs, net.Offset, net.Maximize))
 		}
 		if got := checksum(1); got != want.checksum || got == checksum(2) {
 			t.Errorf("%T has the checksum %#x, want %#x and another for another seed", want.generator, got, want.checksum)
@@ -145,7 +150,9 @@ func TestNonsenseIsRefused(t *testing.T) {
 		return g
 	}
 	for _, g := range []generate.Generator{
-		generate.Netgen{}, generate.Magen{}, generate.Dense{}, generate.Dense{Sources: 1e6, Sinks: 1e6},
+		generate.Netgen{}, generate.Magen{}, generate.Mpgen{}, generate.Dense{}, generate.Dense{Sources: 1e6, Sinks: 1e6},
+		generate.Mpgen{Magen: generate.MagenPresets()[0].Generator, Periods: 1e6},
+		generate.Mpgen{Magen: generate.MagenPresets()[0].Generator, Periods: 2, Stores: -1},
 		spoilt(func(g *generate.Gnetgen) { g.Nodes = 5e9 }),
 		spoilt(func(g *generate.Gnetgen) { g.Arcs = 10 }),
 		spoilt(func(g *generate.Gnetgen) { g.Sinks++ }),

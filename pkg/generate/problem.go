@@ -1,5 +1,5 @@
-// Package generate makes test problems: Netgen, Gnetgen and Magen after the generators in Clark, Kennington, Meyer
-// and Ramamurti (1989), and Dense. They match that paper's shapes, not its exact instances.
+// Package generate makes test problems: Netgen, Gnetgen, Magen and Mpgen after the generators in Clark, Kennington,
+// Meyer and Ramamurti (1989), and Dense. They match that paper's shapes, not its exact instances.
 //
 // Every problem is feasible, because a flow is planted in it. The same parameters and seed give the same problem on
 // any machine. Arcs are made on demand, so a problem takes memory only for its nodes.
@@ -23,7 +23,7 @@ const (
 	runLength = 1 << 14
 )
 
-// Generator is a set of parameters: a Netgen, Gnetgen, Magen or Dense.
+// Generator is a set of parameters: a Netgen, Gnetgen, Magen, Mpgen or Dense.
 type Generator interface {
 	// Generate returns the problem for a seed, or an error that names the parameter that makes no sense.
 	Generate(seed uint64) (*Problem, error)

@@ -11,11 +11,12 @@ const (
 	Serial  Engine = "serial"  // one thread, reproducible to the bit
 	TPGRNET Engine = "tpgrnet" // one task pivots while the others price
 	PGRNET  Engine = "pgrnet"  // every thread prices and pivots
+	MPGRNET Engine = "mpgrnet" // every thread pivots in its own periods with no locks, and PGRNET finishes
 )
 
 func (e Engine) validate() error {
-	if !oneOf(e, Auto, Serial, TPGRNET, PGRNET) {
-		return fmt.Errorf("unknown engine %q: use auto, serial, tpgrnet or pgrnet", e)
+	if !oneOf(e, Auto, Serial, TPGRNET, PGRNET, MPGRNET) {
+		return fmt.Errorf("unknown engine %q: use auto, serial, tpgrnet, pgrnet or mpgrnet", e)
 	}
 	return nil
 }

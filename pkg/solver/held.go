@@ -46,12 +46,18 @@ func (r *run) optimise(ctx context.Context, net *network.Network, reduction *pre
 	if r.maySubstitute && start.Entries == nil && pure.LooksLong(net) && isPure() {
 		return r.followPaths(ctx, net, s, start)
 	}
-	s.Simplex = simplex.New(net, r.config, start)
+	s.Simplex = r.newSimplex(net, start)
 	var easier *surrogate.Surrogate
 	mayLeave, wandering := r.maySubstitute, false
 	err := r.drive(ctx, s, func() bool {
-		if wandering = mayLeave && s.Wandering() && isPure(); !wandering && r.maySubstitute && (s.Laboured() || r.opts.substituteAtOnce) {
+		switch {
+		case !mayLeave:
+		case s.Wandering() && isPure():
+			wandering = true
+		case r.maySubstitute && (s.Laboured() || r.opts.substituteAtOnce):
 			r.maySubstitute, easier = false, surrogate.Of(net)
+		case s.Deep() && !isPure():
+			s.Ascend(r.watcher(ctx, s.Pivots()))
 		}
 		return wandering || easier != nil
 	})
@@ -61,15 +67,24 @@ func (r *run) optimise(ctx context.Context, net *network.Network, reduction *pre
 	if easier == nil {
 		return s, err
 	}
-	s.Simplex, s.surrogate = simplex.New(easier.Net, r.config, simplex.Start{Entries: start.Entries, Penalty: start.Penalty}), easier
+	s.Simplex, s.surrogate = r.newSimplex(easier.Net, simplex.Start{Entries: start.Entries, Penalty: start.Penalty}), easier
 	// Whatever basis it ends with will do, so rounding trouble here is not the end.
 	if _ = r.drive(ctx, s, nil); ctx.Err() != nil && !s.Solved() {
 		return s, nil
 	}
 	start.Entries, start.Penalty = s.Entries(), s.Penalty()
 	_, start.Anchors = s.Current()
-	s.Simplex, s.surrogate = simplex.New(net, r.config, start), nil
+	s.Simplex, s.surrogate = r.newSimplex(net, start), nil
 	return s, r.drive(ctx, s, nil)
+}
+
+// newSimplex keeps to the paper's methods if the network is to be solved as it is given.
+func (r *run) newSimplex(net *network.Network, start simplex.Start) *simplex.Simplex {
+	s := simplex.New(net, r.config, start)
+	if !r.opts.NoPresolve {
+		s.AllowFocus()
+	}
+	return s
 }
 
 func (s held) step(context.Context) (more bool, err error) {

@@ -2,6 +2,7 @@ package solver
 
 import (
 	"context"
+	"math"
 	"time"
 
 	"github.com/gainflow/gainflow/internal/engine/pure"
@@ -16,12 +17,7 @@ const finishingEffort = 8
 // followPaths solves a network without gains from the bases that shortest paths or cost scaling find.
 // If the context ends before there is one, it stops as s did, or a cold simplex if s has none.
 func (r *run) followPaths(ctx context.Context, net *network.Network, s held, start simplex.Start) (held, error) {
-	starter := pure.New(net, func(surplus float64) bool {
-		if r.opts.OnProgress != nil && time.Since(r.reported) >= progressEvery {
-			r.reportSurplus(surplus)
-		}
-		return ctx.Err() == nil
-	})
+	starter := pure.New(net, r.watcher(ctx, 0))
 	for {
 		entries, anchors, ok := starter.Next()
 		if !ok && s.Simplex != nil {
@@ -31,10 +27,10 @@ func (r *run) followPaths(ctx context.Context, net *network.Network, s held, sta
 			start.Entries, start.Anchors, start.Penalty = entries, anchors, 0
 		}
 		if !ok || !starter.More() {
-			s.Simplex = simplex.New(net, r.config, start)
+			s.Simplex = r.newSimplex(net, start)
 			return s, r.drive(ctx, s, nil)
 		}
-		s.Simplex = simplex.New(net, r.config, start)
+		s.Simplex = r.newSimplex(net, start)
 		slow := false
 		err := r.drive(ctx, s, func() bool {
 			slow = s.Effort() > finishingEffort*starter.Work()
@@ -46,10 +42,18 @@ func (r *run) followPaths(ctx context.Context, net *network.Network, s held, sta
 	}
 }
 
-// reportSurplus reports progress while there is no simplex: how much flow has yet to find its way.
-func (r *run) reportSurplus(surplus float64) {
-	r.opts.OnProgress(Progress{Engine: Serial, Seconds: time.Since(r.began).Seconds(), Pivots: r.stats.Pivots, Infeasibility: surplus})
-	r.reported = time.Now()
+// watcher reports the progress of a method that has no feasible basis to show, which is how much flow has yet to find
+// its way, and stops it when the context ends. It is told the pivots that are not in the run's count yet.
+func (r *run) watcher(ctx context.Context, pivots int64) func(surplus float64) bool {
+	return func(surplus float64) bool {
+		if r.opts.OnProgress != nil && time.Since(r.reported) >= progressEvery {
+			r.opts.OnProgress(Progress{
+				Engine: Serial, Seconds: time.Since(r.began).Seconds(), Pivots: r.stats.Pivots + pivots, Infeasibility: min(surplus, math.MaxFloat64),
+			})
+			r.reported = time.Now()
+		}
+		return ctx.Err() == nil
+	}
 }
 
 // counted is a simplex whose work is in the run's already.

@@ -138,10 +138,13 @@ func (b *Basis) own(v int32, j int, x float64) int32 {
 
 // release takes the arc of v out of the basis, at the upper or the lower end of what v may send.
 func (b *Basis) release(v int32, atUpper bool) {
-	j := int(b.arc[v].column)
-	if j == artificial {
-		return
+	if j := int(b.arc[v].column); j != artificial {
+		b.restAt(v, j, atUpper)
 	}
+}
+
+// restAt makes column j rest at the upper or the lower end of what its end v may send.
+func (b *Basis) restAt(v int32, j int, atUpper bool) {
 	entry, _, _ := b.column(j).at(v)
 	switch lower, upper := b.bounds(j); {
 	case lower == upper:

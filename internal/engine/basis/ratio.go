@@ -48,8 +48,10 @@ type Pivot struct {
 	// The leaving arc is legs[leg][index], and theta is how far the entering arc moves.
 	leg, index int
 	theta      float64
-	held       held
-	_          [64]byte // keeps two threads' pivots off one cache line
+	// offset is how far the entering arc is from its bound to begin with. It is 0 but in Join.
+	offset float64
+	held   held
+	_      [64]byte // keeps two threads' pivots off one cache line
 }
 
 // Work counts what pivots have cost.
@@ -65,11 +67,16 @@ func (b *Basis) NewPivot() *Pivot { return &Pivot{b: b} }
 
 // Ratio is RATIO: it finds how far column j can move off its bound. It returns false if there is no limit.
 func (p *Pivot) Ratio(j int) bool {
-	p.trace(j)
 	lower, upper := p.b.bounds(j)
+	return p.ratio(j, upper-lower)
+}
+
+// ratio is Ratio for a column that has so much room in the direction of its Sign.
+func (p *Pivot) ratio(j int, room float64) bool {
+	p.trace(j)
 	p.leg, p.theta = unblocked, math.MaxFloat64
-	if upper-lower < p.theta {
-		p.leg, p.theta = entering, upper-lower
+	if room < p.theta {
+		p.leg, p.theta = entering, room
 	}
 	// Of several arcs that block, the last along the flow leaves. That keeps the basis strongly feasible: any node
 	// could send a little more towards its root. Then no sequence of degenerate pivots repeats, if gains are positive.
@@ -87,7 +94,7 @@ func (p *Pivot) Ratio(j int) bool {
 		if p.Shuffle != 0 {
 			p.breakTieAtRandom()
 		} else if math.Abs(p.legs[p.leg][p.index].rate) < smallPivot {
-			p.preferLargePivot(upper - lower)
+			p.preferLargePivot(room)
 		}
 	}
 	return p.leg != unblocked

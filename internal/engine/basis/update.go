@@ -19,7 +19,7 @@ func (p *Pivot) Update() int32 {
 		b.Sign[j] = -b.Sign[j]
 		return -1
 	}
-	x := b.rest(j) + float64(b.Sign[j])*p.theta
+	x := b.rest(j) + p.offset + float64(b.Sign[j])*p.theta
 	b.Sign[j] = 0
 	leaving := p.legs[p.leg][p.index]
 	b.release(leaving.node, leaving.rate > 0)

@@ -1,6 +1,8 @@
 package simplex
 
-import "github.com/gainflow/gainflow/internal/engine/basis"
+import (
+	"github.com/gainflow/gainflow/internal/engine/basis"
+)
 
 const (
 	// parallelColumns is the size below which a solve is over before other threads have paid for their start.
@@ -11,6 +13,8 @@ const (
 	pricedPerVisit = 5
 	// uncachedNodes is the size from which the duals do not stay in a core's own cache anyway.
 	uncachedNodes = 200_000
+	// fewBarred is the share of the columns that may join two parts for mpgrnet to pay.
+	fewBarred = 0.06
 	// lookEvery is how many pivots are averaged for a choice.
 	lookEvery = 2 * batch
 )
@@ -21,11 +25,27 @@ type auto struct {
 	engine Engine
 	seen   basis.Work
 	priced int64
+	// looked is true once the network has been searched for periods.
+	looked bool
+}
+
+// local reports whether the network has periods, whose parts have work to do that is worth cutting the seams for.
+func (a *auto) local(s *Simplex) bool {
+	if !a.looked {
+		a.looked = true
+		if n := s.b.NumNodes(); s.pace.cold && s.team != nil && n >= 2*partNodes && spanning(s.b, partSize(n, s.team.size)) <= fewBarred {
+			s.mpgrnet = newMpgrnet(s)
+		}
+	}
+	return s.mpgrnet != nil && s.phase == gradual && s.mpgrnet.wanted()
 }
 
 func (a *auto) pick(s *Simplex) Engine {
 	if !s.config.mayShare(s.b.NumColumns()) {
 		return Serial
+	}
+	if a.local(s) {
+		return MPGRNET
 	}
 	work := s.pivot.Work
 	pivots := work.Pivots - a.seen.Pivots

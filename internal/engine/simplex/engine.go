@@ -14,6 +14,7 @@ const (
 	Serial  Engine = "serial"
 	TPGRNET Engine = "tpgrnet"
 	PGRNET  Engine = "pgrnet"
+	MPGRNET Engine = "mpgrnet"
 )
 
 // Config says how a solve is carried out. The zero value is the serial engine.
@@ -33,7 +34,7 @@ func (c Config) mayShare(columns int) bool {
 	if c.Engine == Auto {
 		return min(c.Threads, runtime.GOMAXPROCS(0)) > 1 && columns >= parallelColumns
 	}
-	return c.Threads > 1 && (c.Engine == TPGRNET || c.Engine == PGRNET)
+	return c.Threads > 1 && (c.Engine == TPGRNET || c.Engine == PGRNET || c.Engine == MPGRNET)
 }
 
 // batch is how many pivots a thread makes between looks at the whole.
@@ -48,6 +49,9 @@ func (s *Simplex) pivots(limit int) stop {
 	if engine == "" {
 		engine = Serial
 	}
+	if engine != MPGRNET && s.focus.pays(s) {
+		return s.focus.round(s)
+	}
 	if !slices.Contains(s.used, engine) {
 		s.used = append(s.used, engine)
 	}
@@ -60,6 +64,14 @@ func (s *Simplex) pivots(limit int) stop {
 			s.tpgrnet = newTpgrnet(s)
 		}
 		return s.tpgrnet.run(limit)
+	case MPGRNET:
+		if s.mpgrnet == nil {
+			s.mpgrnet = newMpgrnet(s)
+		}
+		if s.mpgrnet.wanted() {
+			return s.mpgrnet.run()
+		}
+		fallthrough
 	case PGRNET:
 		if s.pgrnet == nil {
 			s.pgrnet = newPgrnet(s)
@@ -80,7 +92,7 @@ func (s *Simplex) Engines() []Engine { return s.used }
 func (s *Simplex) Close() {
 	if s.team != nil {
 		s.team.dismiss()
-		s.team, s.tpgrnet, s.pgrnet, s.scan.priced = nil, nil, nil, s.priced()
+		s.team, s.tpgrnet, s.pgrnet, s.mpgrnet, s.scan.priced = nil, nil, nil, nil, s.priced()
 	}
 }
 

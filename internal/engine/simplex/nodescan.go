@@ -1,6 +1,9 @@
 package simplex
 
-import "github.com/gainflow/gainflow/internal/engine/price"
+import (
+	"github.com/gainflow/gainflow/internal/engine/basis"
+	"github.com/gainflow/gainflow/internal/engine/price"
+)
 
 // nodeScanner is GENFLO's pricing: it takes the nodes in turn, prices all the columns at each, and offers
 // the best of them to a candidate list.
@@ -14,24 +17,8 @@ type nodeScanner struct {
 
 // newNodeScanner indexes the columns. The ground, whose index is nodes, counts as a node for those with no other end.
 func newNodeScanner(arcs *price.Arcs, nodes int) *nodeScanner {
-	s := &nodeScanner{first: make([]int32, nodes+3), apart: stride(nodes + 1)}
-	eachEnd := func(visit func(v int32, j int)) {
-		for j, tail := range arcs.Tail {
-			if visit(tail, j); arcs.Head[j] != tail && int(arcs.Head[j]) != nodes {
-				visit(arcs.Head[j], j)
-			}
-		}
-	}
-	eachEnd(func(v int32, _ int) { s.first[v+2]++ })
-	for v := 2; v < len(s.first); v++ {
-		s.first[v] += s.first[v-1]
-	}
-	s.columns = make([]int32, s.first[nodes+2])
-	eachEnd(func(v int32, j int) {
-		s.columns[s.first[v+1]] = int32(j)
-		s.first[v+1]++
-	})
-	s.first = s.first[:nodes+2]
+	s := &nodeScanner{apart: stride(nodes + 1)}
+	s.first, s.columns = basis.ColumnsByNode(arcs, int32(nodes))
 	return s
 }
 

@@ -33,6 +33,8 @@ type pace struct {
 	stagePivots, stagePriced int64
 	// cold is true if the solve began with no basis.
 	cold, mayAdopt bool
+	// nextSounding is the effort at which the depth of the forest is next looked at.
+	nextSounding int64
 }
 
 // tend comes before each batch of pivots.

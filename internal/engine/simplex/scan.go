@@ -47,6 +47,8 @@ func gcd(a, b int) int {
 type scanner struct {
 	segment
 	list
+	// owned, if not nil, lists the only chunks that are in the segment.
+	owned  []int32
 	at     int // the next chunk
 	priced int64
 
@@ -83,14 +85,22 @@ func (s *scanner) next(v *view) int {
 	return s.take()
 }
 
+// start returns the first column of the next chunk.
+func (s *scanner) start() int {
+	if s.owned != nil {
+		return int(s.owned[s.at]) * chunk
+	}
+	return s.from + s.at*chunk
+}
+
 func (s *scanner) scanChunk(v *view) {
-	from := s.from + s.at*chunk
+	from := s.start()
 	to := min(from+chunk, s.to)
 	if s.at += s.apart; s.at >= s.chunks {
 		s.at -= s.chunks
 	}
 	s.priced += int64(to - from)
-	found := v.arcs.EligibleBefore(from, to, s.from+s.at*chunk, v.dual, v.weight, s.limit(v), s.columns[:], s.slopes[:])
+	found := v.arcs.EligibleBefore(from, to, s.start(), v.dual, v.weight, s.limit(v), s.columns[:], s.slopes[:])
 	for k, slope := range s.slopes[:found] {
 		s.offer(candidate{s.columns[k], slope})
 	}

@@ -50,6 +50,7 @@ type Simplex struct {
 	team     *team
 	tpgrnet  *tpgrnet
 	pgrnet   *pgrnet
+	mpgrnet  *mpgrnet
 	nodeScan *nodeScanner
 
 	// pivot belongs to the main goroutine, and its Work counts every thread's.
@@ -57,6 +58,7 @@ type Simplex struct {
 	guard guard
 	pace  pace
 	auto  auto
+	focus focus
 	_     [cacheLine]byte // the other threads read the fields above, and the main one writes those below
 	clock clock
 	scan  scanner

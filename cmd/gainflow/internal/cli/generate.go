@@ -17,21 +17,21 @@ import (
 
 func generateCommand() *cobra.Command {
 	cmd := &cobra.Command{
-		Use:   "generate netgen|gnetgen|magen|dense",
+		Use:   "generate netgen|gnetgen|magen|mpgen|dense",
 		Short: "Write a random, feasible test problem",
 		Long: `Write a random, feasible test problem. The same options and seed give the same file on any machine.
 
-netgen, gnetgen and magen follow Clark, Kennington, Meyer and Ramamurti (1989). Their presets match
+netgen, gnetgen, magen and mpgen follow Clark, Kennington, Meyer and Ramamurti (1989). Presets match
 that paper's shapes, not its exact instances. DIMACS and .gfn are written without holding the arcs.`,
 		Example: `  gainflow generate gnetgen --preset G14 --seed 1 --output g14.gmin
   gainflow generate magen --quasi-trees 500 --output medium.gmin.gz
   gainflow generate dense --sources 10000 --sinks 10000 --output huge.gfn`,
 		Args: cobra.NoArgs,
 		RunE: func(*cobra.Command, []string) error {
-			return usageError{errors.New("name a generator: netgen, gnetgen, magen or dense")}
+			return usageError{errors.New("name a generator: netgen, gnetgen, magen, mpgen or dense")}
 		},
 	}
-	cmd.AddCommand(netgenCommand(), gnetgenCommand(), magenCommand(), denseCommand())
+	cmd.AddCommand(netgenCommand(), gnetgenCommand(), magenCommand(), mpgenCommand(), denseCommand())
 	return cmd
 }
 
@@ -58,15 +58,29 @@ func magenCommand() *cobra.Command {
 		Capacity: generate.Range[int]{Min: 20, Max: 100}, Gain: generate.Range[float64]{Min: 0.9, Max: 1.1},
 	}
 	cmd := generatorCommand("magen", "A transportation problem with a chosen number of quasi-trees", "--preset 4.50 --output fine.gmin", &g)
-	flags := cmd.Flags()
+	magenFlags(cmd.Flags(), &g)
+	presetFlag(cmd, &g, generate.MagenPresets, "4.00, 4.01, 4.03, 4.05, 4.10, 4.50, tight or loose", func() int { return g.Sources + g.Sinks })
+	return cmd
+}
+
+func mpgenCommand() *cobra.Command {
+	g := generate.Mpgen{Magen: generate.MagenPresets()[0].Generator, Periods: 400, Stores: 10}
+	g.Sources, g.Sinks, g.Arcs, g.QuasiTrees = 100, 100, 2000, 5
+	cmd := generatorCommand("mpgen", "A magen problem for each of many periods, tied by stores; its sizes are those of one period",
+		"--periods 365 --stores 20 --output year.gmin", &g)
+	cmd.Flags().IntVar(&g.Periods, "periods", g.Periods, "number of periods")
+	cmd.Flags().IntVar(&g.Stores, "stores", g.Stores, "number of sources that can keep goods until the next period")
+	magenFlags(cmd.Flags(), &g.Magen)
+	return cmd
+}
+
+func magenFlags(flags *pflag.FlagSet, g *generate.Magen) {
 	endFlags(flags, &g.Sources, &g.Sinks)
 	flags.IntVar(&g.Arcs, "arcs", g.Arcs, "number of arcs")
 	flags.IntVar(&g.QuasiTrees, "quasi-trees", g.QuasiTrees, "quasi-trees at the optimum, at least")
 	flags.Var(rangeFlag[int]{&g.Cost}, "cost", "the arcs' costs")
 	flags.Var(rangeFlag[int]{&g.Capacity}, "capacity", "the arcs' capacities; a sink demands about 55")
 	flags.Var(rangeFlag[float64]{&g.Gain}, "gain", "the arcs' gains")
-	presetFlag(cmd, &g, generate.MagenPresets, "4.00, 4.01, 4.03, 4.05, 4.10, 4.50, tight or loose", func() int { return g.Sources + g.Sinks })
-	return cmd
 }
 
 func denseCommand() *cobra.Command {

@@ -1,0 +1,163 @@
+package basis
+
+import "math"
+
+// kin links a node to its first child and to its siblings. slot is its place among the shares, if it has one.
+type kin struct{ child, next, prev, slot int32 }
+
+// adopt makes v, which has no parent, a child of parent.
+func (a *ascent) adopt(v, parent int32) {
+	if a.link[v].parent = parent; parent == a.ground {
+		return
+	}
+	k, p := &a.kin[v], &a.kin[parent]
+	if k.next, k.prev = p.child, none; p.child != none {
+		a.kin[p.child].prev = v
+	}
+	p.child = v
+}
+
+// orphan takes v from its parent.
+func (a *ascent) orphan(v int32) {
+	parent, k := a.link[v].parent, &a.kin[v]
+	if parent == a.ground {
+		return
+	}
+	if k.prev != none {
+		a.kin[k.prev].next = k.next
+	} else {
+		a.kin[parent].child = k.next
+	}
+	if k.next != none {
+		a.kin[k.next].prev = k.prev
+	}
+	a.link[v].parent = a.ground
+}
+
+func (a *ascent) weight(v int32) int32 { return a.first[v+1] - a.first[v] + 1 }
+
+// reweigh changes the sizes from v up to the first heavy node, or once round a cycle.
+func (a *ascent) reweigh(v, by int32) {
+	for start := int32(none); v != a.ground && v != start && a.link[v].size <= heavy; v = a.link[v].parent {
+		if start == none && a.onCycle[v] {
+			start = v
+		}
+		a.link[v].size += by
+	}
+}
+
+func (a *ascent) cycleGain(v int32) float64 {
+	gain := a.pass[v].gain
+	for w := a.link[v].parent; w != v; w = a.link[w].parent {
+		gain *= a.pass[w].gain
+	}
+	return gain
+}
+
+// drop takes the arc of v out at a bound, and leaves what it carried beyond that pending at its ends.
+func (a *ascent) drop(v int32, atUpper bool) {
+	arc, parent := &a.arc[v], a.link[v].parent
+	excess := arc.flow - arc.lower
+	if atUpper {
+		excess = arc.flow - arc.upper
+	}
+	if math.Abs(excess) > a.dust {
+		a.pending[v] += excess
+		a.pending[parent] -= excess * a.pass[v].gain
+	}
+	if a.release(v, atUpper); !a.onCycle[v] {
+		a.reweigh(parent, -a.link[v].size)
+	}
+	for w := v; a.onCycle[w]; w = a.link[w].parent {
+		a.onCycle[w] = false
+	}
+	a.orphan(v)
+}
+
+// evert makes v the top of its tree, whose top has no arc.
+func (a *ascent) evert(v, top int32) {
+	total := a.link[top].size
+	child, l, p, arc := v, a.link[v], a.pass[v], a.arc[v]
+	a.orphan(v)
+	for child != top {
+		w := l.parent
+		wLink, wPass, wArc := a.link[w], a.pass[w], a.arc[w]
+		a.orphan(w)
+		a.adopt(w, child)
+		if a.link[w].size = max(total-l.size, 1); l.size > heavy { // the difference is a guess, so it stays heavy
+			a.link[w].size = max(total-l.size, heavy+1)
+		}
+		a.pass[w], a.arc[w] = reverse(p, arc)
+		child, l, p, arc = w, wLink, wPass, wArc
+	}
+	a.link[v].size = total
+}
+
+// collect lists the tree of a top that has no arc, each node after its parent, and weighs it. The list is valid until
+// the next call.
+func (a *ascent) collect(top int32) []int32 {
+	list, links := append(a.subtree[:0], top), a.link
+	for k := 0; k < len(list); k++ {
+		v := list[k]
+		links[v].size = a.weight(v)
+		for child := a.kin[v].child; child != none; child = a.kin[child].next {
+			list = append(list, child)
+		}
+	}
+	for k := len(list) - 1; k > 0; k-- {
+		l := links[list[k]]
+		links[l.parent].size += l.size
+	}
+	a.subtree = list
+	a.work.Duals += int64(len(list))
+	return list
+}
+
+// passOn sends what is pending at v into its arc, whatever the bounds.
+func (a *ascent) passOn(v int32) {
+	if surplus := a.pending[v]; surplus != 0 {
+		a.pending[v] = 0
+		a.arc[v].flow += surplus
+		a.pending[a.link[v].parent] += surplus * a.pass[v].gain
+	}
+}
+
+// flush sends all that is pending to the roots, and weighs every subtree. It leaves order with each node before its
+// parent, except on cycles, which come last.
+func (a *ascent) flush() {
+	links, waiting, order := a.link, a.waiting, a.order[:0]
+	for v := range a.ground {
+		waiting[links[v].parent]++
+		links[v].size = a.weight(v)
+	}
+	waiting[a.ground] = math.MaxInt32
+	for leaf := range a.ground {
+		for v := leaf; waiting[v] == 0; {
+			waiting[v], order = -1, append(order, v)
+			a.passOn(v)
+			l := links[v]
+			if v = l.parent; v != a.ground {
+				links[v].size += l.size
+				waiting[v]--
+			}
+		}
+	}
+	for v := int32(0); len(order) < len(links); v++ {
+		if waiting[v] < 0 {
+			continue
+		}
+		arriving, size := 0.0, links[v].size
+		for w := links[v].parent; w != v; w = links[w].parent {
+			arriving, size = (arriving+a.pending[w])*a.pass[w].gain, size+links[w].size
+		}
+		a.pending[v] = (a.pending[v] + arriving) / (1 - a.cycleGain(v))
+		for w := v; waiting[w] > 0; w = links[w].parent {
+			waiting[w], links[w].size, order = -1, size, append(order, w)
+			a.passOn(w)
+		}
+		a.pending[v] = 0
+	}
+	clear(waiting)
+	a.order = order
+	a.looked += int64(len(links))
+}

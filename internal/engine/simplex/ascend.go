@@ -1,0 +1,30 @@
+package simplex
+
+// Deep reports whether a cold solve has grown quasi-trees whose stems are so long, and so few, that Ascend would do
+// better. Where many stems lie side by side, as with dozens of reservoirs, they are slow to agree on their values.
+func (s *Simplex) Deep() bool {
+	const (
+		leastDepth, mostWidth = 2500, 150
+		// costlyBlock is the block from which the stems have begun to count.
+		costlyBlock = 150
+	)
+	p, n := &s.pace, s.b.NumNodes()
+	if !p.cold || s.phase != gradual || n < leastDepth || p.block < costlyBlock || s.Effort() < p.nextSounding {
+		return false
+	}
+	p.nextSounding = s.Effort()*5/4 + 64*int64(n)
+	depth := s.b.Depth()
+	return depth >= leastDepth && n <= mostWidth*depth
+}
+
+// Ascend goes on by a dual method, which mostly leaves Step nothing to do. It calls watch every few milliseconds with
+// how far flows are beyond their bounds, and stops early if that returns false. The objective must have the costs in it.
+func (s *Simplex) Ascend(watch func(imbalance float64) bool) {
+	work, looked := s.b.Ascend(watch)
+	s.pivot.Work.Add(&work)
+	s.scan.priced, s.scan.size = s.scan.priced+looked, 0
+	s.pace = pace{seen: s.pivot.Work, renumbered: s.pivot.Work.PathArcs + s.pivot.Work.Duals}
+	s.guard.reset()
+	s.guard.checked, s.penalty = s.Pivots(), 0
+	s.settle(Start{})
+}
