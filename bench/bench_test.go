@@ -68,9 +68,7 @@ func TestPeersAgreeAndFillTheirPage(t *testing.T) {
 	for _, name := range []string{"clp", "dimacs-solver", "glpsol"} {
 		testenv.Program(t, name)
 	}
-	if testing.Short() {
-		t.Skip("the work is all in other processes")
-	}
+	testenv.Long(t)
 	b := quick(t)
 	b.gainflow = testenv.Binary(t)
 	files := []string{"files"}
@@ -82,7 +80,7 @@ func TestPeersAgreeAndFillTheirPage(t *testing.T) {
 		t.Fatal(err)
 	}
 	files = append(files, "../examples/currency.lp", offset)
-	page := filledPage(t, b, []string{"race"}, files, []string{"sweep"}, []string{"kernel"})
+	page := filledPage(t, b, []string{"race"}, []string{"shapes"}, files, []string{"sweep"}, []string{"kernel"})
 	if strings.Contains(page, "| failed |") || !strings.Contains(page, "Against LEMON, the geometric mean of 2 ratios") {
 		t.Error(page)
 	}

@@ -35,6 +35,9 @@ func (e *experiments) findings() table {
 	exceeds("TPGRNET beats PGRNET on one quasi-tree", "speed-up 6.6 against 3.8", tpgrnet, pgrnet,
 		fmt.Sprintf("%s against %s on %s", ratio(tpgrnet), ratio(pgrnet), coarse.name))
 
+	exceeds("MPGRNET beats PGRNET on a block-diagonal problem", "speed-up 8.8 to 36.9 on 12 processors, against 4.8 to 8.8 on 7",
+		e.blocks.mpgrnet, e.blocks.pgrnet, fmt.Sprintf("%s against %s with %s", ratio(e.blocks.mpgrnet), ratio(e.blocks.pgrnet), e.blocks.name))
+
 	sparse, dense := e.degrees[0], e.degrees[len(e.degrees)-1]
 	low, high := sparse.onAllCores(sparse.tpgrnet), dense.onAllCores(dense.tpgrnet)
 	exceeds("TPGRNET's speed-up grows with the arcs per node", "3.1 at 6.5 per node, 5.4 at 25", high, low,

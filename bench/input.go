@@ -30,6 +30,9 @@ func (b *bench) solveFile(ctx context.Context, programs []program, path string) 
 	inputs := map[string]input{"": {path: path}}
 	contestants := make([]contestant, len(programs))
 	for i, p := range programs {
+		if p.command == "" {
+			continue
+		}
 		in, converted := inputs[p.reads]
 		if !converted {
 			var err error

@@ -15,6 +15,7 @@ import (
 const usage = `Usage: go run ./bench [flags] COMMAND
 
   race           generated problems, beside the solvers on PATH: clp, dimacs-solver, glpsol, highs
+  shapes         grids, maps, maximum flow and many periods, also beside LEMON's cost scaling and preflow
   files FILE...  your own models, in any format, beside the same solvers
   sweep          time and memory against size
   kernel         the pricing kernel beside the memory's bandwidth
@@ -74,6 +75,8 @@ func (b *bench) run(ctx context.Context, args []string) (err error) {
 	switch args[0] {
 	case "race":
 		return b.race(ctx)
+	case "shapes":
+		return b.shapes(ctx)
 	case "files":
 		return b.files(ctx, args[1:])
 	case "sweep":

@@ -17,6 +17,8 @@ type experiments struct {
 	magen   []*trial // 4.00 to 4.50, from one quasi-tree to thousands
 	million []*trial // tight and loose
 	degrees []*trial // one problem with ever more arcs per node
+	// blocks is a multi-period problem whose periods are independent.
+	blocks periodTrial
 }
 
 func (b *bench) paper(ctx context.Context) error {
@@ -67,6 +69,9 @@ func (e *experiments) measure(ctx context.Context) (err error) {
 		}
 		g.Sources, g.Sinks, g.Arcs, g.QuasiTrees = g.Sources/e.shrink, g.Sinks/e.shrink, g.Arcs/e.shrink, max(1, g.QuasiTrees/e.shrink)
 		add(group, p.Name, g, extras{big: p.Name == "4.00" || p.Name == "4.50", parallel: true})
+	}
+	if err == nil {
+		e.blocks, err = e.periods(ctx)
 	}
 	return err
 }

@@ -34,6 +34,9 @@ const (
 	pureFile = ".min"
 )
 
+// solveSeconds finds gainflow's time without starting and reading.
+var solveSeconds = regexp.MustCompile(`"solve_seconds":([^,}]+)`)
+
 var peers = []program{
 	{
 		name: "Clp", command: "clp", args: "FILE -dualS", reads: mpsFile,
@@ -100,6 +103,9 @@ func (p program) solve(ctx context.Context, file input, limit time.Duration) (sa
 	s := p.answer(out)
 	if s.status == network.Optimal && p.addsConstant {
 		s.objective -= 2 * file.constant
+	}
+	if match := solveSeconds.FindSubmatch(out); match != nil {
+		s.stats.SolveSeconds, _ = strconv.ParseFloat(string(match[1]), 64) // 0 shows as no figure
 	}
 	if file.negated {
 		s.objective = -s.objective
