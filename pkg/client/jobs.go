@@ -128,6 +128,8 @@ type ResultOptions struct {
 	NonzeroOnly bool
 	// Nodes asks csv and tsv for the table of nodes in place of the table of arcs.
 	Nodes bool
+	// Matrix asks csv and tsv for the flows as a matrix in place of the table of arcs, and xlsx for one more sheet.
+	Matrix bool
 	// Scenario asks a study with KeepSolutions for the solution of the scenario with this name. Without it, a study gives
 	// a row for each scenario: as json, one object to a line.
 	Scenario string
@@ -141,6 +143,8 @@ func (c *Client) Result(ctx context.Context, id string, w io.Writer, options Res
 	p.flag("nonzero", options.NonzeroOnly)
 	if options.Nodes {
 		p.text("table", "nodes")
+	} else if options.Matrix {
+		p.text("table", "matrix")
 	}
 	return c.download(ctx, jobPath(id)+"/result", url.Values(p), w)
 }

@@ -228,7 +228,7 @@ paths:
           schema: {type: string, enum: [json, csv, tsv, xlsx, dimacs, calvin, html, summary, options, plan, outcomes], default: json}
         - {name: scenario, in: query, schema: {type: string}, description: "Gives this scenario's solution, from a study with `keep_solutions`."}
         - {name: nonzero, in: query, schema: {type: boolean}, description: Leave out the arcs that carry nothing.}
-        - {name: table, in: query, schema: {type: string, enum: [arcs, nodes], default: arcs}, description: Which table csv and tsv hold.}
+        - {name: table, in: query, schema: {type: string, enum: [arcs, nodes, matrix], default: arcs}, description: "Which table csv and tsv hold. With matrix, xlsx gets one more sheet."}
       responses:
         "200":
           description: What `gainflow solve --output` writes.

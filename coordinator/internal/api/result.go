@@ -60,7 +60,8 @@ func (s *Server) result(w http.ResponseWriter, r *http.Request) (any, error) {
 	q := parseQuery(r)
 	kind := resultKindNamed(q.choice("format", "json", "csv", "tsv", "xlsx", "dimacs", "calvin", "html", "summary", "options", "plan", "outcomes"))
 	options := format.SolutionOptions{Format: kind.format, NonzeroOnly: q.flag("nonzero")}
-	options.Nodes = q.choice("table", "arcs", "nodes") == "nodes"
+	table := q.choice("table", "arcs", "nodes", "matrix")
+	options.Nodes, options.Matrix = table == "nodes", table == "matrix"
 	scenario := q.values.Get("scenario") // a name of any length
 	q.asked = append(q.asked, "scenario")
 	if err := q.check(); err != nil {

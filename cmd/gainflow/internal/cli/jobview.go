@@ -142,6 +142,13 @@ func (r *remote) printJob(job *client.Job) error {
 	if job.State == client.Done {
 		printSummary(r.out(), fields.As[format.Summary](job.Summary), nil)
 	}
+	columns := make([]format.Column, len(job.Problem.Columns))
+	for i, column := range job.Problem.Columns {
+		columns[i] = fields.As[format.Column](column)
+	}
+	for i, line := range format.DescribeColumns(columns) {
+		row([...]string{"Columns", ""}[min(i, 1)], "%s", line)
+	}
 	if p := job.Pricing; p != nil {
 		row("Pricing", "%s: %s", p.Mode, p.Reason)
 		for _, w := range p.Workers {

@@ -173,7 +173,7 @@ func fileStem(job *client.Job) string {
 }
 
 func (f *resultFlags) download(ctx context.Context, r *remote, id, path string) error {
-	options := client.ResultOptions{NonzeroOnly: f.nonzero}
+	options := client.ResultOptions{NonzeroOnly: f.nonzero, Matrix: f.matrix}
 	if path == stdio {
 		return r.Result(ctx, id, r.out(), options)
 	}
