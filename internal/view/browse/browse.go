@@ -34,13 +34,15 @@ type Result struct {
 
 // Overview is all that is shown of a result but its tables.
 type Overview struct {
-	Status      network.Status `json:"status"`
-	Objective   *float64       `json:"objective,omitempty"`
-	Maximize    bool           `json:"maximize"`
-	Format      format.Format  `json:"format"`
-	Stats       network.Stats  `json:"stats"`
-	Warnings    []string       `json:"warnings,omitempty"`
-	Explanation string         `json:"explanation,omitempty"`
+	Status    network.Status `json:"status"`
+	Objective *float64       `json:"objective,omitempty"`
+	Maximize  bool           `json:"maximize"`
+	Format    format.Format  `json:"format"`
+	Stats     network.Stats  `json:"stats"`
+	Warnings  []string       `json:"warnings,omitempty"`
+	// Columns say which column of the model's tables was read as what.
+	Columns     []format.Column `json:"columns,omitempty"`
+	Explanation string          `json:"explanation,omitempty"`
 	// RelaxedBy is the total violation of a relaxed solution.
 	RelaxedBy *float64 `json:"relaxed_by,omitempty"`
 	Counts    Counts   `json:"counts"`
@@ -79,8 +81,8 @@ func Open(ctx context.Context, m *format.Model, sol *network.Solution) (*Result,
 	r := &Result{model: m, sol: sol, hasFlows: sol.Status == network.Optimal || sol.Status == network.Unbounded}
 	r.overview = Overview{
 		Status: sol.Status, Objective: format.Summarize(sol).Objective, Maximize: m.Maximize, Format: m.Format, Stats: sol.Stats,
-		Warnings: m.Warnings,
-		Has:      Columns{Flows: r.hasFlows, Duals: sol.Dual != nil, Farkas: sol.Status == network.Infeasible, Names: m.Format == format.CALVIN},
+		Warnings: m.Warnings, Columns: m.Columns,
+		Has: Columns{Flows: r.hasFlows, Duals: sol.Dual != nil, Farkas: sol.Status == network.Infeasible, Names: m.Format == format.CALVIN},
 	}
 	for i, n := range m.NodeResults(sol) {
 		r.nodes = append(r.nodes, Node{

@@ -62,8 +62,8 @@ func (r Report) Write(ctx context.Context, w io.Writer, m *format.Model, sol *ne
 	if sol.Status == network.Optimal {
 		outcome += fmt.Sprintf(". Objective: %.13g", sol.Objective)
 	}
-	script := inline("dom.js", "text.js", "parts.js", "layout.js", "drawing.js", "plan.js", "listing.js", "tables.js", "result.js",
-		"packed.js", "report.js")
+	script := inline("dom.js", "text.js", "parts.js", "layout.js", "drawing.js", "plan.js", "listing.js", "tables.js", "columns.js",
+		"result.js", "packed.js", "report.js")
 	return writeReport(w, r.Title, outcome, inline("base.css", "result.css", "plan.css"), script, extract)
 }
 

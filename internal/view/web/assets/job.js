@@ -1,11 +1,13 @@
 // The view of one job, with its result once it has one.
 import { act, actionButton, isFinished, stateBadge } from "./actions.js";
 import { call, jobPath, pause, poll, queryString } from "./api.js";
+import { columnsCard } from "./columns.js";
 import { h, patch } from "./dom.js";
 import { attemptsCard, pricingCard, progressCard } from "./history.js";
 import { empty, figures, notice } from "./parts.js";
 import { resultView } from "./result.js";
 import { StudyView, studyProgress } from "./study.js";
+import { correctionForm } from "./submit.js";
 import { ago, bytes, capitalized, clock, counted, duration, number, secondsBetween } from "./text.js";
 
 function downloads(job, overview) {
@@ -19,6 +21,7 @@ function downloads(job, overview) {
       result("Report", ".html", "html"),
       result("Workbook", ".xlsx", "xlsx"),
       result("Flows", ".csv", "csv"),
+      overview?.columns?.some((column) => column.table === "matrix") && result("Flows as a matrix", ".csv", "csv", "matrix"),
       result("Duals", ".csv", "csv", "nodes"),
       result("Solution and proof", ".json", "json"),
       overview?.format === "dimacs" && result("DIMACS solution", ".sol", "dimacs"),
@@ -66,6 +69,7 @@ function standing({ error, problem, progress, coordinator, state, attempt, study
       state === "running" && ["Running on", coordinator, `attempt ${attempt}`],
       ["Memory", bytes(problem.memory_bytes), state === "queued" ? "it waits for a free slot with this much" : "set aside while it runs"]),
     problem.warnings && notice("warn", "The reader's warnings", ...problem.warnings),
+    columnsCard(problem.columns),
   ];
 }
 
@@ -130,7 +134,7 @@ export function showJob(root, signal, id) {
       const again = h("button", { class: "link", onclick: showResult }, "Try again");
       return result.replaceChildren(notice("bad", "The result could not be read", capitalized(error.message), again));
     }
-    result.replaceChildren(...resultView(overview, read));
+    result.replaceChildren(...resultView(overview, read, correctionForm(job)));
     render();
   }
 

@@ -1,4 +1,5 @@
 // The view of a result, in the page and in a report.
+import { columnsCard } from "./columns.js";
 import { drawingCard } from "./drawing.js";
 import { figures, notice } from "./parts.js";
 import { planCard } from "./plan.js";
@@ -34,7 +35,8 @@ function resultFigures({ objective, maximize, relaxed_by: relaxedBy, counts, rou
 }
 
 // resultView returns the elements that show an overview, and the tables that read(part, query, signal) gives.
-export function resultView(overview, read) {
+// A page that can solve again gives the form that corrects the columns.
+export function resultView(overview, read, correction) {
   const markedTitle = overview.status === "unbounded" ? "On the ray" : overview.relaxed_by != null ? "Relaxed" : "In conflict";
   const tables = new Tables(overview, markedTitle, read);
   return [
@@ -44,5 +46,6 @@ export function resultView(overview, read) {
     overview.plan && planCard(overview, markedTitle, (name) => tables.pick(name)),
     overview.drawing && drawingCard(overview, markedTitle, (name) => tables.pick(name)),
     tables.element,
+    columnsCard(overview.columns, correction),
   ].filter(Boolean);
 }
