@@ -48,8 +48,11 @@ func TestReleaseArchive(t *testing.T) {
 	tar, dist, target := testenv.Program(t, "tar"), t.TempDir(), runtime.GOOS+"/"+runtime.GOARCH
 	// Without -trimpath, the build shares the cache of the other tests.
 	checkout := shell{t, testenv.Checkout(t), []string{"GOFLAGS=-trimpath=false -buildvcs=false"}}
-	archive := checkout.run("go", "run", "./deploy/release", "-version", "v1.2.3", "-dir", dist, target)
-	want := fmt.Sprintf("%x  %s\n", sha256.Sum256(must(os.ReadFile(archive))(t)), filepath.Base(archive))
+	built := strings.Split(checkout.run("go", "run", "./deploy/release", "-version", "v1.2.3", "-dir", dist, target), "\n")
+	archive, want := built[0], ""
+	for _, path := range built { // the archive and the wheel
+		want += fmt.Sprintf("%x  %s\n", sha256.Sum256(must(os.ReadFile(path))(t)), filepath.Base(path))
+	}
 	if got := string(must(os.ReadFile(filepath.Join(dist, "SHA256SUMS")))(t)); got != want {
 		t.Errorf("SHA256SUMS holds %q, not %q", got, want)
 	}
