@@ -25,7 +25,7 @@ type Config struct {
 	// NATS is the URL of an external NATS to use in place of the embedded one, or several with commas between.
 	NATS string
 
-	// Join has HTTP addresses of coordinators whose cluster it joins. It counts only while Data is empty.
+	// Join has HTTP addresses of coordinators whose cluster it joins. Once it has one, they only help to find that.
 	Join []string
 	// Bootstrap lets the coordinators in Join found a cluster, once all of them answer and none has one.
 	Bootstrap bool

@@ -8,6 +8,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/gainflow/gainflow/coordinator/internal/consensus"
 	"github.com/gainflow/gainflow/coordinator/internal/pace"
 	"github.com/gainflow/gainflow/coordinator/internal/peer"
 	"github.com/gainflow/gainflow/coordinator/internal/state"
@@ -33,13 +34,9 @@ func (c *coordinator) enrol(ctx context.Context) error {
 		return c.disk.Found()
 	}
 	for complained := time.Now().Add(askTimeout - complainEvery); ; {
-		answers, failures := c.askAround(ctx)
+		answers, failures := c.askAround(ctx, c.Join)
 		if i := slices.IndexFunc(answers, func(d *client.Discovery) bool { return len(d.Peers) > 0 }); i >= 0 {
-			var seeds []peer.Address
-			for _, address := range answers[i].Peers {
-				seeds = append(seeds, peer.Address(address))
-			}
-			return c.disk.Join(answers[i].Cluster, seeds)
+			return c.disk.Join(answers[i].Cluster, peersIn(answers[i]))
 		}
 		var asked []string
 		for _, answer := range answers {
@@ -75,13 +72,38 @@ func founds(self string, answers []*client.Discovery) bool {
 	return !slices.ContainsFunc(answers, outranks) && (slices.ContainsFunc(answers, isSelf) || !slices.ContainsFunc(answers, overlooks))
 }
 
-// askAround asks each coordinator in Join, once.
-func (c *coordinator) askAround(ctx context.Context) (answers []*client.Discovery, failures []error) {
+func peersIn(answer *client.Discovery) (peers []peer.Address) {
+	for _, address := range answer.Peers {
+		peers = append(peers, peer.Address(address))
+	}
+	return peers
+}
+
+// lookAgain asks who the members are now. After a long absence, each one that this coordinator knew may have been
+// replaced, and raft's port answers only those who call it by its present id.
+func (c *coordinator) lookAgain(ctx context.Context) {
+	addresses := slices.Clone(c.Join)
+	for _, m := range consensus.Get(c.node, (*state.State).Members) {
+		addresses = append(addresses, m.HTTP)
+	}
+	slices.Sort(addresses)
+	answers, _ := c.askAround(ctx, slices.Compact(addresses))
+	var peers []peer.Address
+	for _, answer := range answers {
+		if answer.Cluster == c.disk.Cluster {
+			peers = append(peers, peersIn(answer)...)
+		}
+	}
+	c.node.Introduce(peers)
+}
+
+// askAround asks the coordinator at each HTTP address, once.
+func (c *coordinator) askAround(ctx context.Context, addresses []string) (answers []*client.Discovery, failures []error) {
 	ctx, cancel := context.WithTimeout(ctx, askTimeout)
 	defer cancel()
 	var mu sync.Mutex
 	var asking sync.WaitGroup
-	for _, address := range c.Join {
+	for _, address := range addresses {
 		asking.Go(func() {
 			answer, err := c.ask(ctx, address)
 			mu.Lock()
@@ -128,6 +150,9 @@ func (c *coordinator) stayRegistered(ctx context.Context) error {
 			return errRemoved
 		} else if refused {
 			return refusal
+		}
+		if err != nil && c.node.Leader() == "" {
+			c.lookAgain(ctx)
 		}
 		if err != nil && ctx.Err() == nil && time.Since(complained) > complainEvery {
 			c.Log.Warn("waiting for a quorum", "error", err)

@@ -156,3 +156,16 @@ func TestRemovedMemberRejoins(t *testing.T) {
 		}
 	}
 }
+
+func TestMemberFindsItsClusterAfterAllItKnewHaveLeft(t *testing.T) {
+	t.Parallel()
+	first := start(t)
+	absent := start(t, joining(first), func(c *coordinator.Config) { c.NonVoter = true })
+	must(t, absent.stop())
+	second := start(t, joining(first))
+	_, err := second.Remove(t.Context(), first.address)
+	must(t, err)
+	<-first.exited
+	back := start(t, inDirectory(absent.config.Data), joining(second))
+	workload.AwaitCluster(t, back.Client, 2, 0)
+}

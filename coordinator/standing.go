@@ -14,8 +14,9 @@ import (
 
 const (
 	pollPause = 20 * time.Millisecond
-	// handOverTimeout is within the 30 s that service managers usually allow after SIGTERM.
-	handOverTimeout = 25 * time.Second
+	// These two are within the 30 s that service managers usually allow after SIGTERM.
+	handOverTimeout = 22 * time.Second
+	snapshotTimeout = 3 * time.Second
 	// leaderlessTimeout ends a handing over for which there is no quorum, as when the whole cluster stops at once.
 	leaderlessTimeout = 3 * time.Second
 )
@@ -81,10 +82,12 @@ func (c *coordinator) handOver() {
 		})
 	}
 	_ = c.watcher.StepDown() // failing that, there is an election
-	_ = c.node.Snapshot()    // failing that, the next start replays the log
 	if err != nil && len(c.runner.Glimpses()) > 0 {
 		c.Log.Warn("stopping without a full handing over: jobs will resume from their last checkpoints", "error", err)
 	}
+	writing, giveUp := context.WithTimeout(c.life, snapshotTimeout)
+	defer giveUp()
+	_ = c.node.Snapshot(writing) // failing that, the next start replays the log
 }
 
 // awaitRelease keeps a removed coordinator up while raft may still need it to commit its removal.

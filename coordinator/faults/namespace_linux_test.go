@@ -36,8 +36,8 @@ func inside(t *testing.T) bool {
 	if cmd.Process == nil {
 		testenv.Missing(t, fmt.Sprintf("the right to make namespaces (%v)", err))
 	}
-	if t.Log(&output); err != nil {
-		t.Fatal(err)
+	if err != nil {
+		t.Fatalf("%v\n%s", err, &output)
 	}
 	return false
 }

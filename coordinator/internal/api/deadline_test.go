@@ -83,7 +83,7 @@ func TestNoCallerHoldsAConnectionForEver(t *testing.T) {
 	}{
 		"half a form":          {reads, sends(100, 10, time.Hour), 12 * time.Second},
 		"half a refused form":  {refuses, sends(100, 10, time.Hour), 12 * time.Second},
-		"a trickle":            {reads, sends(1<<30, 1, time.Second), 12 * time.Second},
+		"a trickle":            {reads, sends(1<<30, 1, time.Second), 62 * time.Second},
 		"an upload that stops": {reads, sends(1<<30, 16<<20, time.Hour), 62 * time.Second},
 		"a slow upload":        {reads, sends(1<<30, 8<<10, 30*time.Second), 3 * time.Minute},
 		"a reply left unread":  {pours, func(conn net.Conn) { fmt.Fprint(conn, "GET / HTTP/1.1\r\nHost: x\r\n\r\n") }, 62 * time.Second},

@@ -8,6 +8,7 @@ import (
 	"log/slog"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/hashicorp/go-hclog"
@@ -36,6 +37,8 @@ type Node struct {
 	machine   *machine
 	network   *peer.Network
 	seeds     []peer.Address
+	// introduced are the members that others have named lately.
+	introduced atomic.Pointer[[]peer.Address]
 
 	proposals chan *proposal
 	readIndex pace.Shared[uint64] // this node's readers share a question to the leader
@@ -106,7 +109,7 @@ func (n *Node) repair(damaged <-chan struct{}, snapshots *snapshotStore, log *sl
 		case <-ctx.Done():
 			return
 		}
-		err := n.Snapshot()
+		err := n.Snapshot(ctx)
 		if found, listErr := snapshots.takeStock(); err == nil && listErr == nil && found.best.Index == found.latest.index {
 			err = snapshots.tidy(found)
 		}
@@ -115,7 +118,16 @@ func (n *Node) repair(damaged <-chan struct{}, snapshots *snapshotStore, log *sl
 }
 
 // Snapshot writes the state to disk now, so that the next start need not replay the log.
-func (n *Node) Snapshot() error { return n.wait(n.raft.Snapshot()) }
+func (n *Node) Snapshot(ctx context.Context) error {
+	written := make(chan error, 1)
+	go func() { written <- n.wait(n.raft.Snapshot()) }()
+	select {
+	case err := <-written:
+		return err
+	case <-ctx.Done(): // raft may be waiting for room on the disk
+		return context.Cause(ctx)
+	}
+}
 
 // Close stops raft, and with it the network's connections.
 func (n *Node) Close() error {

@@ -25,6 +25,8 @@ const (
 // The buckets of raft-boltdb.
 const logsBucket, stableBucket = "logs", "conf"
 
+var errBuckets = errors.New("the list of buckets is damaged")
+
 // tree is what a walk finds of one bucket. Its keys up to last can be looked up safely, even if there is damage.
 type tree struct {
 	last   []byte
@@ -56,13 +58,17 @@ func walkBuckets(db *bbolt.DB) (map[string]tree, error) {
 	err = db.View(func(tx *bbolt.Tx) error {
 		size := uint64(db.Info().PageSize)
 		w := pageWalk{file, size, uint64(tx.Size()) / size, map[uint64]bool{}}
-		return w.page(uint64(tx.Cursor().Bucket().Root()), nil, nil, func(name, value []byte, flags uint32) error {
+		err := w.page(uint64(tx.Cursor().Bucket().Root()), nil, nil, func(name, value []byte, flags uint32) error {
 			if flags != bucketValue || len(value) < bucketHeader || string(name) != logsBucket && string(name) != stableBucket {
-				return errors.New("the list of buckets is damaged")
+				return errBuckets
 			}
 			trees[string(name)] = w.bucket(value)
 			return nil
 		})
+		if err == nil && len(trees) != 2 && tx.ID() > 1 { // the first write makes both
+			return errBuckets
+		}
+		return err
 	})
 	return trees, err
 }

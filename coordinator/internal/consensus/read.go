@@ -111,9 +111,15 @@ func (n *Node) lastCommand(term uint64) (uint64, error) {
 	return index, nil
 }
 
+// Introduce gives the node more members to ask for the leader, in place of those from the last call.
+func (n *Node) Introduce(members []peer.Address) { n.introduced.Store(&members) }
+
 // findLeader asks around. A node that is joining, or has a new address, hears from no leader until it has registered.
 func (n *Node) findLeader() (leader peer.Address, err error) {
 	known := slices.Clone(n.seeds)
+	if more := n.introduced.Load(); more != nil {
+		known = append(known, *more...)
+	}
 	for _, s := range n.Servers() {
 		known = append(known, s.Address)
 	}

@@ -82,11 +82,15 @@ func Renew(data string) error {
 	return renew(data, found)
 }
 
+// maxSeeds keeps the list from growing with each renewal.
+const maxSeeds = 32
+
 func renew(data string, old *survey) error {
 	seeds := old.Seeds
 	for _, member := range old.members {
 		seeds = append(seeds, peer.Address(member.Address))
 	}
+	seeds = seeds[max(0, len(seeds)-maxSeeds):]
 	return replace(data, old.damage != nil, func(d *Disk) error { return d.Join(old.Cluster, seeds) })
 }
 

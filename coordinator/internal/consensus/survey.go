@@ -70,7 +70,7 @@ func openWalked(dir string) (db *raftboltdb.BoltStore, trees map[string]tree, er
 			return err
 		}
 		defer pages.Close()
-		if trees, err = walkBuckets(pages); err == nil && len(trees) == 2 { // both are made at once
+		if trees, err = walkBuckets(pages); err == nil && len(trees) > 0 {
 			db, err = raftboltdb.New(raftboltdb.Options{Path: path, BoltOptions: options})
 		}
 		return err

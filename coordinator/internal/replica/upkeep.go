@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"maps"
 	"slices"
 	"sync"
 	"time"
@@ -65,6 +66,14 @@ func transferTime(bytes int64) time.Duration { return time.Duration(bytes/slowLi
 // Mirror fetches the files that this coordinator lacks, and returns nil if it has all that can be had.
 func (f *Files) Mirror(ctx context.Context) (failure error) {
 	failures := f.fetchMissing(ctx, consensus.Get(f.node, (*state.State).Files))
+	if len(failures) > 0 { // a state that is behind may name files that the others have long let go
+		catchingUp, cancel := context.WithTimeout(ctx, mirrorPause)
+		_ = f.node.Sync(catchingUp) // without a quorum, this state is the best there is
+		cancel()
+		f.node.View(func(s *state.State) {
+			maps.DeleteFunc(failures, func(file state.File, _ error) bool { return !s.Refers(file) })
+		})
+	}
 	if ctx.Err() != nil {
 		return ctx.Err()
 	}
