@@ -1,7 +1,6 @@
 package consensus
 
 import (
-	"context"
 	"time"
 
 	"github.com/hashicorp/raft"
@@ -13,7 +12,7 @@ import (
 const (
 	hastenPause = 100 * time.Millisecond
 	// A leader is given up after silentLeader without a word from it, or after deadLeader if its port is closed. A live
-	// one is heard at least every two commitTimeouts.
+	// one is heard at least every fifth of electionTimeout.
 	silentLeader = time.Second
 	deadLeader   = 300 * time.Millisecond
 	// canvassTimeout is what a silent leader adds to that.
@@ -24,16 +23,20 @@ const (
 // at random, so that two do not stand at once; here the voters compare notes instead. It only chooses the moment: raft
 // counts the votes, and falls back on its own timers.
 func (n *Node) hasten() {
-	pace.Repeat(n.ctx, hastenPause, func(ctx context.Context) {
-		if !n.shouldStand() {
-			return
+	for pause := time.Duration(0); pace.Sleep(n.ctx, pause); {
+		switch {
+		case n.Leads():
+			pause = silentLeader
+		case n.shouldStand():
+			self := n.network.Self()
+			request := &raft.TimeoutNowRequest{RPCHeader: raft.RPCHeader{ProtocolVersion: raft.ProtocolVersionMax}}
+			// On a failure the election is only later.
+			_ = n.transport.TimeoutNow(raft.ServerID(self.ID()), raft.ServerAddress(self), request, new(raft.TimeoutNowResponse))
+			pause = electionTimeout
+		default:
+			pause = max(hastenPause, deadLeader-time.Since(n.raft.LastContact()))
 		}
-		self := n.network.Self()
-		request := &raft.TimeoutNowRequest{RPCHeader: raft.RPCHeader{ProtocolVersion: raft.ProtocolVersionMax}}
-		// On a failure the election is only later.
-		_ = n.transport.TimeoutNow(raft.ServerID(self.ID()), raft.ServerAddress(self), request, new(raft.TimeoutNowResponse))
-		pace.Sleep(ctx, electionTimeout)
-	})
+	}
 }
 
 func (n *Node) shouldStand() bool {

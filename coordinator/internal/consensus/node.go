@@ -23,7 +23,7 @@ const (
 	// electionTimeout is raft's own, which is long enough for a loaded machine. See hasten for the usual way.
 	electionTimeout = 1500 * time.Millisecond
 	// commitTimeout is how often an idle leader sends its commit index to each follower.
-	commitTimeout    = 100 * time.Millisecond
+	commitTimeout    = 250 * time.Millisecond
 	transportTimeout = 3 * time.Second
 	snapshotEntries  = 4096
 	cachedEntries    = 512

@@ -18,7 +18,8 @@ import (
 const MaxVoters = 5
 
 const (
-	dutyPause   = 50 * time.Millisecond
+	// dutyPause lets a run of changes share one look at the members.
+	dutyPause   = 25 * time.Millisecond
 	dutyTimeout = 3 * time.Second
 	expiryPause = 2 * time.Second
 	// maxExpired keeps the log entry small.
@@ -34,26 +35,32 @@ type Leader struct {
 
 // Run returns when ctx ends. A duty that fails is simply done again, by this leader or the next.
 func (l Leader) Run(ctx context.Context) {
-	var duties sync.WaitGroup
-	defer duties.Wait()
-	start := func(pause time.Duration, duty func(context.Context) error) {
-		duties.Go(func() {
-			pace.Repeat(ctx, pause, func(ctx context.Context) {
-				if !l.node.Leads() {
-					return
-				}
-				ctx, cancel := context.WithTimeout(ctx, dutyTimeout)
-				defer cancel()
-				if err := duty(ctx); err != nil {
-					l.Log.Debug("a leader's duty is put off", "error", err)
-				}
-			})
-		})
+	var expiry sync.WaitGroup
+	defer expiry.Wait()
+	expiry.Go(func() { pace.Repeat(ctx, expiryPause, func(ctx context.Context) { l.do(ctx, l.expire) }) })
+	for ctx.Err() == nil {
+		changed := l.node.View(func(*state.State) {})
+		l.do(ctx, l.judge, l.upgrade, l.configure)
+		select { // waking up is most of what an idle leader costs, so this has no timer of its own
+		case <-l.news:
+		case <-changed:
+			pace.Sleep(ctx, dutyPause)
+		case <-ctx.Done():
+		}
 	}
-	start(dutyPause, l.judge)
-	start(dutyPause, l.configure)
-	start(dutyPause, l.upgrade)
-	start(expiryPause, l.expire)
+}
+
+func (l Leader) do(ctx context.Context, duties ...func(context.Context) error) {
+	for _, duty := range duties {
+		if !l.node.Leads() {
+			return
+		}
+		ctx, cancel := context.WithTimeout(ctx, dutyTimeout)
+		if err := duty(ctx); err != nil {
+			l.Log.Debug("a leader's duty is put off", "error", err)
+		}
+		cancel()
+	}
 }
 
 func (l Leader) judge(ctx context.Context) error {

@@ -69,6 +69,8 @@ type Watcher struct {
 	node    *consensus.Node
 	network *peer.Network
 	own     func() Report
+	// news wakes the leader's duties: at each beat, and when a probe finds a change.
+	news chan struct{}
 
 	mu       sync.Mutex
 	sighting map[string]*sighting // by id
@@ -91,7 +93,7 @@ type sighting struct {
 // NewWatcher returns a watcher that answers the others' probes with own.
 func NewWatcher(node *consensus.Node, network *peer.Network, own func() Report) *Watcher {
 	reportMethod.Handle(network, func(context.Context, struct{}) (Report, error) { return own(), nil })
-	return &Watcher{node: node, network: network, own: own, sighting: map[string]*sighting{}}
+	return &Watcher{node: node, network: network, own: own, news: make(chan struct{}, 1), sighting: map[string]*sighting{}}
 }
 
 // Run probes the other members until ctx ends.
@@ -103,6 +105,9 @@ func (w *Watcher) Run(ctx context.Context) {
 		leads, voters := w.node.Leads(), map[string]bool{}
 		for _, voter := range w.node.Voters() {
 			voters[voter.ID()] = true
+		}
+		if leads {
+			defer w.stir()
 		}
 		w.mu.Lock()
 		defer w.mu.Unlock()
@@ -121,6 +126,13 @@ func (w *Watcher) Run(ctx context.Context) {
 			}
 		}
 	})
+}
+
+func (w *Watcher) stir() {
+	select {
+	case w.news <- struct{}{}:
+	default:
+	}
 }
 
 // due counts a beat, and reports whether to send a probe. closely is set for a member that is always watched.
@@ -146,11 +158,15 @@ func (w *Watcher) probe(ctx context.Context, m state.Member, s *sighting) {
 	switch s.probing = false; {
 	case peer.Closed(err):
 		s.refusals++
+		w.stir()
 	case err != nil || report.Boot != m.Boot:
 		s.refusals = 0
 	default:
 		if report.Applied >= applied || report.Applied > s.report.Applied {
 			s.moved = time.Now()
+		}
+		if s.unanswered > 1 || report.Boot != s.report.Boot || report.Mirrored != s.report.Mirrored {
+			w.stir()
 		}
 		s.report, s.heard, s.unanswered, s.refusals = report, time.Now(), 0, 0
 	}
