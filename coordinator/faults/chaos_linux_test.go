@@ -79,7 +79,7 @@ func newWorld(t *testing.T, random *rand.Rand) *world {
 	join := []string{hosts[0].ip + ":7400", hosts[1].ip + ":7400", hosts[2].ip + ":7400"}
 	for _, h := range hosts[:4] {
 		p := c.addCoordinator(append(h.launcher(), "prlimit", "--data=400000000"), h.ip+":7400",
-			"--join", strings.Join(join, ","), "--bootstrap", "--rejoin", "--checkpoint-every=100ms", "--slots=1", "--threads=1", "--memory=128MiB")
+			"--join", strings.Join(join, ","), "--bootstrap", "--rejoin", "--checkpoint-every=100ms", "--slots=1", "--threads=1", "--memory=96MiB")
 		w.hosts[p], w.disks[p] = h, makeDisk(t, p)
 	}
 	c.coordinators, w.guest = c.coordinators[:3], c.coordinators[3]

@@ -120,7 +120,7 @@ var tooLarge = sync.OnceValue(func() []byte {
 	var packed bytes.Buffer
 	table, _ := gzip.NewWriterLevel(&packed, gzip.BestSpeed)
 	text := []byte("from,to,cost,capacity\n")
-	for i := range 500_000 {
+	for i := range 1_000_000 {
 		text = fmt.Appendf(text, "s%d,t%d,1,1\n", i, i)
 	}
 	_, _ = table.Write(text) // a buffer takes all
