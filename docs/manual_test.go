@@ -31,7 +31,7 @@ type step struct {
 
 func TestShownCommandsWork(t *testing.T) {
 	front, _ := filepath.Glob("../README*") // the pattern is well formed
-	for _, page := range append(front, "modelling.md", "../examples/README.md") {
+	for _, page := range append(front, "modelling.md", "scenarios.md", "../examples/README.md") {
 		t.Run(filepath.Clean(filepath.Join("docs", page)), func(t *testing.T) {
 			text, err := os.ReadFile(page)
 			if err != nil {

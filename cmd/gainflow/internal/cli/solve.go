@@ -31,8 +31,8 @@ func solveCommand() *cobra.Command {
 		Short: "Solve a network on this machine",
 		Long: `Solve a network on this machine. Every answer is checked against its proof before it is reported.
 
-FILE is DIMACS, CALVIN links, MPS, LP, a table (CSV, TSV or xlsx), JSON or .gfn. It may be
-compressed with gzip, zstd or zip, and - is standard input.
+FILE is DIMACS, CALVIN links, MPS, LP, .nl, a table (CSV, TSV or xlsx), JSON or .gfn; with --metric,
+points in a table or an .npz. It may be compressed with gzip, zstd or zip, and - is standard input.
 
 Exit codes: 0 optimal, 1 bad input or failure, 2 bad usage, 3 infeasible, 4 unbounded,
 5 stopped at a limit or cancelled.`,

@@ -19,7 +19,7 @@ type solveFlags struct {
 func (f *solveFlags) register(cmd *cobra.Command) {
 	flags, o := cmd.Flags(), &f.options
 	f.readFlags.register(cmd)
-	flags.StringVar((*string)(&o.Engine), "engine", string(solver.Auto), "auto, serial, tpgrnet or pgrnet")
+	flags.StringVar((*string)(&o.Engine), "engine", string(solver.Auto), "auto, serial, tpgrnet, pgrnet or mpgrnet")
 	flags.IntVar(&o.Threads, "threads", 0, "threads to solve with (default one per core)")
 	flags.DurationVar(&o.TimeLimit, "time-limit", 0, "stop with the status limit after this long, such as 30s")
 	flags.StringVar(&f.warmStart, "warm-start", "", "start from the basis in this `SOLUTION.json`")
