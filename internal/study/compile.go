@@ -17,6 +17,8 @@ import (
 	"slices"
 	"strings"
 
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/gainflow/gainflow/internal/study/change"
 	"github.com/gainflow/gainflow/internal/study/spool"
 	"github.com/gainflow/gainflow/internal/study/wire"
@@ -92,7 +94,7 @@ func compile(ctx context.Context, w io.Writer, m *format.Model, tables Tables, b
 	if c.scenario == "" {
 		return Remarks{}, fmt.Errorf("%s: there are no scenarios below the header", tables.ChangesName)
 	}
-	if err := c.regroup(ctx); err != nil {
+	if err := c.regroup(ctx, tables.ChangesName); err != nil {
 		return Remarks{}, err
 	}
 	head.sets = c.reader.Sets()
@@ -130,7 +132,8 @@ func (c *compiler) flush() error {
 			return err
 		}
 	}
-	c.record = append(wire.AppendText(c.record[:0], strings.ToLower(c.scenario)), c.scenario...)
+	name := norm.NFC.String(c.scenario)
+	c.record = append(wire.AppendText(c.record[:0], strings.ToLower(name)), name...)
 	c.adjacent = c.adjacent[:0]
 	return c.byName.Add(c.record, c.rows)
 }
@@ -152,19 +155,24 @@ func (c *compiler) gather(d *wire.Decoder) error {
 }
 
 // regroup files each scenario under its first appearance: whether it has a twin, its name, and its rows.
-func (c *compiler) regroup(ctx context.Context) error {
+func (c *compiler) regroup(ctx context.Context, file string) error {
 	if err := c.flush(); err != nil {
 		return err
 	}
 	defer c.byName.Close()
-	var previous string
+	var previous, previousName string
+	warned := false
 	return c.byName.Each(func(g *spool.Group) error {
 		key := wire.Decoder{Rest: []byte(g.Key)}
 		folded, twin := string(key.Text()), 0
 		if folded == previous {
 			twin = 1
 		}
-		previous = folded
+		if twin == 1 && !warned {
+			warned, c.reader.Warnings = true, append(c.reader.Warnings, fmt.Sprintf(
+				"%s: %s and %s differ only in letter case, and are two scenarios", file, change.Quote(previousName), change.Quote(string(key.Rest))))
+		}
+		previous, previousName = folded, string(key.Rest)
 		c.record = append(wire.AppendText(wire.AppendInt(c.record[:0], twin), key.Rest), g.Data...)
 		var first [8]byte
 		binary.BigEndian.PutUint64(first[:], uint64(g.First))

@@ -55,6 +55,8 @@ func TestWhatATableChanges(t *testing.T) {
 		"a forbidden arc":       {forbidding, "scenario,arc,cost,capacity\na,*,*0,7\nb,2,4,inf\n", "a: cost1=0 upper1=7; b: cost2=4 upper2=+Inf"},
 		"a node's capacity":     {plants, "scenario,plant,capacity\na,north,5\nb,*h,*2\n", "a: north=0..5; b: north=0..20 south=0..8"},
 		"a column of senses":    {"from,to,cost\na,b,1\n\nname,supply,limit\na,9,at most\nb,-1,\n", "scenario,name,supply,limit\nx,a,3,at least\ny,a,4,\n", "x: a=3..+Inf; y: a=-Inf..4"},
+		"other spellings":       {valley, "scenario,arc,cost\n\u00e9,north\u00a0canal,5\ne\u0301,south\u00a0*,6\n", "\u00e9: cost1=5 cost2=6"},
+		"a name like a number":  {valley, "arc,scenario,cost\n1,\"3,4\",1.250\n", "3,4: cost1=1.25"},
 		"DIMACS":                {"p min 2 1\nn 1 2\nn 2 -2\na 1 2 0 5 1\n", "scenario,from,to,node,cost,supply\na,1,2,,4\nb,,,*,,*2\n", "a: cost1=4; b: 1=4..4 2=-4..-4"},
 		"the same rows, nearly": {valley, "scenario,arc,node,cost,supply\na,1,,5\na,2,,6\nb,1,,7\nb,3,,9\nc,,lake,,1\n", "a: cost1=5 cost2=6; b: cost1=7 cost3=9; c: lake=1..1"},
 	} {
@@ -130,6 +132,7 @@ func TestRefusals(t *testing.T) {
 		{disguised, "scenario,row,rhs\na,a,2\n", "", `line 2: a fixed column was moved to the right-hand side of the row "a"`},
 		{disguised, "scenario\na\n", "column\nf\nz\n", "watch: line 3: one row defines this variable"},
 		{valley, head, "arc\nriver\nsea\n", `watch: line 3: there is no arc "sea"`},
+		{valley, head, "arc\nriver\nstore over summer\n", `watch: line 3: there is no arc "store over summer"`},
 		{valley, head, "arc,label\n* canal,canal\n", "watch: line 2: a label is for one arc or node"},
 		{valley, head, "arc,label\n1,x\n2,x\n", `watch: line 3: the label "x" is used twice`},
 		{valley, head, "arc,node\n", "watch: the table names nothing to watch"},
@@ -144,9 +147,10 @@ func TestRefusals(t *testing.T) {
 
 func TestWarnings(t *testing.T) {
 	m := readModel(t, "name,from,to,cost,capacity\n2,a,b,1,\nshut,a,b,0,0\n\nnode,supply\na,1\nb,-1\n", format.ReadOptions{})
-	remarks, err := Compile(t.Context(), io.Discard, m, tables("scenario,arc,cost,comment,#mine\nx,2,5\n", ""))
+	remarks, err := Compile(t.Context(), io.Discard, m, tables("scenario,arc,cost,comment,#mine\nx,2,5\nX\n", ""))
 	want := Remarks{[]string{
 		`changes: 2 under "arc" was taken for an arc's name, not for its place`,
+		`changes: "X" and "x" differ only in letter case, and are two scenarios`,
 	}, []string{`changes: ignored columns: "comment", "#mine"`}}
 	if err != nil || !slices.Equal(remarks.Warnings, want.Warnings) || !slices.Equal(remarks.Notes, want.Notes) {
 		t.Errorf("got %q, %v", remarks, err)

@@ -19,8 +19,8 @@ const (
 	windowBytes = 8 << 20
 	// keptBytesPerNode is about the size of a solution that is kept.
 	keptBytesPerNode = 24
-	// arrangedFrom is the number of nodes from which the pivots that are saved outweigh the arranging.
-	arrangedFrom = 200
+	// arrangedFrom is the number of nodes and arcs from which the pivots that are saved outweigh the arranging.
+	arrangedFrom = 500
 )
 
 // run is one call of Run. One goroutine reads the plan and deals stretches of it, the slots solve those, and the
@@ -180,7 +180,7 @@ func (r *run) deal(ctx context.Context, from, slots int, stretches chan<- []task
 			starts = starts[1:]
 		}
 		window = r.unsolved(window)
-		if r.net.NumNodes() >= arrangedFrom {
+		if r.plan.nodes+r.plan.arcs >= arrangedFrom {
 			if err := arranger.arrange(r.net, window); err != nil {
 				return err
 			}

@@ -29,6 +29,8 @@ type TableScan struct {
 	// IsHeader recognises the header. Rows above it are titles, and a sheet that has none is left out.
 	// It is asked again of a row that Row refuses, since one table may follow another.
 	IsHeader func(cells []string) bool
+	// HoldsNumbers picks the columns whose first rows may show the decimal mark. It may be nil.
+	HoldsNumbers func(heading string) bool
 	// Header is called before the first row under a header.
 	Header func(*TableHeader) error
 	// Row is called for each row but blank ones, comments that begin with "#", and repeats of the header.
@@ -94,7 +96,7 @@ func (s *scanning) workbook(p *part, prefix string) error {
 	found, missing := false, errors.New("the workbook is empty")
 	for _, sheet := range slices.Clone(s.sheets) {
 		sheet.Place = prefix + sheet.Place
-		observe(sheet)
+		s.observe(sheet)
 		switch err := s.sheet(sheet, held(sheet)); {
 		case errors.Is(err, errNoHeader):
 			s.log.Notef("ignored %s, which has no header with %s", sheet.Name, s.Needs)
@@ -122,7 +124,7 @@ func (s *scanning) text(p *part, prefix string) error {
 	head := string(in.Head())
 	delimiter := s.delimiter(head)
 	sheet := &cells.Sheet{Place: prefix + "line", Rows: cells.Rows(head, delimiter), Style: s.style(delimiter)}
-	observe(sheet)
+	s.observe(sheet)
 	return s.sheet(sheet, cells.Stream(in, delimiter))
 }
 
@@ -135,7 +137,7 @@ func (s *scanning) delimiter(head string) byte {
 				break
 			}
 			score := len(row.Cells)
-			if s.IsHeader(row.Cells) {
+			if score+len(head) > bestScore && s.IsHeader(row.Cells) {
 				score += len(head)
 			}
 			if score > bestScore {
@@ -146,16 +148,25 @@ func (s *scanning) delimiter(head string) byte {
 	return best
 }
 
-// observe learns the decimal mark from the first rows. The first column is passed over: it holds names, such as 1.5.
-func observe(sheet *cells.Sheet) {
+// observe learns the decimal mark from the first rows. It passes over names, since a node may be called "3,4".
+func (s *scanning) observe(sheet *cells.Sheet) {
 	const enough = 10_000
+	var numeric []int
 	for row := range sheet.Rows {
-		if row.Line > enough {
+		if row.Line > enough || s.HoldsNumbers == nil || (numeric == nil && row.Line > maxRowsAboveHeader) {
 			return
 		}
-		for c := 1; c < len(row.Cells); c++ {
+		for _, c := range numeric {
 			if cell, kind := row.At(c); kind == cells.Text {
 				sheet.Style.Observe(strings.TrimLeft(cell, "* "))
+			}
+		}
+		if numeric != nil || !s.IsHeader(row.Cells) {
+			continue
+		}
+		for c, heading := range row.Cells {
+			if s.HoldsNumbers(heading) {
+				numeric = append(numeric, c)
 			}
 		}
 	}

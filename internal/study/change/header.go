@@ -134,6 +134,10 @@ func (h headings) usualRole(key string) role {
 	switch key {
 	case "scenarioname", "scenarioid", "scenarios":
 		return scenario
+	case "arcs":
+		return arc
+	case "nodes":
+		return node
 	case "key", "piece":
 		return piece
 	case "note", "notes", "comment", "comments", "description", "remark", "remarks", "unnamed0":
@@ -157,6 +161,13 @@ func (h headings) has(cells []string, wanted ...role) bool {
 	return len(cells) <= widest && slices.ContainsFunc(cells, func(heading string) bool {
 		r, _ := h.roleOf(heading)
 		return heading != "" && slices.Contains(wanted, r)
+	})
+}
+
+// hasPlain reports whether a cell is a heading beyond doubt: one of the model's, or the name of a role.
+func (h headings) hasPlain(cells []string) bool {
+	return slices.ContainsFunc(cells, func(cell string) bool {
+		return roleNamed(cell) < numRoles || h.usualRole(key(cell)) < numRoles || slices.Contains(h.model.Columns, h.model.ColumnFor(cell))
 	})
 }
 

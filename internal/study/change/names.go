@@ -144,13 +144,13 @@ func (n *Names) node(name string) (network.Node, bool) {
 	return v, found
 }
 
-// respelt returns a name as a model's reader would have kept it: composed, and 7 for the 7.0 that pandas writes in a
-// column with blanks.
+// respelt returns a name as a model's reader would have kept it: composed, with ordinary spaces, and 7 for the 7.0 that
+// pandas writes in a column with blanks.
 func respelt(name string) string {
 	if digits, isFloat := strings.CutSuffix(name, ".0"); isFloat && strings.Trim(digits, "-0123456789") == "" {
 		return digits
 	}
-	return norm.NFC.String(name)
+	return strings.ReplaceAll(norm.NFC.String(name), "\u00a0", " ")
 }
 
 func wholeNumber(cell string) (n int, ok bool) {
@@ -167,10 +167,10 @@ func wholeNumber(cell string) (n int, ok bool) {
 // pattern is a name cut at each *, which matches any text.
 type pattern []string
 
-func newPattern(cell string) pattern { return strings.Split(norm.NFC.String(cell), "*") }
+func newPattern(cell string) pattern { return strings.Split(respelt(cell), "*") }
 
 func (p pattern) matches(name string) bool {
-	rest, ok := strings.CutPrefix(name, p[0])
+	rest, ok := strings.CutPrefix(strings.ReplaceAll(name, "\u00a0", " "), p[0])
 	if !ok || len(p) == 1 {
 		return ok && rest == ""
 	}

@@ -90,6 +90,10 @@ func (r *Reader) Changes(ctx context.Context, in io.Reader, file string, visit f
 	return r.scan(ctx, in, file, &format.TableScan{
 		Needs:    `the column "scenario"`,
 		IsHeader: func(cells []string) bool { return r.headings.has(cells, scenario) },
+		HoldsNumbers: func(heading string) bool {
+			of, _ := r.headings.roleOf(heading)
+			return of >= cost && of < numRoles
+		},
 		Header: func(h *format.TableHeader) (err error) {
 			if l, err = r.headings.layout(h.Headings); err != nil {
 				return err

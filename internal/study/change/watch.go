@@ -45,8 +45,11 @@ func (r *Reader) Watch(ctx context.Context, in io.Reader, file string) ([]Watche
 	var l *layout
 	list := &watchList{listed: map[Watched]bool{}, headings: map[string]bool{}}
 	err := r.scan(ctx, in, file, &format.TableScan{
-		Needs:    `the column "arc" or "node", or "from" and "to"`,
-		IsHeader: func(cells []string) bool { return r.headings.has(cells, arc, node, name, from, to) },
+		Needs: `the column "arc" or "node", or "from" and "to"`,
+		IsHeader: func(cells []string) bool {
+			// A misspelt name such as "store 7" may pass for a heading, so only a first and wider row gets the benefit of the doubt.
+			return (l == nil && len(cells) > 1 || r.headings.hasPlain(cells)) && r.headings.has(cells, arc, node, name, from, to)
+		},
 		Header: func(h *format.TableHeader) (err error) {
 			if l, err = r.headings.layout(h.Headings); err == nil {
 				for i, heading := range l.meaningless {

@@ -30,8 +30,6 @@ function histogram(spread, marks, width) {
     svg("text", { x: x(value) + (x(value) > width / 2 ? -5 : 5), y: 11 + 15 * i, "text-anchor": x(value) > width / 2 ? "end" : "start" }, label));
   const label = `A histogram of ${counted(sample, "scenario")}, from ${number(min)} to ${number(max)}`;
   return svg("svg", { width, height: frame.height, role: "img", "aria-label": label },
-    svg("path", { class: "floor top", d: `M0 ${frame.top}H${width}` }),
-    svg("text", { x: 0, y: frame.top + 13 }, counted(tallest, "scenario")),
     svg("g", null, bins.map(bar)),
     svg("path", { class: "floor", d: `M0 ${floor}H${width}` }),
     axis.ticks.map((tick) => svg("text", { x: x(tick), y: frame.height - 6, "text-anchor": "middle" }, axis.label(tick))),
@@ -64,7 +62,10 @@ export function spreadCard(overview, series, pick, room, scenario) {
   const of = spread.sample < overview.optimal ? `a sample of ${number(spread.sample)} among the ${number(overview.optimal)}` : `the ${number(overview.optimal)}`;
   const others = overview.num_watched - (all.length - 1);
   return card("Spread", h("span", { class: "faint" }, `over ${of} with an optimum`),
-    h("figure", { class: "histogram" }, h("figcaption", null, watchedName(spread.heading)), histogram(spread, marks, Math.max(room - 34, 200))),
+    h("figure", { class: "histogram" },
+      h("figcaption", null, h("span", null, watchedName(spread.heading)),
+        h("span", { class: "faint" }, `the tallest bar is ${counted(Math.max(...spread.bins), "scenario")}`)),
+      histogram(spread, marks, Math.max(room - 34, 200))),
     h("div", { class: "tall" }, table("Spreads", [
       { title: "Of", class: "name", cell: name },
       { title: "Spread", optional: true, cell: box, help: "The line holds nine tenths of the scenarios, and the box half" },
