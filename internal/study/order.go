@@ -2,10 +2,14 @@ package study
 
 import (
 	"math"
+	"slices"
 
 	"github.com/gainflow/gainflow/internal/study/change"
 	"github.com/gainflow/gainflow/pkg/network"
 )
+
+// maxPasses bounds the shortening of a path. It mostly ends by itself after five.
+const maxPasses = 10
 
 // sketch places a scenario so that those that need few pivots between them lie close together. Each coordinate sums the
 // relative changes of a fixed share of the model's numbers. Sums stress what many numbers do together, such as a dry
@@ -55,12 +59,13 @@ type task struct {
 
 // arranger orders the scenarios of one plan.
 type arranger struct {
-	plan    *Plan
-	overlay *change.Overlay
-	edits   []change.Edit
+	plan      *Plan
+	overlay   *change.Overlay
+	edits     []change.Edit
+	distances []float32
 }
 
-// arrange puts tasks along a short path: from one at the edge, always on to the nearest that is left.
+// arrange puts tasks along a short path.
 func (a *arranger) arrange(base *network.Network, tasks []task) (err error) {
 	sketches := make([]sketch, len(tasks))
 	for i := range tasks {
@@ -69,21 +74,55 @@ func (a *arranger) arrange(base *network.Network, tasks []task) (err error) {
 		}
 		sketches[i], tasks[i].sketch = sketchOf(base, a.overlay), &sketches[i]
 	}
-	pick := func(from int, better func(a, b float32) bool, at *sketch) {
-		best, distance := from, at.distance(tasks[from].sketch)
-		for i := from + 1; i < len(tasks); i++ {
-			if d := at.distance(tasks[i].sketch); better(d, distance) {
-				best, distance = i, d
-			}
+	if len(tasks) > 2 {
+		given := slices.Clone(tasks)
+		for i, place := range a.path(sketches) {
+			tasks[i] = given[place]
 		}
-		tasks[from], tasks[best] = tasks[best], tasks[from]
-	}
-	if len(tasks) < 3 {
-		return nil
-	}
-	pick(0, func(a, b float32) bool { return a > b }, tasks[0].sketch)
-	for i := 1; i < len(tasks); i++ {
-		pick(i, func(a, b float32) bool { return a < b }, tasks[i-1].sketch)
 	}
 	return nil
+}
+
+// path starts at the edge and goes always on to the nearest that is left. That strands a few, to be reached by long
+// leaps, so it then turns round any part of the path that shortens it. Distances are squared, since one long leap costs
+// more pivots than the short ones that make it up.
+func (a *arranger) path(sketches []sketch) []int {
+	n := len(sketches)
+	a.distances = slices.Grow(a.distances[:0], n*n)[:n*n]
+	path := make([]int, n)
+	for i := range sketches {
+		path[i] = i
+		for j := range i + 1 {
+			d := sketches[i].distance(&sketches[j])
+			a.distances[i*n+j], a.distances[j*n+i] = d, d
+		}
+	}
+	// between is 0 past either end, where a path is free to start and stop.
+	between := func(i, j int) float32 {
+		if i < 0 || j == n {
+			return 0
+		}
+		return a.distances[path[i]*n+path[j]]
+	}
+	edge := slices.Index(a.distances[:n], slices.Max(a.distances[:n]))
+	path[0], path[edge] = path[edge], path[0]
+	for i := 1; i < n; i++ {
+		for j := i + 1; j < n; j++ {
+			if between(i-1, j) < between(i-1, i) {
+				path[i], path[j] = path[j], path[i]
+			}
+		}
+	}
+	for pass, shortened := 0, true; shortened && pass < maxPasses; pass++ {
+		shortened = false
+		for i := range n {
+			for j := i + 1; j < n; j++ {
+				if between(i-1, j)+between(i, j+1) < between(i-1, i)+between(j, j+1) {
+					slices.Reverse(path[i : j+1])
+					shortened = true
+				}
+			}
+		}
+	}
+	return path
 }

@@ -23,13 +23,17 @@ const (
 	arrangedFrom = 500
 )
 
-// run is one call of Run. One goroutine reads the plan and deals stretches of it, the slots solve those, and the
+// run is one call of Run. One goroutine reads the plan and deals windows of it, the slots solve those, and the
 // caller's goroutine writes what they find.
 type run struct {
 	*Runner
 	plan *Plan
 	to   int
 	w    io.Writer
+
+	windows chan []task
+	// refilling is held while tasks are in no slot's queue, where an idle slot would miss them.
+	refilling sync.Mutex
 
 	tally Tally
 	frame []byte
@@ -40,7 +44,7 @@ type run struct {
 }
 
 func (r *Runner) newRun(plan *Plan, from, to int, w io.Writer) *run {
-	run := &run{Runner: r, plan: plan, to: to, w: w, order: sequence{next: from, emit: r.opts.OnOutcome}}
+	run := &run{Runner: r, plan: plan, to: to, w: w, windows: make(chan []task), order: sequence{next: from, emit: r.opts.OnOutcome}}
 	run.moved.L = &run.mu
 	return run
 }
@@ -112,20 +116,13 @@ func (r *run) solve(ctx context.Context) error {
 		r.moved.Broadcast()
 	})()
 	slots := r.openSlots(r.to - from - len(r.order.waiting))
-	stretches, found := make(chan []task), make(chan batch, 2*len(slots))
+	found := make(chan batch, 2*len(slots))
 	group.Go(func() error {
-		defer close(stretches)
-		return r.deal(running, from, len(slots), stretches)
+		defer close(r.windows)
+		return r.deal(running, from, len(slots))
 	})
 	for _, s := range slots {
-		group.Go(func() error {
-			for tasks := range stretches {
-				if err := s.work(running, r.plan, tasks, found); err != nil {
-					return err
-				}
-			}
-			return nil
-		})
+		group.Go(func() error { return r.serve(running, s, slots, found) })
 	}
 	var solveErr error
 	go func() {
@@ -156,9 +153,31 @@ func (r *run) write(b batch) error {
 	return r.admit(b.outcomes)
 }
 
-// deal cuts the plan into windows, and each window into stretches. Those shorten towards the end, so that the slots
-// finish together.
-func (r *run) deal(ctx context.Context, from, slots int, stretches chan<- []task) error {
+// serve has a slot solve whole windows, and at the end parts of the others', so that all finish together.
+func (r *run) serve(ctx context.Context, s *slot, all []*slot, found chan<- batch) error {
+	defer s.take(nil)
+	for r.refill(s, all) {
+		if err := s.work(ctx, r.plan, found); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// refill reports whether there were tasks left for a slot.
+func (r *run) refill(s *slot, all []*slot) bool {
+	r.refilling.Lock()
+	defer r.refilling.Unlock()
+	tasks, more := <-r.windows
+	if !more {
+		tasks = slices.MaxFunc(all, func(a, b *slot) int { return a.waiting() - b.waiting() }).yield()
+	}
+	s.take(tasks)
+	return more || len(tasks) > 0
+}
+
+// deal cuts the plan into windows.
+func (r *run) deal(ctx context.Context, from, slots int) error {
 	outcomeBytes := 8 * len(r.plan.watched)
 	if r.opts.KeepSolutions {
 		outcomeBytes += keptBytesPerNode * r.net.NumNodes()
@@ -185,15 +204,10 @@ func (r *run) deal(ctx context.Context, from, slots int, stretches chan<- []task
 				return err
 			}
 		}
-		for len(window) > 0 {
-			left := len(window) + r.to - 1 - s.Index
-			n := min(len(window), max(1, left/(2*slots-1)))
-			select {
-			case stretches <- window[:n]:
-			case <-ctx.Done():
-				return ctx.Err()
-			}
-			window = window[n:]
+		select {
+		case r.windows <- window:
+		case <-ctx.Done():
+			return ctx.Err()
 		}
 		window, size = nil, 0
 	}

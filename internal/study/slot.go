@@ -1,19 +1,14 @@
 package study
 
 import (
-	"bytes"
 	"context"
-	"encoding/json"
-	"errors"
-	"fmt"
 	"slices"
-	"strings"
+	"sync"
 	"time"
 
 	"github.com/klauspost/compress/zstd"
 
 	"github.com/gainflow/gainflow/internal/study/change"
-	"github.com/gainflow/gainflow/pkg/format"
 	"github.com/gainflow/gainflow/pkg/network"
 	"github.com/gainflow/gainflow/pkg/solver"
 )
@@ -42,6 +37,10 @@ type slot struct {
 	edits  []change.Edit
 	buffer []byte
 	zipper *zstd.Encoder
+
+	// mu guards queue, of which an idle slot may take a part.
+	mu    sync.Mutex
+	queue []task
 }
 
 func (s *slot) open() (err error) {
@@ -57,15 +56,46 @@ func (s *slot) close() {
 	}
 }
 
-// work solves a stretch of tasks, from the end that is nearer to where the slot stands. If it is cancelled, it still hands
-// in what it has.
-func (s *slot) work(ctx context.Context, plan *Plan, tasks []task, found chan<- batch) error {
-	if first, last := tasks[0].sketch, tasks[len(tasks)-1].sketch; first != nil {
-		if s.at.distance(last) < s.at.distance(first) {
-			slices.Reverse(tasks)
-		}
-		s.at = *tasks[len(tasks)-1].sketch
+// take gives the slot tasks, to be solved from the end that is nearer to where it stands.
+func (s *slot) take(tasks []task) {
+	if n := len(tasks); n > 0 && tasks[0].sketch != nil && s.at.distance(tasks[n-1].sketch) < s.at.distance(tasks[0].sketch) {
+		slices.Reverse(tasks)
 	}
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.queue = tasks
+}
+
+func (s *slot) next() *task {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if len(s.queue) == 0 {
+		s.queue = nil
+		return nil
+	}
+	first := &s.queue[0]
+	if s.queue = s.queue[1:]; first.sketch != nil {
+		s.at = *first.sketch
+	}
+	return first
+}
+
+func (s *slot) waiting() int {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return len(s.queue)
+}
+
+// yield gives up the far half of the queue.
+func (s *slot) yield() (tasks []task) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.queue, tasks = s.queue[:len(s.queue)/2], s.queue[len(s.queue)/2:]
+	return tasks
+}
+
+// work solves the queue. If it is cancelled, it still hands in what it has.
+func (s *slot) work(ctx context.Context, plan *Plan, found chan<- batch) error {
 	var done []Outcome
 	since := time.Now()
 	handIn := func() {
@@ -77,8 +107,8 @@ func (s *slot) work(ctx context.Context, plan *Plan, tasks []task, found chan<- 
 		}
 	}
 	defer handIn()
-	for i := range tasks {
-		o, err := s.solve(ctx, plan, &tasks[i].Scenario)
+	for t := s.next(); t != nil; t = s.next() {
+		o, err := s.solve(ctx, plan, &t.Scenario)
 		if err != nil {
 			return err
 		}
@@ -167,90 +197,4 @@ func (s *slot) setSupply(v network.Node, lower, upper float64) {
 	if net := s.model.Network(); lower != net.SupplyLower[v] || upper != net.SupplyUpper[v] {
 		s.model.SetSupply(v, lower, upper)
 	}
-}
-
-// deliver does what the options ask for with a whole solution.
-func (s *slot) deliver(o *Outcome, net *network.Network, sol *network.Solution) (err error) {
-	if s.opts.OnSolution != nil {
-		if err := s.opts.OnSolution(o, net, sol); err != nil {
-			return err
-		}
-	}
-	if !s.opts.KeepSolutions {
-		return nil
-	}
-	if s.zipper == nil {
-		if s.zipper, err = zstd.NewWriter(nil, zstd.WithEncoderConcurrency(1), zstd.WithEncoderLevel(zstd.SpeedFastest)); err != nil {
-			return err
-		}
-	}
-	var zipped bytes.Buffer
-	s.zipper.Reset(&zipped)
-	// The model has the names, which would be most of the bytes.
-	unnamed, kept := *net, *sol
-	if unnamed.NodeNames = nil; sol.Basis != nil {
-		kept.Basis = &network.Basis{Entries: sol.Basis.Entries}
-	}
-	err = format.WriteSolution(s.zipper, &format.Model{Network: &unnamed}, &kept, format.SolutionOptions{Format: format.JSON, NonzeroOnly: true})
-	if err = errors.Join(err, s.zipper.Close()); err != nil {
-		return fmt.Errorf("cannot keep the solution of the scenario %s: %w", change.Quote(o.Name), err)
-	}
-	o.solution = zipped.Bytes()
-	return nil
-}
-
-// newOutcome describes how the solve of a scenario's network ended.
-func (r *Runner) newOutcome(plan *Plan, net *network.Network, sol *network.Solution, err error) Outcome {
-	var summary []byte
-	if err == nil {
-		summary, err = json.Marshal(format.Summarize(sol))
-	}
-	if err != nil {
-		return Outcome{Status: Failed, Note: err.Error()}
-	}
-	o := Outcome{Status: sol.Status, Pivots: int(sol.Stats.Pivots), summary: summary}
-	if sol.Explanation != nil {
-		o.Note = sol.Explanation.Text
-	}
-	if sol.Warning != "" {
-		o.Note = strings.TrimSpace(o.Note + " Warning: " + sol.Warning)
-	}
-	if sol.Relaxation != nil {
-		o.Relaxed, o.RelaxedBy = true, sol.Relaxation.Total
-	}
-	if sol.Status == network.Optimal {
-		o.Objective, o.Watched = sol.Objective+0, make([]float64, len(plan.watched)) // adding 0 turns -0 into 0
-		for i, w := range plan.watched {
-			if routes, ofPoints := net.Store.(*network.Routes); ofPoints && !w.OfNode {
-				w.Index = sameRoute(r.net.Store.(*network.Routes), routes, w.Index)
-			}
-			o.Watched[i] = watchedValue(w, sol) + 0
-		}
-	}
-	return o
-}
-
-// sameRoute returns the index among other routes of the base's route j, or −1 if they lack it.
-func sameRoute(base, other *network.Routes, j int) int {
-	source, hasSource := slices.BinarySearch(other.Sources, base.Sources[j/len(base.Sinks)])
-	sink, hasSink := slices.BinarySearch(other.Sinks, base.Sinks[j%len(base.Sinks)])
-	if !hasSource || !hasSink {
-		return -1
-	}
-	return source*len(other.Sinks) + sink
-}
-
-func watchedValue(w change.Watched, sol *network.Solution) float64 {
-	switch {
-	case w.OfNode:
-		return sol.Dual[w.Index]
-	case w.Index < 0:
-		return 0
-	case sol.Support == nil:
-		return sol.Flow[w.Index]
-	}
-	if i, found := slices.BinarySearch(sol.Support.Arcs, w.Index); found {
-		return sol.Flow[i]
-	}
-	return 0
 }
