@@ -9,7 +9,7 @@ import (
 	"io"
 	"slices"
 
-	"github.com/klauspost/compress/snappy"
+	"github.com/klauspost/compress/s2"
 
 	"github.com/gainflow/gainflow/internal/study/wire"
 )
@@ -39,7 +39,7 @@ func pack(outcomes []Outcome, buffer []byte) (packed, reusable []byte) {
 	for i := range outcomes {
 		buffer = outcomes[i].append(buffer)
 	}
-	return snappy.Encode(nil, buffer), buffer
+	return s2.EncodeSnappy(nil, buffer), buffer
 }
 
 func appendFrame(b []byte, floor int, packed []byte) []byte {
@@ -93,11 +93,11 @@ func decodeFrame(body []byte) (frame, error) {
 		return frame{}, fmt.Errorf("the outcomes of the study have version %d, which needs a newer gainflow", version)
 	}
 	f := frame{floor: d.Int()}
-	size, err := snappy.DecodedLen(d.Rest)
+	size, err := s2.DecodedLen(d.Rest)
 	if err != nil || size > maxSnappyRatio*len(body) {
 		return f, errDamagedFrame
 	}
-	if d.Rest, err = snappy.Decode(nil, d.Rest); err != nil {
+	if d.Rest, err = s2.Decode(nil, d.Rest); err != nil {
 		return f, errDamagedFrame
 	}
 	const leastOutcome = 26

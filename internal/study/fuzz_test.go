@@ -7,7 +7,7 @@ import (
 	"os"
 	"testing"
 
-	"github.com/klauspost/compress/snappy"
+	"github.com/klauspost/compress/s2"
 
 	"github.com/gainflow/gainflow/pkg/format"
 )
@@ -79,7 +79,7 @@ func FuzzOutcomes(f *testing.F) {
 	f.Add(all, uint8(0))
 	f.Fuzz(func(t *testing.T, outcomes []byte, floor uint8) {
 		_, _, _, _ = Count(bytes.NewReader(outcomes))
-		results := resultsOf(plan, appendFrame(nil, int(floor), snappy.Encode(nil, outcomes)))
+		results := resultsOf(plan, appendFrame(nil, int(floor), s2.EncodeSnappy(nil, outcomes)))
 		if _, err := results.Summarize(t.Context()); err != nil {
 			return
 		}

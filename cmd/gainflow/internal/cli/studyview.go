@@ -3,6 +3,7 @@ package cli
 import (
 	"fmt"
 	"io"
+	"math"
 	"strconv"
 	"strings"
 	"text/tabwriter"
@@ -59,11 +60,9 @@ func printStudy(w io.Writer, s *study.Summary) {
 			studyRow(w, "", fmt.Sprintf("and %s more, which --json and --output list", grouped(int64(of-shownScenarios))))
 		}
 	}
-	if s.Optimal <= 2*shownScenarios {
-		list("Highest", s.Highest, 0)
+	if list("Highest", s.Highest, 0); s.Optimal <= 2*shownScenarios {
 		list("", s.Highest[min(len(s.Highest), shownScenarios):], 0)
 	} else {
-		list("Highest", s.Highest, 0)
 		list("Lowest", s.Lowest, 0)
 	}
 	list("Relaxed", s.MostRelaxed, s.Relaxed)
@@ -93,7 +92,7 @@ func printSpreads(w io.Writer, s *study.Summary) {
 		fmt.Fprint(table, printable(spread.Heading))
 		for _, x := range []*float64{spread.Base, &spread.Min, &spread.P5, &spread.Median, &spread.P95, &spread.Max, &spread.Mean} {
 			if fmt.Fprint(table, "\t"); x != nil {
-				fmt.Fprint(table, strconv.FormatFloat(*x, 'g', 7, 64))
+				fmt.Fprint(table, sevenDigits(*x))
 			}
 		}
 		fmt.Fprintln(table)
@@ -103,6 +102,14 @@ func printSpreads(w io.Writer, s *study.Summary) {
 		fmt.Fprintf(w, "and %s more that are watched\n", grouped(int64(others)))
 	}
 	fmt.Fprintln(w)
+}
+
+// sevenDigits writes a large number whole, which is no longer than with an exponent.
+func sevenDigits(x float64) string {
+	if size := math.Abs(x); size >= 1e7 && size < 1e12 {
+		return strconv.FormatFloat(x, 'f', 0, 64)
+	}
+	return strconv.FormatFloat(x, 'g', 7, 64)
 }
 
 // printStudyTime ends the summary of a local run, in which so many scenarios were solved.
