@@ -59,15 +59,16 @@ function heading(job, overview, refresh) {
 }
 
 // standing is what is shown of a job that has no result.
-function standing({ error, problem, progress, coordinator, state, attempt, study }) {
+function standing({ error, problem, progress, coordinator, worker, waiting, state, attempt, study }) {
   if (study) return error && notice("bad", "The study failed", capitalized(error));
   return [
     error && notice("bad", "The job failed", capitalized(error)),
     figures(
       ["Network", counted(problem.arcs, "arc"), counted(problem.nodes, "node")],
       progress && ["Pivots", number(progress.pivots), `in ${duration(progress.seconds)}, by ${progress.engine}`],
-      state === "running" && ["Running on", coordinator, `attempt ${attempt}`],
-      ["Memory", bytes(problem.memory_bytes), state === "queued" ? "it waits for a free slot with this much" : "set aside while it runs"]),
+      state === "running" && ["Running on", worker || coordinator, `attempt ${attempt}`],
+      ["Memory", bytes(problem.memory_bytes), "set aside while it runs"]),
+    waiting && notice("warn", "Waiting", `For ${waiting}.`),
     problem.warnings && notice("warn", "The reader's warnings", ...problem.warnings),
     columnsCard(problem.columns),
   ];
