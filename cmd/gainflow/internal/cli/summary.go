@@ -55,6 +55,13 @@ func printSummary(w io.Writer, s format.Summary, m *format.Model) {
 		row("Network", "%s, %s, read as %s in %s",
 			counted(m.NumNodes(), "node"), counted(m.CountArcs(), "arc"), m.Format, seconds(s.Stats.ReadSeconds))
 	}
+	if m != nil {
+		label := "Columns"
+		for _, line := range format.DescribeColumns(m.Columns) {
+			row(label, "%s", line)
+			label = ""
+		}
+	}
 	if stats := s.Stats; stats.Engine != "" {
 		row("Solve", "%s in %s, by %s on %s",
 			counted(stats.Pivots, "pivot"), seconds(stats.SolveSeconds), stats.Engine, counted(stats.Threads, "thread"))
