@@ -72,7 +72,7 @@ func flagValues(command, flag string) []string {
 		"metric":        "sqeuclidean euclidean cityblock cosine haversine",
 		"decimal":       "point comma",
 		"encoding":      "windows-1250 windows-1251 windows-1252 iso-8859-1 iso-8859-2 shift_jis gbk",
-		"engine":        "auto serial tpgrnet pgrnet",
+		"engine":        "auto serial tpgrnet pgrnet mpgrnet",
 		"scan":          "linear node",
 		"penalty":       "gradual big",
 		"pricing":       "auto local remote",

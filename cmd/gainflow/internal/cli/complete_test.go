@@ -21,7 +21,7 @@ func complete(t *testing.T, line string) string {
 func TestCompletion(t *testing.T) {
 	for line, want := range map[string]string{
 		"solve ":                   ":0",
-		"solve m --engine ":        "auto serial tpgrnet pgrnet :4",
+		"solve m --engine ":        "auto serial tpgrnet pgrnet mpgrnet :4",
 		"solve m --output ":        ":0",
 		"solve m --nodes ":         ":0",
 		"solve m --threads ":       ":4",
