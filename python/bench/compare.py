@@ -34,8 +34,10 @@ LONG_SECONDS = 1
 
 def generate(scratch: Path, kind: str, nodes: int, arcs: int) -> tuple[Path, Arrays]:
     path = scratch / f"{kind}-{nodes}-{arcs}.gfn"
-    subprocess.run([gainflow.binary(), "generate", kind, f"--nodes={nodes}", f"--arcs={arcs}", f"--output={path}"], check=True)
+    command = [gainflow.binary(), "generate", kind, f"--nodes={nodes}", f"--arcs={arcs}", f"--output={path}"]
+    subprocess.run(command, check=True, capture_output=True)
     columns = gainflow.solve(path)._arrays
+    assert len(columns["cost"]) >= arcs
     arrays: Arrays = {name: columns[name] for name in ("cost", "gain", "lower") if name in columns}
     # The ends are numpy's usual integers, so their conversion is part of the time.
     arrays.update(tail=columns["tail"].astype(int), head=columns["head"].astype(int), capacity=columns.get("upper"))

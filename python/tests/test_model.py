@@ -103,6 +103,8 @@ def test_it_outlives_its_child_pickling_and_a_fork(water):
     with gainflow.Model(**water) as model:
         model.set_cost(1, 1)
         [child] = children() - before
+        os.kill(child, signal.SIGINT)  # as a terminal would, while it is idle
+        assert model.solve().objective == 40 and children() - before == {child}
         fork = multiprocessing.get_context("fork").Process(target=lambda: os._exit(int(model.solve().objective)))
         fork.start()
         fork.join()

@@ -125,6 +125,17 @@ def test_files(examples, tmp_path):
     assert json.loads((tmp_path / "second.json").read_text())["flow"] == result.flow.tolist()
 
 
+def test_arcs_that_are_not_in_memory(tmp_path):
+    subprocess.run([gainflow.binary(), "generate", "dense", "--sources=1000", "--sinks=1001", "-o", tmp_path / "m.gfn"], check=True)
+    result = gainflow.solve(tmp_path / "m.gfn")
+    assert len(result.flow) > 1_000_000 and result.flow @ result.arcs["cost"] == approx(result.objective)
+    np.savez(tmp_path / "m.npz", points=[[0.], [5], [1], [7]], supply=[1., 1, -1, -1])
+    result = gainflow.solve(tmp_path / "m.npz", metric="cityblock")
+    assert result.arcs[["from", "to", "flow"]].values.tolist() == [["1", "3", 1], ["2", "4", 1]]
+    with pytest.raises(gainflow.NoSolutionError, match="in use"):
+        result.flow
+
+
 def test_rows_that_became_bounds_have_duals(tmp_path):
     (tmp_path / "m.lp").write_text("max\n 3x + y\nst\n a: x + y <= 10\n b: x - y <= 8\n c: x <= 4\ngeneral\n y\nend\n")
     with pytest.warns(gainflow.GainflowWarning, match="integer") as caught:

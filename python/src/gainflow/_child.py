@@ -43,9 +43,7 @@ class Child:
     """A `gainflow pipe`. It ends when its input does, and so also if this process is killed."""
 
     def __init__(self) -> None:
-        # In a session of its own it is spared the terminal's Ctrl-C, which is for Python to act on. Windows has no such
-        # sessions, and needs the child to stop by itself, since a read from a pipe is not interrupted there.
-        self._process = subprocess.Popen([binary(), "pipe"], stdin=subprocess.PIPE, stdout=subprocess.PIPE, start_new_session=True)
+        self._process = subprocess.Popen([binary(), "pipe"], stdin=subprocess.PIPE, stdout=subprocess.PIPE)
         self._requests, self._replies = cast(IO[bytes], self._process.stdin), cast(BufferedReader, self._process.stdout)
         self._parent = os.getpid()
         if sys.platform == "linux":

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _child
-from ._errors import ModelError, warn
+from ._errors import ModelError, NoSolutionError, warn
 from ._types import Arrays, Fields, Floats
 
 ByArc = TypeVar("ByArc")
@@ -69,6 +69,8 @@ class Terms(Generic[ByArc, ByNode]):
         return self.nodes[v]
 
     def by_arc(self, values: Floats) -> ByArc:
+        if "arc" in self.columns:
+            raise NoSolutionError("this model has too many arcs for a value of each: the frame `arcs` has those that are in use")
         return cast(ByArc, values)
 
     def by_node(self, values: Floats) -> ByNode:

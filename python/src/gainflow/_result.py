@@ -140,7 +140,7 @@ class Result(Generic[ByArc, ByNode]):
 
     @functools.cached_property
     def arcs(self) -> DataFrame:
-        """A frame of the arcs with their values. Of points, and of arcs that stayed on disk, it has only those in use."""
+        """A frame of the arcs with their values. Of points, and past 20 million arcs on disk, it has only those in use."""
         import pandas as pd
 
         columns, table = {**self._problem.arrays, **self._arrays}, {}

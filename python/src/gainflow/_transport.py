@@ -21,6 +21,11 @@ from ._types import Arrays, Floats, Indices, Option
 SAME_MASS = 1e-6
 
 
+class _PlanTerms(Terms[Floats, Floats]):
+    def by_arc(self, values: Floats) -> Floats:
+        return values
+
+
 class Plan(Result[Floats, Floats]):
     """The result of `transport`. Source rows[k] sends flow[k] to sink columns[k], and no other pair has any."""
 
@@ -122,7 +127,7 @@ def _matrix(
         "kind": "matrix", "title": "transport", "sources": shape[0],
         "row_runs": [{"stem": "a", "count": shape[0]}, {"stem": "b", "count": shape[1]}],
     }
-    return Problem(fields, {"cost": cost.ravel(), "supply_lower": least, "supply_upper": supply}, Terms(), flags(reading)), shape
+    return Problem(fields, {"cost": cost.ravel(), "supply_lower": least, "supply_upper": supply}, _PlanTerms(), flags(reading)), shape
 
 
 def _points(
@@ -139,4 +144,4 @@ def _points(
     content = io.BytesIO()
     np.savez(content, **arrays)
     fields = {"kind": "content", "title": "points.npz"}
-    return Problem(fields, {"content": np.frombuffer(content.getvalue(), np.uint8)}, Terms(), flags(reading)), shape
+    return Problem(fields, {"content": np.frombuffer(content.getvalue(), np.uint8)}, _PlanTerms(), flags(reading)), shape

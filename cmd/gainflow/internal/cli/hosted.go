@@ -144,8 +144,9 @@ func (h *hostedRun) solve(m *format.Model, path string) (sol *network.Solution, 
 func runCommand(ctx context.Context, root *cobra.Command, remarks io.Writer, args ...string) ([]byte, error) {
 	var out, printed bytes.Buffer
 	root.SilenceErrors, root.SilenceUsage = true, true
-	root.SetArgs(append([]string{}, args...)) // nil would mean the process's own
-	if root.InOrStdin() == os.Stdin {         // which belongs to the caller's protocol
+	// The process's own arguments, which nil would stand for, and its input belong to the caller's protocol.
+	root.SetArgs(append([]string{}, args...))
+	if root.InOrStdin() == os.Stdin {
 		root.SetIn(strings.NewReader(""))
 	}
 	root.SetOut(&out)

@@ -9,6 +9,9 @@ import (
 	"io/fs"
 	"net/http"
 	"os"
+	"os/signal"
+	"runtime"
+	"runtime/debug"
 	"strings"
 	"syscall"
 
@@ -32,6 +35,10 @@ func pipeCommand() *cobra.Command {
 		Hidden: true,
 		Args:   cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
+			// The terminal's Ctrl-C is for Python to act on. On Windows it cannot until its read from the pipe has ended.
+			if runtime.GOOS != "windows" {
+				signal.Ignore(os.Interrupt)
+			}
 			return servePipe(cmd.Context(), cmd.InOrStdin(), cmd.OutOrStdout())
 		},
 	}
@@ -41,6 +48,7 @@ func pipeCommand() *cobra.Command {
 func servePipe(ctx context.Context, in io.Reader, out io.Writer) error {
 	ctx, stop := context.WithCancelCause(ctx)
 	defer stop(nil)
+	s := pipeSession{gcPercent: debug.SetGCPercent(-1)} // a request has no garbage in it
 	requests := make(chan *pipe.Request, 1)
 	go func() {
 		for buffered := bufio.NewReaderSize(in, pipeBuffer); ctx.Err() == nil; {
@@ -51,7 +59,6 @@ func servePipe(ctx context.Context, in io.Reader, out io.Writer) error {
 			}
 		}
 	}()
-	var s pipeSession
 	for replies := bufio.NewWriterSize(out, pipeBuffer); ctx.Err() == nil; {
 		select {
 		case <-ctx.Done():
@@ -70,7 +77,11 @@ func servePipe(ctx context.Context, in io.Reader, out io.Writer) error {
 }
 
 // pipeSession is what lasts from one request to the next.
-type pipeSession struct{ open *solver.Model }
+type pipeSession struct {
+	open *solver.Model
+	// gcPercent is the collector's setting, which is off until the first request has been read.
+	gcPercent int
+}
 
 // answer has removed its temporary files when it returns, since writing the reply to a closed pipe ends the process.
 func (s *pipeSession) answer(ctx context.Context, req *pipe.Request) *pipe.Reply {
@@ -119,6 +130,9 @@ func (c *pipeCall) do(ctx context.Context) error {
 	case c.req.Op == pipe.Resolve:
 		return c.resolve(ctx)
 	}
+	if debug.SetGCPercent(c.session.gcPercent); c.req.Op != pipe.Open { // which lives long, on a heap that may stay small
+		tuneMemory()
+	}
 	hosted, err := newHostedRun(ctx, c.req.Options, &c.remarks)
 	if err != nil {
 		return err
@@ -130,9 +144,6 @@ func (c *pipeCall) do(ctx context.Context) error {
 	}[c.req.Op]
 	if !known {
 		return fmt.Errorf("unknown request %q", c.req.Op)
-	}
-	if c.req.Op != pipe.Open { // which lives long, on a heap that may stay small
-		tuneMemory()
 	}
 	if c.req.Op != pipe.Scenarios { // which the command itself prepares
 		if err := c.prepare(c.cmd, c.req.Path); err != nil {

@@ -21,6 +21,9 @@ import (
 	"github.com/gainflow/gainflow/pkg/verify"
 )
 
+// mostArcsSent is how many arcs that stayed on disk are still all sent to Python, in about a gigabyte.
+const mostArcsSent = 20_000_000
+
 var errRestated = errors.New("this model cannot be changed, since it is a network only without its fixed or defined variables: " +
 	"gainflow convert writes that network, which can")
 
@@ -121,7 +124,23 @@ func (c *pipeCall) setSolution(sol *network.Solution) error {
 	case pipe.Program:
 		return c.reply.SetProgramSolution(c.model, sol)
 	}
-	return c.reply.SetModel(c.model, sol)
+	if c.model.Store == nil || c.model.Routes() != nil || c.model.CountArcs() > mostArcsSent {
+		return c.reply.SetModel(c.model, sol)
+	}
+	held := *c.model.Network
+	held.Store = nil
+	err := c.model.Store.Each(c.cmd.Context(), 1, func(_ int, run *network.Arcs) error {
+		for j := range run.NumArcs() {
+			arc := run.Arc(j)
+			arc.Name = strings.Clone(arc.Name) // a run is valid only during the call
+			held.AddArc(arc)
+		}
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+	return c.reply.SetModel(&format.Model{Network: &held}, sol)
 }
 
 func (c *pipeCall) openModel() (err error) {

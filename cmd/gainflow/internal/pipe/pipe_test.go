@@ -6,10 +6,12 @@ import (
 	"encoding/binary"
 	"encoding/json"
 	"io"
+	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
 
+	"github.com/gainflow/gainflow/pkg/network"
 	"github.com/gainflow/gainflow/pkg/solver"
 )
 
@@ -64,6 +66,23 @@ func TestANetworkGoesThereAndItsSolutionBack(t *testing.T) {
 	back, err := ReadRequest(&sent, 1<<20) // a reply is laid out as a request is
 	if err != nil || sent.Len() > 0 || back.Solution.Objective != 6 || !slices.Equal(Get[float64](back.Arrays, "flow"), []float64{2}) {
 		t.Fatalf("%+v, %v", back, err)
+	}
+}
+
+func TestReducedCostsAreTheNetworks(t *testing.T) {
+	r := rand.New(rand.NewPCG(1, 2))
+	small := func() float64 { return float64(r.IntN(5) - 2) }
+	for range 1000 {
+		net := &network.Network{Maximize: r.IntN(2) == 0}
+		arc := network.NewArc(r.Int32N(3)-1, r.Int32N(3)-1, small())
+		if r.IntN(2) == 0 {
+			arc.Take, arc.Gain, arc.Lower, arc.Upper = small(), small()/3, -1, 1
+		}
+		net.AddArc(arc)
+		flow, dual := []float64{small()}, []float64{small(), small() / 7}
+		if got, want := reducedCosts(net, &net.Arcs, flow, dual)[0], net.ReducedCost(arc, flow[0], dual); got != want {
+			t.Fatalf("%+v with the flow %v and the duals %v: got %v, want %v", arc, flow, dual, got, want)
+		}
 	}
 }
 

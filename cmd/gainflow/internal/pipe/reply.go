@@ -1,6 +1,8 @@
 package pipe
 
 import (
+	"math"
+
 	"github.com/gainflow/gainflow/internal/system/mem"
 	"github.com/gainflow/gainflow/pkg/format"
 	"github.com/gainflow/gainflow/pkg/network"
@@ -74,12 +76,30 @@ func (r *Reply) setFlows(net *network.Network, sol *network.Solution) []float64 
 	return flow
 }
 
+// reducedCosts is Network.ReducedCost for whole columns. Going through an Arc would take a fifth of an easy solve's time.
 func reducedCosts(net *network.Network, arcs *network.Arcs, flow, dual []float64) []float64 {
-	reduced := mem.Make[float64](len(flow))
+	reduced, unlimited := mem.Make[float64](len(flow)), math.Inf(1)
 	for j, x := range flow {
-		reduced[j] = net.ReducedCost(arcs.Arc(j), x, dual)
+		worth := 0.0
+		if tail := arcs.Tail[j]; tail != network.Outside {
+			worth += float64(entry(arcs.Take, j, 1) * dual[tail])
+		}
+		if head := arcs.Head[j]; head != network.Outside {
+			worth -= float64(entry(arcs.Gain, j, 1) * dual[head])
+		}
+		cost := arcs.Cost[j] - worth
+		if below := (cost > 0) != net.Maximize; (below && x <= entry(arcs.Lower, j, 0)) || (!below && x >= entry(arcs.Upper, j, unlimited)) {
+			reduced[j] = cost + 0
+		}
 	}
 	return reduced
+}
+
+func entry(column []float64, j int, usual float64) float64 {
+	if column == nil {
+		return usual
+	}
+	return column[j]
 }
 
 // SetProgramSolution adds a solution in the terms of a Program, beside the network's own.
