@@ -143,6 +143,26 @@ func TestDualSimplexMendsChangedBoundsInFewPivots(t *testing.T) {
 	}
 }
 
+func TestDualSimplexProvesInfeasibilityAtOnce(t *testing.T) {
+	net := transport(t, 600)
+	m, err := solver.Open(net, solver.Options{Engine: solver.Serial})
+	if err != nil {
+		t.Fatal(err)
+	}
+	cold, err := m.Solve(t.Context())
+	if err != nil {
+		t.Fatal(err)
+	}
+	m.SetSupply(900, -1e4, -1e4)
+	sol, err := m.Solve(t.Context())
+	if err := errors.Join(err, verify.Solution(m.Network(), sol)); err != nil {
+		t.Fatal(err)
+	}
+	if sol.Status != network.Infeasible || !slices.Contains(sol.Explanation.Nodes, 900) || sol.Stats.Pivots > cold.Stats.Pivots/15 {
+		t.Errorf("%s after %d pivots: %+v", sol.Status, sol.Stats.Pivots, sol.Explanation)
+	}
+}
+
 func TestPoorBasisGivesWayToAColdStart(t *testing.T) {
 	net := transport(t, 600)
 	cold, again := resolved(t, net, func(m *solver.Model) {

@@ -27,6 +27,8 @@ type Dual struct {
 	Scanned int64
 	// Stuck is true once an arc could not be mended: the network is infeasible, or rounding is in the way.
 	Stuck bool
+	// Conflict, if not nil, is the row of the first such arc as a Farkas vector, in the network's order of nodes.
+	Conflict []float64
 
 	// The columns at the network's node v are at[first[v]:first[v+1]]. Renumbering the nodes does not change them.
 	first, at []int32
@@ -99,7 +101,7 @@ func (d *Dual) Holds() bool {
 // many are. It returns false if the basis is singular.
 func (d *Dual) Begin() (astray int, ok bool) {
 	b := d.b
-	b.Weight, d.Stuck = 1, false
+	b.Weight, d.Stuck, d.Conflict = 1, false, nil
 	b.reload()
 	b.eachArtificial(func(_ int32, a *basicArc) { a.lower, a.upper = 0, 0 })
 	b.open = b.open[:0]

@@ -44,7 +44,13 @@ func (d *Dual) ratio(v int32, over float64) (flips []breakpoint, column int) {
 		}
 	}
 	d.scan(need)
-	return d.choose(need)
+	if flips, column = d.choose(need); column < 0 && !d.Stuck {
+		d.Conflict = make([]float64, len(b.link))
+		for _, w := range d.below {
+			d.Conflict[b.labelOf(w)] = 0 - d.row[w]
+		}
+	}
+	return flips, column
 }
 
 // choose passes the breakpoints in order, until one mends what is left.

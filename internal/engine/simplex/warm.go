@@ -118,8 +118,17 @@ func (w *Warm) Step() (more bool, err error) {
 			w.handOver()
 			break
 		}
+		if w.dual.Conflict != nil {
+			break
+		}
 	}
 	return true, nil
+}
+
+// Conflict returns, once, what the last step found that may prove the network infeasible. It is mostly nil.
+func (w *Warm) Conflict() (farkas []float64) {
+	farkas, w.dual.Conflict = w.dual.Conflict, nil
+	return farkas
 }
 
 // Hopeless reports whether a cold start is likely to be over sooner than this one. It is asked between steps.
