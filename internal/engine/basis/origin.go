@@ -248,5 +248,13 @@ func (s *separator) sendSurplus(v int32) {
 func (s *separator) send(v int32, amount *big.Float, scaled bool) {
 	j := int(s.arc[v].column)
 	entry, _, _ := s.column(j).at(v)
-	s.carry(j, exact(0).Quo(amount, s.onPaper(entry)), scaled || math.Abs(entry) != 1)
+	x, scaled := exact(0).Quo(amount, s.onPaper(entry)), scaled || math.Abs(entry) != 1
+	// A flow that is at a bound on paper goes there, as it would if the column rested and this row took the rounding.
+	lower, upper := s.bounds(j)
+	for _, bound := range [...]float64{lower, upper} {
+		if near := rounded(x); scaled && math.Abs(near-bound) <= tolerance.UnitCycle/2*math.Abs(near) {
+			x = exact(bound)
+		}
+	}
+	s.carry(j, x, scaled)
 }
