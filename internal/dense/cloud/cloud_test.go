@@ -91,9 +91,9 @@ func TestNoEligibleRouteIsHidden(t *testing.T) {
 func compareWithEveryRoute(c *Cloud, prices *sweep.Prices) (eligible int, err error) {
 	var best sweep.Best
 	best.Reset(prices)
-	pricer, doubted := c.At(prices), map[int]int{}
+	pricer, doubter, doubted := c.At(prices), c.At(prices), map[int]int{}
 	for part := range c.Parts() {
-		_, _ = pricer.Price(part, &best), pricer.Doubt(part, func(arc int) bool { doubted[arc]++; return true }) // neither can fail
+		_, _ = pricer.Price(part, &best), doubter.Doubt(part, func(arc int) bool { doubted[arc]++; return true }) // neither can fail
 	}
 	served := map[int32]bool{}
 	for _, found := range best.Take(prices.PerNode, prices.PerNode) {

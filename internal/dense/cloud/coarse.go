@@ -30,6 +30,12 @@ type Coarse struct {
 func (c *Cloud) Coarsen(net *network.Network) (*Coarse, error) {
 	coarse := &Coarse{Network: &network.Network{Maximize: net.Maximize}, fine: c, group: make([]network.Node, net.NumNodes())}
 	points, most := network.Points{Dimensions: c.Dimensions, Travel: c.Travel}, max(len(c.Sources), len(c.Sinks))
+	perGroup := perSample
+	if c.Dimensions <= neighbourly {
+		perGroup = perCell
+	}
+	groups := [...]int{min(len(c.Sources), 1+most/perGroup), min(len(c.Sinks), 1+most/perGroup)}
+	points.Coordinates = make([]float64, 0, (groups[0]+groups[1])*c.Dimensions)
 	var widths []float64
 	for k, side := range [...][]network.Node{c.Sources, c.Sinks} {
 		emit := func(members []network.Node) {
@@ -37,9 +43,9 @@ func (c *Cloud) Coarsen(net *network.Network) (*Coarse, error) {
 			widths = append(widths, c.Distance(members[0], members[len(members)-1]))
 		}
 		if side = slices.Clone(side); c.Dimensions <= neighbourly {
-			divide(c.Routes, side, min(len(side), 1+most/perCell), emit)
+			divide(c.Routes, side, groups[k], emit)
 		} else {
-			deal(side, min(len(side), 1+most/perSample), emit)
+			deal(side, groups[k], emit)
 		}
 	}
 	if points.MaxDistance > 0 { // two groups may have a route between them though their nodes are further apart

@@ -3,6 +3,7 @@ package cloud
 import (
 	"math"
 	"math/bits"
+	"sync"
 
 	"github.com/gainflow/gainflow/internal/dense/tile"
 )
@@ -18,6 +19,8 @@ type product struct {
 	columns []tile.Sinks
 	// scale brings slopes to within float32's range.
 	scale float64
+	// spareBars holds the sinks' bars of scans that are over. Bars only fall during a pass, so old ones are safe.
+	spareBars sync.Pool
 }
 
 func (m *matrix) at(p *pass) func(int, sieve) {
@@ -28,7 +31,7 @@ func (m *matrix) at(p *pass) func(int, sieve) {
 	for _, v := range p.Sinks {
 		largest = max(largest, math.Abs(p.dual(v)), math.Abs(p.rate(v))*m.unit)
 	}
-	x := &product{p, m, make([]tile.Sinks, tiles(len(p.Sinks), tile.Columns)), 1 / powerAbove(largest)}
+	x := &product{pass: p, matrix: m, columns: make([]tile.Sinks, tiles(len(p.Sinks), tile.Columns)), scale: 1 / powerAbove(largest)}
 	for j := range len(x.columns) * tile.Columns {
 		c, k := &x.columns[j/tile.Columns], j%tile.Columns
 		if j >= len(p.Sinks) {
@@ -60,6 +63,7 @@ type scan struct {
 
 func (x *product) search(part int, into sieve) {
 	s := x.newScan(part, into)
+	defer x.spareBars.Put(new(s.bars))
 	perBlock := max(1, blockBytes/(4*tile.Columns*x.dimensions))
 	blocks := tiles(len(x.columns), perBlock)
 	for b := range blocks {
@@ -78,7 +82,7 @@ func (x *product) search(part int, into sieve) {
 }
 
 func (x *product) newScan(part int, into sieve) *scan {
-	s := &scan{product: x, sieve: into, first: part * x.perPart, bars: make([]tile.Along, len(x.columns))}
+	s := &scan{product: x, sieve: into, first: part * x.perPart}
 	count := min(x.perPart, len(x.Sources)-s.first)
 	s.rows = make([]tile.Sources, tiles(count, tile.Rows))
 	for k := range len(s.rows) * tile.Rows {
@@ -90,6 +94,11 @@ func (x *product) newScan(part int, into sieve) *scan {
 		n := x.sourceNorms[i]
 		r.Norm[at], r.Dual[at], r.Bar[at] = float32(n.value-n.err), below(-x.dual(x.Sources[i])*x.scale), above(into.sourceBar(i)*x.scale)
 	}
+	if spare, ok := x.spareBars.Get().(*[]tile.Along); ok {
+		s.bars = *spare
+		return s
+	}
+	s.bars = make([]tile.Along, len(x.columns))
 	for j := range x.Sinks {
 		s.bars[j/tile.Columns][j%tile.Columns] = above(into.sinkBar(j) * x.scale)
 	}

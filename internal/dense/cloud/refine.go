@@ -116,3 +116,32 @@ func (c *Cloud) breakEven(ctx context.Context, prices *sweep.Prices, ofSources b
 	}
 	return err
 }
+
+// Aim prepares the first sweep, in which every node is to get candidates, eligible or not. A matrix product meets them in
+// no useful order, and would spend most of its time on routes that better ones then displace. So Aim sweeps a sample, and
+// shifts the sources' duals so that the few routes that nearly every node will keep are the eligible ones.
+func (c *Cloud) Aim(prices *sweep.Prices) {
+	const samples, fewestParts, covered = 3, 32, 0.9
+	parts := len(c.Parts())
+	if prices.Margin = math.Inf(1); c.matrix == nil || parts < fewestParts {
+		return
+	}
+	var best sweep.Best
+	var worst []float64
+	best.Reset(prices)
+	for k, p := 0, c.pass(prices); k < samples; k++ {
+		part := parts * (2*k + 1) / (2 * samples)
+		p.search(part, oneSided{ranking{p, &best}, true})
+		for _, v := range c.Sources[part*c.perPart:][:c.perPart] {
+			worst = append(worst, best.Worst(v+1))
+		}
+	}
+	slices.Sort(worst)
+	// Equal slopes, or lists that are not full, leave nothing to cut at.
+	if cut := worst[int(covered*float64(len(worst)))]; cut > worst[len(worst)/4] && cut <= math.MaxFloat64 {
+		for _, v := range c.Sources {
+			prices.Dual[v+1] += cut
+		}
+		prices.Margin = 0
+	}
+}

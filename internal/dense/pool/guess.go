@@ -55,7 +55,8 @@ func (s *Simplex) seed(ctx context.Context, r *routes, config simplex.Config, st
 		return start, err
 	}
 	prices := s.pricesAt(append([]float64{0}, anchors...), 1)
-	prices.Margin, s.epoch = math.Inf(1), prices.Epoch
+	s.epoch = prices.Epoch
+	r.cloud().Aim(prices)
 	found, err := s.source.Sweep(ctx, prices)
 	if err != nil {
 		return start, err
@@ -64,7 +65,7 @@ func (s *Simplex) seed(ctx context.Context, r *routes, config simplex.Config, st
 	for _, c := range found {
 		s.pool.enrol(c)
 	}
-	s.leeway, s.anchored = leeway(found, prices), true
+	s.leeway, s.anchored, anchors = tighten(found, prices), true, prices.Dual[1:]
 	if start.Anchors = anchors; start.Entries == nil {
 		start.Entries = []network.BasisEntry{}
 		for v, y := range anchors {
@@ -80,18 +81,21 @@ func slopeAt(prices *sweep.Prices, arc network.Arc) float64 {
 	return prices.Weight*arc.Cost - arc.Take*prices.Dual[arc.Tail+1] + arc.Gain*prices.Dual[arc.Head+1]
 }
 
-// leeway returns how far apart the slopes of a typical node's candidates are.
-func leeway(found []Candidate, prices *sweep.Prices) float64 {
-	nodes := len(prices.Dual) - 1
-	lowest, highest := slices.Repeat([]float64{math.Inf(1)}, nodes), slices.Repeat([]float64{math.Inf(-1)}, nodes)
+// tighten moves guessed duals towards where each node's best candidate breaks even. It returns the leeway: how far
+// apart the slopes of a typical node's candidates are.
+func tighten(found []Candidate, prices *sweep.Prices) (leeway float64) {
+	rows := len(prices.Dual)
+	lowest, highest := slices.Repeat([]float64{math.Inf(1)}, rows), slices.Repeat([]float64{math.Inf(-1)}, rows)
+	sides := make([]float64, rows)
 	for _, c := range found {
-		slope := slopeAt(prices, c.Arc)
-		for _, v := range [...]network.Node{c.Arc.Tail, c.Arc.Head} {
-			lowest[v], highest[v] = min(lowest[v], slope), max(highest[v], slope)
-		}
+		slope, tail, head := slopeAt(prices, c.Arc), c.Arc.Tail+1, c.Arc.Head+1
+		lowest[tail], highest[tail], sides[tail] = min(lowest[tail], slope), max(highest[tail], slope), 1
+		lowest[head], highest[head], sides[head] = min(lowest[head], slope), max(highest[head], slope), -1
 	}
-	for v := range highest {
-		highest[v] = max(0, highest[v]-lowest[v])
+	for v, side := range sides {
+		if highest[v] = max(0, highest[v]-lowest[v]); side != 0 {
+			prices.Dual[v] += side * lowest[v] / 2 // each end goes half of the way
+		}
 	}
 	return typicalSize(highest)
 }

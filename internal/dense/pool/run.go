@@ -78,10 +78,16 @@ func (s *Simplex) overlap(ctx context.Context) error {
 			return s.admit()
 		default:
 		}
-	} else if s.threads > 1 && s.last != nil && time.Since(s.last.admittedAt) > s.last.took {
+	} else if s.sweepsElsewhere() && s.last != nil && time.Since(s.last.admittedAt) > s.last.took {
 		s.launch(ctx, s.prices())
 	}
 	return nil
+}
+
+// sweepsElsewhere reports whether a sweep gets on while this thread pivots.
+func (s *Simplex) sweepsElsewhere() bool {
+	helped, ok := s.source.(Helped)
+	return s.threads > 1 || (ok && helped.HasHelp())
 }
 
 // settled reports whether the current objective needs no more sweeps.
@@ -141,7 +147,9 @@ func typicalSize(values []float64) float64 {
 }
 
 func (s *Simplex) launch(ctx context.Context, prices *sweep.Prices) {
-	if routesOf(s.store) != nil && prices.Weight != 0 {
+	// Spare candidates pay while the duals still have some way to go.
+	const unsettled = 8 // nodes for each arc that the last sweep added
+	if routesOf(s.store) != nil && prices.Weight != 0 && (s.pool.master.Gradual() || s.last == nil || unsettled*s.last.admitted > len(prices.Dual)) {
 		prices.Margin = s.pool.margin(prices)
 	}
 	ctx, cancel := context.WithCancel(ctx)

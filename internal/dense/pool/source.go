@@ -25,6 +25,11 @@ type Candidate struct {
 	Entered *atomic.Int64
 }
 
+// Helped is a Source that other machines may be sweeping for.
+type Helped interface {
+	HasHelp() bool
+}
+
 // Sifter finds the few arcs that carry nothing and that a proof must still be checked on.
 type Sifter interface {
 	// Sift calls visit, from any goroutine and until it returns false, with batches of the arcs that sweep.Pricer

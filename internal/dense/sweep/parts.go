@@ -14,7 +14,7 @@ type Parts interface {
 	At(prices *Prices) Pricer
 }
 
-// Pricer prices parts at one set of prices. It is safe for concurrent use.
+// Pricer prices parts at one set of prices, either for one Best or for doubts. It is safe for concurrent use.
 type Pricer interface {
 	// Price offers a part's candidates to best.
 	Price(part int, best *Best) error
