@@ -76,7 +76,7 @@ func roleOf(heading string) role {
 			return known.role
 		}
 	}
-	if stem, _ := numbered(heading); stem != "" {
+	if stem, _ := numbered(heading); stem != "" || len(key) == 1 { // the b of textbooks is no supply here
 		return ""
 	}
 	if name, _ := table.RoleOf("nodes", heading); role(name).known() && role(name) != ignore {
