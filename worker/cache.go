@@ -5,7 +5,6 @@ import (
 
 	"github.com/gainflow/gainflow/internal/dense/cloud"
 	"github.com/gainflow/gainflow/internal/dense/gfn"
-	"github.com/gainflow/gainflow/internal/dense/sweep"
 )
 
 // cache holds segments and clouds of points by their hash, for any job or attempt that has them. Those that no job has
@@ -15,12 +14,14 @@ type cache struct {
 	leases     map[gfn.Hash]int // also of entries that have yet to arrive
 	idle       *list.List       // of the hashes of entries with no lease
 	arcs, used int64
+	// packed lists the segments that have yet to be expanded, and expanding is true while a goroutine is at it.
+	packed    []gfn.Hash
+	expanding bool
 }
 
 // cached is a segment or, if cloud is set, that.
 type cached struct {
-	sweep.Segment
-	nodes int // that a job must have to price the segment: the kernels do not check indices
+	stored
 	cloud *cloud.Cloud
 
 	arcs, bytes int64
@@ -38,6 +39,9 @@ func (c *cache) add(hash gfn.Hash, s *cached) {
 		return
 	}
 	c.entries[hash], c.arcs, c.used = s, c.arcs+s.arcs, c.used+s.bytes
+	if s.cloud == nil {
+		c.packed = append(c.packed, hash)
+	}
 	if c.leases[hash] == 0 {
 		s.idle = c.idle.PushBack(hash)
 	}

@@ -16,7 +16,7 @@ import (
 const (
 	// fetchWindow is how many bytes of segments may be on their way. It covers the round trip of a fast network,
 	// yet duals do not queue for long behind them.
-	fetchWindow = 4 << 20
+	fetchWindow = 8 << 20
 	// fetchPatience is how long no segment may arrive before those on their way are taken for lost.
 	fetchPatience = time.Second
 	// reportEvery is how often a worker that is loading says what it has, so that it can price that meanwhile.
@@ -44,6 +44,7 @@ type job struct {
 
 	prices   *sweep.Prices
 	order    *order // the latest
+	sweeping int    // counts the sweeps that have not ended
 	overhead int64  // the memory for the duals and candidates
 	// best belongs to the running sweep, which closes done when it ends.
 	best   sweep.Best
@@ -90,6 +91,7 @@ func (w *worker) drop(j *job, why string) {
 	j.cancel()
 	w.lease(j, nil)
 	delete(w.jobs, j.ID)
+	w.expandWhileIdle()
 }
 
 // reserved is the memory that a job has been promised. One with no lease is never priced, and needs none.
@@ -126,7 +128,7 @@ func (w *worker) segment(j *job, i int) *cached {
 		return nil
 	}
 	s := w.cache.entries[j.catalog[i].Hash]
-	if s == nil || s.cloud != nil || s.nodes > j.nodes || s.Len() != int(j.catalog[i].Arcs) {
+	if s == nil || s.cloud != nil || s.nodes > j.nodes || s.arcs != int64(j.catalog[i].Arcs) {
 		return nil
 	}
 	return s
@@ -233,15 +235,18 @@ func decode(data []byte, want protocol.CatalogEntry, nodes int) (*cached, error)
 	if sha256.Sum256(data) != want.Hash {
 		return nil, errors.New("it does not have the hash that the file's index gives")
 	}
-	arcs, err := new(gfn.Buffer).Decode(data, nodes)
-	if err != nil {
+	r := rooms.Get().(*room)
+	defer rooms.Put(r)
+	if err := r.decode(data, nodes); err != nil {
 		return nil, err
 	}
-	if arcs.NumArcs() != int(want.Arcs) {
+	if r.segment.Len() != int(want.Arcs) {
 		return nil, errors.New("it does not have as many arcs as the file's index gives")
 	}
-	s := new(cached)
-	s.Set(arcs)
-	s.nodes, s.arcs, s.bytes = s.Nodes(), int64(s.Len()), int64(s.Len())*sweep.BytesPerArc
+	s := &cached{arcs: int64(want.Arcs), bytes: int64(want.Arcs) * sweep.BytesPerArc}
+	s.nodes, s.rows = r.segment.Nodes(), nodes
+	if s.form.Store(&form{packed: data}); int64(len(data)) > s.bytes {
+		s.expand()
+	}
 	return s, nil
 }

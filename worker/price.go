@@ -45,13 +45,17 @@ func (w *worker) price(ctx context.Context, j *job, m *protocol.Prices) {
 	j.prices, j.order, j.overhead = prices, o, sweep.Memory(j.nodes, max(prices.PerNode, usualPerNode))
 	ctx, j.cancel = context.WithCancel(ctx) //nolint:gosec // the next prices or drop cancel it
 	previous, done := j.done, make(chan struct{})
-	j.done = done
+	j.done, j.sweeping = done, j.sweeping+1
 	w.sweeps.Go(func() {
 		defer close(done)
 		if previous != nil {
 			<-previous
 		}
 		w.sweep(ctx, j, o)
+		w.mu.Lock()
+		defer w.mu.Unlock()
+		j.sweeping--
+		w.expandWhileIdle()
 	})
 }
 
@@ -71,8 +75,7 @@ func (w *worker) pricer(j *job, prices *sweep.Prices, segments []int) func() swe
 		}
 	}
 	with := func(i int, use func(*sweep.Segment, int)) error {
-		use(&held[i].Segment, j.firsts[i])
-		return nil
+		return held[i].with(func(s *sweep.Segment) { use(s, j.firsts[i]) })
 	}
 	return func() sweep.Pricer { return sweep.Segments{Prices: prices, With: with} }
 }
@@ -118,7 +121,11 @@ func (w *worker) sweep(ctx context.Context, j *job, o *order) {
 			return pricer.Price(segment, &j.best)
 		}
 	})
+	if ctx.Err() != nil {
+		return
+	}
 	if err != nil {
+		w.send(j, protocol.Message{Candidates: &protocol.Candidates{Epoch: o.Epoch, Missing: true}})
 		return
 	}
 	reply := &protocol.Candidates{Epoch: o.Epoch, Skipped: int64(len(o.Segments) - o.begun)}

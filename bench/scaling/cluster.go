@@ -25,6 +25,7 @@ type site struct {
 	// near and far start the command lines of the coordinator and its client, and of the workers.
 	near, far []string
 	listen    string
+	slots     int // of each worker
 	// secrets is the directory of the credentials, if there are any.
 	secrets string
 }
@@ -57,6 +58,8 @@ type moment struct {
 // trial is one job on a cluster.
 type trial struct {
 	client.Job
+	// seconds is the time of the whole command.
+	seconds float64
 	// The CPU times are in seconds, from the start of the first sweep to the end of the last.
 	coordinatorCPU, workersCPU float64
 	// The peaks are of resident memory, in MB, over the processes' whole lives.
@@ -103,7 +106,7 @@ func (c *cluster) start(ctx context.Context, workers int) error {
 		return errors.New("the coordinator did not start")
 	}
 	for range workers {
-		cmd := c.command(ctx, c.far, "worker", "worker", "--join", c.address)
+		cmd := c.command(ctx, c.far, "worker", "worker", "--join", c.address, "--slots", strconv.Itoa(c.slots))
 		if err := cmd.Start(); err != nil {
 			return err
 		}
@@ -173,10 +176,12 @@ func (c *cluster) stop() {
 
 // solve submits a problem, and waits for its optimum.
 func (c *cluster) solve(ctx context.Context, problem string, pricing client.Pricing, flags ...string) (t trial, err error) {
+	began := time.Now()
 	out, err := c.call(ctx, append([]string{"submit", problem, "--wait", "--json", "--pricing", string(pricing)}, flags...)...)
 	if err != nil {
 		return t, err
 	}
+	t.seconds = time.Since(began).Seconds()
 	if err := json.Unmarshal(out, &t.Job); err != nil || t.Status != network.Optimal || t.Attempt != 1 {
 		return t, fmt.Errorf("the job did not end well: %s", out)
 	}

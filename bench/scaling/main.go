@@ -20,6 +20,7 @@ import (
 
 const usage = `Usage: go run ./bench/scaling [flags] COMMAND
 
+  pays      solve time with a coordinator on one core and a worker on another, beside local pricing (needs taskset)
   size      memory and CPU time with four workers, beside local pricing
   workers   sweeps, CPU time and bytes with 1, 2, 4 and 8 workers
   delay     solve time with and without 2 ms of round-trip delay (needs root, ip, vde_switch and wirefilter)
@@ -38,12 +39,16 @@ type bench struct {
 	scratch  string
 	side     int
 	runs     int
+	// dimensions is 0 for stored arcs, and slots is that of the worker of pays.
+	dimensions, slots int
 }
 
 func main() {
 	b := bench{out: os.Stdout}
 	flag.StringVar(&b.gainflow, "gainflow", "", "the `binary` to measure (default: built from this checkout)")
 	flag.IntVar(&b.side, "side", 6000, "the sources, and the sinks, of the dense problem; the sparse one has 100 times as many arcs")
+	flag.IntVar(&b.dimensions, "dimensions", 0, "for pays and workers: use points in so many dimensions, in place of stored arcs")
+	flag.IntVar(&b.slots, "slots", 0, "for pays: the worker's --slots; above 0 it is trusted, and shares the check")
 	flag.IntVar(&b.runs, "runs", 3, "runs of which the median is given")
 	flag.Usage = func() {
 		fmt.Fprint(flag.CommandLine.Output(), usage)
@@ -66,9 +71,11 @@ func (b *bench) run(ctx context.Context, args []string) (err error) {
 	if len(args) == 2 && args[0] == "round-trip" { // delay runs this in the workers' namespace
 		return printRoundTrip(ctx, b.out, args[1])
 	}
-	command := map[string]func(context.Context) error{"size": b.size, "workers": b.workers, "delay": b.delay, "sparse": b.sparse}[args[0]]
+	command := map[string]func(context.Context) error{
+		"pays": b.pays, "size": b.size, "workers": b.workers, "delay": b.delay, "sparse": b.sparse,
+	}[args[0]]
 	if command == nil || len(args) > 1 {
-		return fmt.Errorf("unknown command %q: use size, workers, delay or sparse", strings.Join(args, " "))
+		return fmt.Errorf("unknown command %q: use pays, size, workers, delay or sparse", strings.Join(args, " "))
 	}
 	ctx, cancel := context.WithTimeout(ctx, longest)
 	defer cancel()

@@ -69,11 +69,11 @@ func (b *bench) size(ctx context.Context) error {
 }
 
 func (b *bench) workers(ctx context.Context) error {
-	problem, err := b.dense(ctx)
+	problem, flags, err := b.problem(ctx)
 	if err != nil {
 		return err
 	}
-	b.header("Workers", "Sweeps", "Pivots", "Coordinator's CPU, s", "All workers' CPU, s", "Segments, MB", "Duals, MB", "Candidates, MB")
+	b.header("Workers", "Sweeps", "Pivots", "Coordinator's CPU, s", "All workers' CPU, s", "Cargo, MB", "Duals, MB", "Candidates, MB")
 	total := func(bytes func(client.WorkerShare) int64) func(trial) float64 {
 		return func(t trial) (mb float64) {
 			for _, w := range t.Pricing.Workers {
@@ -86,11 +86,11 @@ func (b *bench) workers(ctx context.Context) error {
 	up := total(func(w client.WorkerShare) int64 { return w.BytesSent })
 	for _, workers := range []int{1, 2, 4, 8} {
 		err := b.withCluster(ctx, site{}, workers, func(c *cluster) error {
-			cold, err := c.solve(ctx, problem, client.RemotePricing)
+			cold, err := c.solve(ctx, problem, client.RemotePricing, flags...)
 			if err != nil {
 				return err
 			}
-			warm, err := b.repeat(ctx, c, problem, client.RemotePricing)
+			warm, err := b.repeat(ctx, c, problem, client.RemotePricing, flags...)
 			if err != nil {
 				return err
 			}

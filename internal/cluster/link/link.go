@@ -5,6 +5,7 @@ import (
 	"errors"
 	"log/slog"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/nats-io/nats.go"
@@ -23,7 +24,7 @@ type Link struct {
 
 	receiving sync.Mutex // held while a message is handled
 	subs      []*nats.Subscription
-	closed    bool
+	closed    atomic.Bool
 	warned    time.Time
 }
 
@@ -46,7 +47,7 @@ func (l *Link) Listen(handle func(*protocol.Received), subjects ...string) error
 				l.warned = time.Now()
 				l.log.Warn("dropped a pricing message", "error", err)
 			}
-			if received != nil && !l.closed {
+			if received != nil && !l.Closed() {
 				handle(received)
 			}
 		})
@@ -93,7 +94,7 @@ func (l *Link) Post(subject string, m *protocol.Message) (bytes int) {
 func (l *Link) Close() {
 	l.receiving.Lock()
 	defer l.receiving.Unlock()
-	l.closed = true
+	l.closed.Store(true)
 	for _, sub := range l.subs {
 		if err := sub.Unsubscribe(); err != nil && !errors.Is(err, nats.ErrConnectionClosed) {
 			l.log.Debug("could not unsubscribe", "error", err)
@@ -101,6 +102,9 @@ func (l *Link) Close() {
 	}
 	l.subs = nil
 }
+
+// Closed reports whether Close has been called.
+func (l *Link) Closed() bool { return l.closed.Load() }
 
 // Blend adds a measurement to a running estimate of speed, which is 0 before the first.
 func Blend(estimate, measured float64) float64 {

@@ -56,6 +56,7 @@ func TestSlyWorkerCannotChangeTheAnswer(t *testing.T) {
 		}
 		return true
 	})
+	r.addTrustedWorker("trusted", false) // so that the check is a shared one
 	if r.solve(net, r.job(net)); hidden.Load() == 0 {
 		t.Error("nothing was hidden")
 	}

@@ -2,8 +2,11 @@ package pricing_test
 
 import (
 	"context"
+	"encoding/json"
 	"errors"
 	"math"
+	"net/http"
+	"net/http/httptest"
 	"os"
 	"path/filepath"
 	"slices"
@@ -97,6 +100,16 @@ func (r *rig) addWorkerAt(url string, cfg worker.Config) (stop func()) {
 // addFaultyWorker runs a real worker on a server of its own, and relays its messages in both directions through
 // fault, which may change a message or, by returning false, lose it.
 func (r *rig) addFaultyWorker(name string, fault func(m *protocol.Message) bool) {
+	r.addRelayedWorker(name, func(subject string, m *protocol.Message) string {
+		if !fault(m) {
+			return ""
+		}
+		return subject
+	})
+}
+
+// addRelayedWorker is addFaultyWorker with a fault that returns the subject to pass a message on to, or "".
+func (r *rig) addRelayedWorker(name string, fault func(subject string, m *protocol.Message) string) {
 	url := natstest.Start(r, 0)
 	near, far := natstest.Connect(r, r.url), natstest.Connect(r, url)
 	var mu sync.Mutex
@@ -106,12 +119,16 @@ func (r *rig) addFaultyWorker(name string, fault func(m *protocol.Message) bool)
 			m, _ := parts.Add(msg.Data)
 			mu.Lock()
 			defer mu.Unlock()
-			if m == nil || (subject == protocol.WorkerSubscribe()[0] && !strings.Contains(msg.Subject, name)) || !fault(&m.Message) {
+			if m == nil || (subject == protocol.WorkerSubscribe()[0] && !strings.Contains(msg.Subject, name)) {
+				return
+			}
+			onward := fault(msg.Subject, &m.Message)
+			if onward == "" {
 				return
 			}
 			payloads, _ := protocol.Split(m.From, 0, &m.Message, int(to.MaxPayload()))
 			for _, payload := range payloads {
-				_ = to.Publish(msg.Subject, payload) // one more lost message
+				_ = to.Publish(onward, payload) // one more lost message
 			}
 		})
 		if err := errors.Join(err, from.Flush()); err != nil {
@@ -120,7 +137,18 @@ func (r *rig) addFaultyWorker(name string, fault func(m *protocol.Message) bool)
 	}
 	relay(near, far, protocol.WorkerSubscribe()[0])
 	relay(far, near, protocol.WorkerPublish()[0])
+	relay(far, near, protocol.VouchedPublish)
 	r.addWorkerAt(url, worker.Config{Name: name})
+}
+
+// discovery returns an address at which a worker's process learns of the rig's NATS.
+func (r *rig) discovery() string {
+	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
+		w.Header().Set("Content-Type", "application/json")
+		_ = json.NewEncoder(w).Encode(client.Discovery{Cluster: "test", NATS: []string{r.url}}) // the worker may be dead
+	}))
+	r.Cleanup(server.Close)
+	return server.Listener.Addr().String()
 }
 
 func denseNetwork(t *testing.T, side int) *network.Network {

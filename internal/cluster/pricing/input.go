@@ -45,9 +45,9 @@ type Shape struct {
 	Columns         []format.Column
 }
 
-// MemoryFor estimates the bytes that a solve needs. Relaxing needs all arcs in memory, however dense they are.
+// MemoryFor estimates the bytes that a solve needs. Relaxing repeatably needs all arcs in memory, however dense.
 func (s Shape) MemoryFor(opts solver.Options) int64 {
-	if !opts.Relax {
+	if !opts.Relax || !opts.Repeatable {
 		return s.Memory
 	}
 	return max(s.Memory, wholeMemory(s.Nodes, s.Arcs))

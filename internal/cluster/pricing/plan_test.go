@@ -2,7 +2,10 @@ package pricing
 
 import (
 	"slices"
+	"strings"
 	"testing"
+
+	"github.com/gainflow/gainflow/pkg/network"
 )
 
 func TestPlan(t *testing.T) {
@@ -49,5 +52,30 @@ func TestPlan(t *testing.T) {
 	even := lopsided(file, []bidder{fast, slow})
 	if slow.speed = 3; even || !lopsided(file, []bidder{fast, slow}) {
 		t.Error("equal leases should be lopsided just when the speeds differ")
+	}
+}
+
+func TestForecast(t *testing.T) {
+	stored := &cargo{nodes: 20_000, arcs: 100e6, bytes: 500e6}
+	points := &cargo{routes: &network.Routes{Points: network.Points{Dimensions: 256}}, nodes: 40_000, arcs: 400e6, bytes: 82e6}
+	for _, c := range []struct {
+		cargo            *cargo
+		threads, workers int
+		cached           bool
+		used             int
+		why              string
+	}{
+		{stored, 1, 1, false, 1, ""},
+		{stored, 16, 4, false, 0, "sending 500 MB of segments would not pay"},
+		{stored, 16, 1, true, 1, ""},
+		{points, 1, 1, false, 1, ""},
+		{points, 1, 64, false, 4, "4 of 64 workers are used"},
+		{points, 64, 2, false, 0, "sending 82 MB of points would not pay"},
+	} {
+		one := bidder{threads: float64(c.threads), room: 1 << 40, ready: []bool{c.cached}}
+		p := c.cargo.forecast(c.threads, slices.Repeat([]bidder{one}, c.workers))
+		if used := len(slices.DeleteFunc(p.used, func(used bool) bool { return !used })); used != c.used || !strings.HasPrefix(p.why, c.why) {
+			t.Errorf("%+v: %d used: %s", c, used, p.why)
+		}
 	}
 }

@@ -3,9 +3,6 @@
 package pricing_test
 
 import (
-	"encoding/json"
-	"net/http"
-	"net/http/httptest"
 	"os/exec"
 	"syscall"
 	"testing"
@@ -13,7 +10,6 @@ import (
 
 	"github.com/gainflow/gainflow/internal/cluster/pricing"
 	"github.com/gainflow/gainflow/internal/testing/testenv"
-	"github.com/gainflow/gainflow/pkg/client"
 	"github.com/gainflow/gainflow/pkg/solver"
 )
 
@@ -22,12 +18,7 @@ func TestLastWorkerProcessIsLost(t *testing.T) {
 	for _, signal := range []syscall.Signal{syscall.SIGKILL, syscall.SIGSTOP, syscall.SIGTERM} {
 		t.Run(signal.String(), func(t *testing.T) {
 			r, net := newRig(t, 0, func(p *pricing.Patience) { p.Heartbeat = 3 * time.Second }), denseNetwork(t, 150)
-			discovery := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
-				w.Header().Set("Content-Type", "application/json")
-				_ = json.NewEncoder(w).Encode(client.Discovery{Cluster: "test", NATS: []string{r.url}}) // the worker may be dead
-			}))
-			defer discovery.Close()
-			cmd := exec.Command(binary, "worker", "--name", "process", "--join", discovery.Listener.Addr().String())
+			cmd := exec.Command(binary, "worker", "--name", "process", "--join", r.discovery())
 			if err := cmd.Start(); err != nil {
 				t.Fatal(err)
 			}

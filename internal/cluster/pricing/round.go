@@ -2,7 +2,6 @@ package pricing
 
 import (
 	"context"
-	"runtime"
 	"slices"
 	"time"
 
@@ -113,7 +112,6 @@ func (t *round) run(ctx context.Context) error {
 func (t *round) work(ctx context.Context) error {
 	defer signal(t.changed) // for the next thread that is waiting
 	for ctx.Err() == nil {
-		runtime.Gosched() // on one core, messages need their turns
 		a, bite, wait := t.next()
 		var err error
 		switch {
@@ -252,6 +250,8 @@ func (t *round) settle(a *ask) (usable bool) {
 		return false
 	}
 	s.ask, s.base = nil, nil
+	t.log.Debug("a worker's part ended", "worker", s.id, "round", t.prices.Epoch, "answered", a.reply != nil,
+		"asked", len(a.order.Segments), "kept", a.keep, "seconds", time.Since(a.sent).Seconds())
 	switch {
 	case a.reply == nil && t.patient:
 		s.credit = 0

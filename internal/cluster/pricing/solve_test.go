@@ -162,7 +162,7 @@ func TestDenseTextFileUsesWorkersUnasked(t *testing.T) {
 		t.Fatal(err)
 	}
 	shape, err := pricing.Inspect(t.Context(), pricing.Problem{Path: path, Scratch: t.TempDir()})
-	if err != nil || shape.Arcs != net.NumArcs() || shape.Memory >= shape.MemoryFor(solver.Options{Relax: true}) {
+	if err != nil || shape.Arcs != net.NumArcs() || shape.Memory >= shape.MemoryFor(solver.Options{Relax: true, Repeatable: true}) {
 		t.Fatalf("%+v, %v", shape, err)
 	}
 	result := r.solve(net, pricing.Job{ID: "text", Problem: pricing.Problem{Path: path}, Pricing: client.AutoPricing})

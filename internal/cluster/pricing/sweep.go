@@ -27,6 +27,13 @@ func (r *remote) Sweep(ctx context.Context, prices *sweep.Prices) ([]pool.Candid
 	}
 }
 
+// HasHelp implements pool.Helped.
+func (r *remote) HasHelp() bool {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	return !r.patient && slices.ContainsFunc(r.shares, func(s *share) bool { return s.active() && s.holds > 0 })
+}
+
 // awaitSegments gives the workers of a small job the time to take part in it.
 func (r *remote) awaitSegments(ctx context.Context) {
 	ctx, cancel := context.WithTimeout(ctx, r.patience.segment+time.Second)
