@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"errors"
 	"os"
 	"runtime"
@@ -95,6 +96,7 @@ func runCoordinator(cmd *cobra.Command, config *coordinator.Config, log *logFlag
 		return err
 	}
 	config.Isolate = []string{self, cmd.Name(), attemptCommandName}
+	config.Memory = cmp.Or(config.Memory, machine.Memory()/4*3) // before the limit below lowers that
 	// Near the machine's limit, the collector must work harder before the kernel ends the process.
 	debug.SetMemoryLimit(min(debug.SetMemoryLimit(-1), machine.Memory()/8*7))
 	runtime.GOMAXPROCS(max(runtime.GOMAXPROCS(0), config.Threads) + spareThreads)
