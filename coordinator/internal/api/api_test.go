@@ -1,7 +1,10 @@
 package api
 
 import (
+	"context"
+	"errors"
 	"net/http"
+	"net/http/httptest"
 	"net/url"
 	"slices"
 	"testing"
@@ -36,6 +39,16 @@ func TestSpecificationHasEveryRouteAndNoOther(t *testing.T) {
 		if slices.Sort(pair[1]); !slices.Equal(pair[0], pair[1]) {
 			t.Errorf("described: %q\nserved: %q", pair[0], pair[1])
 		}
+	}
+}
+
+func TestRequestThatAStopCutsShortIsToBeRepeated(t *testing.T) {
+	life, stop := context.WithCancelCause(t.Context())
+	stop(errors.New("this coordinator was removed"))
+	reply := httptest.NewRecorder()
+	new(Server).fail(reply, httptest.NewRequestWithContext(life, http.MethodPost, "/v1/jobs", nil), context.Cause(life))
+	if reply.Code != http.StatusServiceUnavailable {
+		t.Errorf("the status is %d", reply.Code)
 	}
 }
 

@@ -232,6 +232,9 @@ func badRequest(format string, args ...any) error {
 
 func (s *Server) fail(w http.ResponseWriter, r *http.Request, err error) {
 	status := statusOf(err)
+	if status == http.StatusInternalServerError && r.Context().Err() != nil { // the coordinator is stopping, for a cause of its own
+		status = http.StatusServiceUnavailable
+	}
 	if status == http.StatusInternalServerError {
 		s.config.Log.Error("a request failed", "route", r.Pattern, "error", err)
 	}
