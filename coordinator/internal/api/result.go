@@ -23,9 +23,10 @@ const (
 	// report stands for the page that shows a result, among the formats.
 	report     format.Format = "html"
 	binaryType               = "application/octet-stream"
-	// Reading a stored solution takes up to solutionGrowth times its size, and writing it writerBytes.
-	solutionGrowth = 8
-	writerBytes    = 2 << 20
+	// Reading a stored solution takes up to solutionGrowth times its size and solutionNodeBytes a node, and writing it writerBytes.
+	solutionGrowth    = 4
+	solutionNodeBytes = 100
+	writerBytes       = 2 << 20
 )
 
 // resultKind is one of the forms in which a result is served.
@@ -153,8 +154,12 @@ func (s *Server) withRecord(ctx context.Context, job *state.Job, use func(io.Rea
 
 // withSolution calls use on a job's solution, with at least so much memory for them both.
 func (s *Server) withSolution(ctx context.Context, job *state.Job, memory int64, use func(*format.StoredSolution) error) error {
+	memory = max(memory, writerBytes+solutionGrowth*job.Result.Bytes+solutionNodeBytes*int64(job.Problem.Nodes))
+	if total := s.Inspector.Memory.Total(); job.Problem.MemoryBytes <= total { // what can be solved here can be shown, if alone
+		memory = min(memory, total)
+	}
 	return s.withRecord(ctx, job, func(solution io.Reader) error {
-		return s.withMemory(ctx, job, max(memory, writerBytes+solutionGrowth*job.Result.Bytes), func() error {
+		return s.withMemory(ctx, job, memory, func() error {
 			stored, err := format.ReadSolution(solution, "the result of job "+job.ID)
 			if err != nil {
 				return err

@@ -8,7 +8,6 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"runtime/debug"
 	"slices"
 	"time"
 
@@ -23,7 +22,9 @@ const (
 	smallText       = 128 << 10
 	smallTextGrowth = 128
 	readerBytes     = 2 << 20
-	// A child first gets usualGrowth times the size of the files and childBytes, and failing that all there is.
+	// A child first gets usualGrowth times the size of the files and childBytes, up to half of the memory, and failing
+	// that all there is. A file that is likely to take more, at leastGrowth, goes straight to the second try.
+	leastGrowth = 4
 	usualGrowth = 40
 	childBytes  = 48 << 20
 	// leastChildBytes is what a child needs to be of any use.
@@ -55,8 +56,12 @@ func (i Inspector) Inspect(ctx context.Context, u Upload) (Findings, error) {
 		}
 	}
 	total := i.Memory.Total()
-	found, granted, err := i.inspectWithin(ctx, u, min(childBytes+usualGrowth*size, total/2))
-	if isFor(err, NoMemory) && i.Memory.Free() > granted {
+	first := min(childBytes+usualGrowth*size, total/2)
+	if leastGrowth*size > first && !IsGFN(u.Problem.Path) {
+		first = total
+	}
+	found, granted, err := i.inspectWithin(ctx, u, first)
+	if isFor(err, NoMemory) && granted < total/4*3 && (granted == first || i.Memory.Unclaimed() > granted) {
 		found, granted, err = i.inspectWithin(ctx, u, total)
 	}
 	if !isFor(err, NoMemory) {
@@ -130,7 +135,7 @@ func (i Inspector) inspectWithin(ctx context.Context, u Upload, most int64) (fou
 		found, err = inspectUpTo(ctx, u, limit)
 		return found, granted, err
 	}
-	returnGarbage(i.Memory, granted)
+	defer machine.Lend(granted, i.Memory.Total())()
 	found, err = i.inspectInChild(ctx, u, granted)
 	return found, granted, err
 }
@@ -161,11 +166,4 @@ func IsGFN(path string) bool {
 	start := make([]byte, len(gfn.Magic))
 	_, err = io.ReadFull(file, start)
 	return err == nil && gfn.Is(start)
-}
-
-// returnGarbage gives the system back what this process holds without need, if a child is to have it.
-func returnGarbage(memory *budget.Budget, forChild int64) {
-	if machine.Used().Held+forChild > memory.Total() {
-		debug.FreeOSMemory()
-	}
 }

@@ -10,6 +10,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/gainflow/gainflow/internal/system/machine"
 	"github.com/gainflow/gainflow/pkg/client"
 )
 
@@ -102,7 +103,7 @@ func (a *run) solve() Outcome {
 		return Solve(a.solving, a.solvers.Pricing, task, a.note)
 	}
 	a.studies.clear()
-	returnGarbage(a.Memory, memory)
+	defer machine.Lend(memory, a.Memory.Total())()
 	return a.solvers.Isolation.Solve(a.solving, task, memory+a.Memory.Free(), a.note, a.log.With("suspect", a.order.Suspect))
 }
 

@@ -44,6 +44,13 @@ func (b *Budget) Free() int64 {
 	return max(0, b.total-b.claimed-b.borrowed-b.wanted)
 }
 
+// Unclaimed returns the most that a borrower could get by waiting for the other borrowers.
+func (b *Budget) Unclaimed() int64 {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	return max(0, b.total-b.claimed-b.wanted)
+}
+
 // WhenShort adds a function that releases what a cache holds. It is called whenever someone has to wait.
 func (b *Budget) WhenShort(release func()) {
 	b.mu.Lock()

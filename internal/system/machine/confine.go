@@ -34,8 +34,10 @@ func Confine(bytes int64) {
 	debug.SetMemoryLimit(bytes / 8 * 7)
 	limitData(bytes + bytes/2) // it counts what was given back too, so it is only for what is too sudden for the watch
 	go func() {
+		live := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
 		for range time.Tick(watchEvery) {
-			if Used().Held > bytes {
+			// With so much of it live, the collector would only struggle on for a long time.
+			if metrics.Read(live); Used().Held > bytes || int64(live[0].Value.Uint64()) > bytes/8*7 {
 				fmt.Fprintln(os.Stderr, outOfMemory)
 				os.Exit(1)
 			}
