@@ -2,6 +2,7 @@ package api
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"io"
 	"mime/multipart"
@@ -127,8 +128,11 @@ func (s *submission) upload(draft *store.Draft, fileName string) (attempt.Upload
 	return u, nil
 }
 
-// accept reads a problem, stores it on a majority, and commits its job once turn returns nil.
-func (s *submission) accept(draft *store.Draft, fileName, key string, turn func() error) (*client.Job, error) {
+// committer stores files on a majority, and commits the command that names them.
+type committer func(context.Context, state.Command, ...state.File) (*state.Job, error)
+
+// accept reads a problem, and commits its job.
+func (s *submission) accept(draft *store.Draft, fileName, key string, commit committer) (*client.Job, error) {
 	defer draft.Discard()
 	upload, err := s.upload(draft, fileName)
 	if err != nil {
@@ -162,7 +166,7 @@ func (s *submission) accept(draft *store.Draft, fileName, key string, turn func(
 	if err := draft.Keep(); err != nil {
 		return nil, err
 	}
-	job, err := s.Files.CommitInTurn(s.ctx, turn, state.Command{Key: key, Submit: &command}, files...)
+	job, err := commit(s.ctx, state.Command{Key: key, Submit: &command}, files...)
 	if err != nil {
 		return nil, err
 	}

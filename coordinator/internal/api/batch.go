@@ -2,11 +2,16 @@ package api
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"mime/multipart"
 	"net/http"
+	"sync/atomic"
+	"time"
 
+	"github.com/gainflow/gainflow/coordinator/internal/consensus"
+	"github.com/gainflow/gainflow/coordinator/internal/state"
 	"github.com/gainflow/gainflow/coordinator/internal/store"
 	"github.com/gainflow/gainflow/pkg/client"
 )
@@ -14,7 +19,7 @@ import (
 const (
 	maxBatchFiles = 10_000
 	// filesAtOnce are read and stored side by side, so that they share the syncs of the disks.
-	filesAtOnce = 16
+	filesAtOnce = 32
 )
 
 // batchEntry is what became of one file of a batch.
@@ -29,6 +34,27 @@ type batchEntry struct {
 	// request must be sent again.
 	settled chan struct{}
 	fatal   error
+	// ready is set once its files are on a majority, and next once there is a file after it.
+	ready atomic.Pointer[spread]
+	next  atomic.Pointer[batchEntry]
+}
+
+// spread is a command that may be committed without its files until a time.
+type spread struct {
+	command state.Command
+	until   time.Time
+}
+
+// group returns the commands of this entry and of those after it, as far as they are ready.
+func (e *batchEntry) group() (commands []state.Command) {
+	for ; e != nil; e = e.next.Load() {
+		ready := e.ready.Load()
+		if ready == nil || time.Now().After(ready.until) {
+			break
+		}
+		commands = append(commands, ready.command)
+	}
+	return commands
 }
 
 // wait returns at once for the nil entry that stands before the first.
@@ -112,12 +138,55 @@ func (b *batch) take(part *multipart.Part) error {
 	}
 	previous, entry := b.last, &batchEntry{File: cleanName(cmp.Or(part.FileName(), part.FormName())), settled: make(chan struct{})}
 	b.entries, b.last = append(b.entries, entry), entry
+	if previous != nil {
+		previous.next.Store(entry)
+	}
 	draft, err := b.receive(part, b.config.Limits.UploadBytes, store.NewJob)
 	go func() {
 		if err == nil {
-			entry.Job, err = b.accept(draft, entry.File, fmt.Sprintf("%s/%d", b.key, index), previous.wait)
+			entry.Job, err = b.accept(draft, entry.File, fmt.Sprintf("%s/%d", b.key, index), b.inTurn(entry, previous))
 		}
 		entry.settle(previous, err)
 	}()
 	return nil
+}
+
+// inTurn returns the committer of one entry. Its files travel at once. When its turn comes, it takes along the entries
+// after it that are ready, so that keeping the order does not cost a commit each.
+func (b *batch) inTurn(entry, previous *batchEntry) committer {
+	return func(ctx context.Context, command state.Command, files ...state.File) (*state.Job, error) {
+		for _, file := range files {
+			defer b.Files.Hold(file)()
+		}
+		until, err := b.Files.Spread(ctx, files...)
+		if err != nil {
+			return nil, err
+		}
+		entry.ready.Store(&spread{command, until})
+		if err := previous.wait(); err != nil {
+			return nil, err
+		}
+		reply, answered := b.answer(command)
+		if group := entry.group(); !answered && len(group) > 1 && consensus.Get(b.Node, (*state.State).Version) > 1 {
+			if _, err := b.Files.Commit(ctx, state.Command{Together: group}); err != nil {
+				return nil, err
+			}
+			_ = b.sync(ctx) // failing that, it is sent again by itself
+			reply, answered = b.answer(command)
+		}
+		switch {
+		case reply.Refusal != nil:
+			return nil, reply.Refusal
+		case answered:
+			return reply.Job, nil
+		case time.Now().Before(until):
+			files = nil
+		}
+		return b.Files.Commit(ctx, command, files...)
+	}
+}
+
+func (b *batch) answer(command state.Command) (reply state.Reply, answered bool) {
+	b.Node.View(func(s *state.State) { reply, answered = s.Answer(command) })
+	return reply, answered
 }

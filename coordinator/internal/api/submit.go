@@ -130,7 +130,7 @@ func (s *Server) submit(w http.ResponseWriter, r *http.Request) (any, error) {
 	if err != nil {
 		return nil, err
 	}
-	job, err := sub.accept(draft, cmp.Or(fileName, sub.fileName, sub.command.Name, "problem"), sub.key, func() error { return nil })
+	job, err := sub.accept(draft, cmp.Or(fileName, sub.fileName, sub.command.Name, "problem"), sub.key, s.Files.Commit)
 	if doubt, ok := errors.AsType[doubtfulColumns](err); ok {
 		writeJSON(w, http.StatusUnprocessableEntity, doubt)
 		return nil, nil

@@ -7,21 +7,12 @@ import (
 	"github.com/gainflow/gainflow/coordinator/internal/state"
 )
 
-// CommitInTurn is Commit for one of several commands that must keep their order: the files travel at once, and the
-// command is proposed when turn returns nil.
-func (f *Files) CommitInTurn(ctx context.Context, turn func() error, command state.Command, files ...state.File) (*state.Job, error) {
-	started := time.Now()
-	for _, file := range files {
-		defer f.Hold(file)()
-		if err := f.replicate(ctx, file); err != nil {
-			return nil, err
-		}
+// Spread is the first half of Commit, for files whose command must wait its turn. Until the time that it returns, the
+// command may be committed without them.
+func (f *Files) Spread(ctx context.Context, files ...state.File) (until time.Time, err error) {
+	until = time.Now().Add(commitTimeout)
+	for i := 0; i < len(files) && err == nil; i++ {
+		err = f.replicate(ctx, files[i])
 	}
-	if err := turn(); err != nil {
-		return nil, err
-	}
-	if time.Since(started) < commitTimeout { // the copies are still spared
-		files = nil
-	}
-	return f.Commit(ctx, command, files...)
+	return until, err
 }

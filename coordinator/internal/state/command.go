@@ -16,6 +16,8 @@ type Command struct {
 	Key string `json:"key,omitempty"`
 
 	Submit *Submit `json:"submit,omitempty"`
+	// Together has several submits, each with its key, to be carried out in order. Answer gives their replies.
+	Together []Command `json:"together,omitempty"`
 	// Cancel, Retry and Delete name a job.
 	Cancel string `json:"cancel,omitempty"`
 	Retry  string `json:"retry,omitempty"`
@@ -148,15 +150,27 @@ func (s *State) once(now time.Time, c Command) Reply {
 	if c.Key == "" {
 		return s.apply(now, c)
 	}
+	reply, repeated := s.Answer(c)
+	if !repeated {
+		reply = s.apply(now, c)
+		s.receipts.add(c.Key, reply)
+	}
+	return reply
+}
+
+// Answer returns the reply to a command whose key has been seen before.
+func (s *State) Answer(c Command) (reply Reply, repeated bool) {
 	first, repeated := s.receipts.find(c.Key)
 	if number, kept := s.byKey[c.Key]; kept && !repeated {
 		first, repeated = receipt{Job: number}, true
 	}
 	if !repeated {
-		reply := s.apply(now, c)
-		s.receipts.add(c.Key, reply)
-		return reply
+		return Reply{}, false
 	}
+	return s.repeat(c, first), true
+}
+
+func (s *State) repeat(c Command, first receipt) Reply {
 	job := s.numbered(first.Job)
 	switch {
 	case first.Refusal != nil:
@@ -180,6 +194,11 @@ func (s *State) apply(now time.Time, c Command) Reply {
 	switch {
 	case c.Submit != nil:
 		return s.submit(now, c.Key, c.Submit)
+	case c.Together != nil:
+		for _, one := range c.Together {
+			s.once(now, Command{Key: one.Key, Submit: one.Submit})
+		}
+		return Reply{}
 	case c.Cancel != "":
 		return s.cancel(now, c.Cancel)
 	case c.Retry != "":

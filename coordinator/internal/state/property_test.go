@@ -33,7 +33,7 @@ func drawCommand(t *rapid.T) Command {
 		{Register: &m}, submit, submit, {End: &End{Fence: fence, How: end, Result: file}}, {Checkpoint: &Checkpoint{fence, file, 1}},
 		{Cancel: job}, {Retry: job}, {Delete: job}, {Expire: []string{job, "1"}}, {Judge: &Judge{Process{who, boot}, condition}},
 		{Stop: &Process{who, boot}}, {Drain: who}, {Resume: who}, {Remove: who}, {}, finish, finish,
-		{Enlist: &Worker{who, number(2), 100, number(5) == 0}}, {Dismiss: who}, {Fetching: "b"},
+		{Enlist: &Worker{who, number(2), 100, number(5) == 0}}, {Dismiss: who}, {Fetching: "b"}, {Together: []Command{{Key: "k", Submit: submit.Submit}, submit}},
 	}).Draw(t, "")
 	c.Key = strings.Repeat("k", number(1)*number(20))
 	return c

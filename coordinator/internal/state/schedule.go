@@ -53,10 +53,7 @@ func (s *State) schedule(now time.Time) {
 	open := s.openings()
 	for next := 0; next < len(s.queue) && len(open) > 0; {
 		job := s.queue[next]
-		suited := open
-		if s.needsMember(job) {
-			suited = slices.DeleteFunc(slices.Clone(open), func(m *machine) bool { return workerOf(m.owner) != "" })
-		}
+		suited := s.suited(open, job)
 		chosen := leastLoaded(suited, job)
 		if chosen == nil {
 			next++
@@ -69,6 +66,22 @@ func (s *State) schedule(now time.Time) {
 			open = slices.DeleteFunc(open, is(chosen))
 		}
 	}
+}
+
+// A job with so many arcs, in all and for each node, is faster on a member, where workers can price for it.
+const denseArcs, denseDegree = 3_000_000, 100
+
+// suited leaves the workers out if the job needs a member, or would gain from one that has room for it.
+func (s *State) suited(open []*machine, job *Job) []*machine {
+	p, needs := &job.Problem, s.needsMember(job)
+	if gains := job.Study == nil && job.Options.Pricing != client.LocalPricing && p.Arcs >= max(denseArcs, denseDegree*p.Nodes); !gains && !needs {
+		return open
+	}
+	members := slices.DeleteFunc(slices.Clone(open), func(m *machine) bool { return workerOf(m.owner) != "" })
+	if !needs && leastLoaded(members, job) == nil {
+		return open
+	}
+	return members
 }
 
 // needsMember reports whether the job asks for workers to price its arcs, which only a member that runs it can arrange.

@@ -110,3 +110,14 @@ func TestAnyStudyDividesIntoSharesForAllSlots(t *testing.T) {
 		}
 	})
 }
+
+func TestJobsThatWorkersCanPriceForGoToMembers(t *testing.T) {
+	s := upgraded(t, member("a", 2, 100))
+	s.do(enlist("x", 9))
+	for _, pricing := range []client.Pricing{client.AutoPricing, client.AutoPricing, client.AutoPricing, client.RemotePricing} {
+		c := submission("p", 0, 1)
+		c.Problem.Nodes, c.Problem.Arcs, c.Options.Pricing = 4000, 4_000_000, pricing
+		s.do(Command{Submit: c})
+	}
+	s.want("running@a running@a running@worker/x queued")
+}

@@ -3,9 +3,12 @@ package lease_test
 import (
 	"errors"
 	"fmt"
+	"reflect"
 	"testing"
 
+	"github.com/gainflow/gainflow/internal/cluster/attempt"
 	"github.com/gainflow/gainflow/internal/cluster/lease"
+	"github.com/gainflow/gainflow/internal/cluster/settings"
 	"github.com/gainflow/gainflow/protocol"
 )
 
@@ -33,4 +36,12 @@ func FuzzMessages(f *testing.F) {
 			t.Errorf("%+v is taken", r)
 		}
 	})
+}
+
+// A worker that did not know a field would hold a lease that it cannot follow.
+func TestVersionRisesWithTheFieldsOfAnOrder(t *testing.T) {
+	fields := map[int][2]int{1: {9, 20}}
+	if got := [2]int{reflect.TypeFor[attempt.Order]().NumField(), reflect.TypeFor[settings.Options]().NumField()}; got != fields[lease.Version] {
+		t.Errorf("an order and its options have %v fields, and had %v in version %d", got, fields[lease.Version], lease.Version)
+	}
 }

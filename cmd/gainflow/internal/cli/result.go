@@ -184,7 +184,7 @@ func (f *resultFlags) download(ctx context.Context, r *remote, id, path string) 
 	}
 	for i := 0; i < len(files) && err == nil; i++ {
 		options.Nodes = i > 0
-		err = atomicfile.Write(files[i], func(w *os.File) error { return r.Result(ctx, id, w, options) })
+		err = format.WriteFile(files[i], func(w io.Writer) error { return r.Result(ctx, id, w, options) })
 	}
 	return err
 }
