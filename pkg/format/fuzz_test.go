@@ -4,6 +4,7 @@ import (
 	"archive/zip"
 	"io"
 	"io/fs"
+	"path/filepath"
 	"strings"
 	"testing"
 
@@ -15,7 +16,13 @@ const fuzzLimit = 1 << 20
 // checkAnyInput wants an error, or a valid network that JSON can carry.
 func checkAnyInput(t *testing.T, content string, f format.Format) {
 	t.Helper()
-	m, err := format.Read(t.Context(), strings.NewReader(content), "input", format.ReadOptions{Format: f, MaxBytes: fuzzLimit})
+	checkAnyInputWith(t, content, format.ReadOptions{Format: f})
+}
+
+func checkAnyInputWith(t *testing.T, content string, opts format.ReadOptions) {
+	t.Helper()
+	opts.MaxBytes = fuzzLimit
+	m, err := format.Read(t.Context(), strings.NewReader(content), "input", opts)
 	if err != nil {
 		return
 	}
@@ -49,20 +56,31 @@ func FuzzCALVIN(f *testing.F) {
 }
 
 func FuzzMPS(f *testing.F) {
-	fuzzFormat(f, format.MPS, oneColumn(" m 'MARKER' 'INTORG'\nRANGES\n r 2\nBOUNDS\n MI b x\n"),
+	fuzzFormat(f, format.MPS, sample(f, "reading/blank-column-name.mps"), sample(f, "reading/pulp4-maximize.mps"), oneColumn(" m 'MARKER' 'INTORG'\nRANGES\n r 2\nBOUNDS\n MI b x\n"),
 		"OBJSENSE MAX\nROWS\n N  C\n G  ROW 1\nCOLUMNS\n    COL 1     ROW 1              3.0\nENDATA")
 }
 
 func FuzzLP(f *testing.F) {
-	fuzzFormat(f, format.LP, boundsAsRows, "min\n 2x[1] + 3\nst\n -1 <= x[1] <= inf\nbounds\n y free\nbin\n z\nend")
+	fuzzFormat(f, format.LP, boundsAsRows, nestedDefinitions, sample(f, "reading/fixed-column.lp"), "min\n 2x[1] + 3\nst\n -1 <= x[1] <= inf\nbounds\n y free\nbin\n z\nend")
 }
 
 func FuzzTable(f *testing.F) {
 	fuzzFormat(f, format.CSV, riskyNames, "from;to;cost;loss (%);;node;demand;at most\nA;B;1.200,5 €;5;;A;>= 3;x\n")
 }
 
+// FuzzLayouts starts from the sheets of many trades, and varies the choices of columns too.
+func FuzzLayouts(f *testing.F) {
+	paths, _ := filepath.Glob(filepath.Join("testdata", "trades", "*.csv")) // the pattern is sound
+	for i, path := range paths {
+		f.Add(sample(f, filepath.Join("trades", filepath.Base(path))), []string{"", "ignore=*", "supply=@C1\ncapacity=@A1", "cost=a+b"}[i%4])
+	}
+	f.Fuzz(func(t *testing.T, content, columns string) {
+		checkAnyInputWith(t, content, format.ReadOptions{Format: format.CSV, Columns: columns})
+	})
+}
+
 func FuzzJSON(f *testing.F) {
-	fuzzFormat(f, format.JSON, `{"sense":"max","offset":1,"nodes":{"A":5},"links":[{"u":"A","v":"\u0042","weight":1,"x":[{}]}]}`)
+	fuzzFormat(f, format.JSON, sample(f, "reading/networkx-tuples.json"), sample(f, "trades/analyst.json"), `{"sense":"max","offset":1,"nodes":{"A":5},"links":[{"u":"A","v":"\u0042","weight":1,"x":[{}]}]}`)
 }
 
 // FuzzDetection covers recognition, encodings and containers.
@@ -94,6 +112,7 @@ func FuzzXLSX(f *testing.F) {
 	const shared, styles = `<sst><si><t>from</t></si><si><r><t>t</t></r><t>o_x0020_</t></si><si><t>cost</t></si></sst>`,
 		`<s><numFmts><numFmt numFmtId="164" formatCode="[Red]0%"/></numFmts><cellXfs><xf numFmtId="164"/></cellXfs></s>`
 	f.Add(string(sheet), shared, styles)
+	f.Add(strings.Replace(string(sheet), "</sheetData>", `</sheetData><mergeCells><mergeCell ref="A1:A2"/></mergeCells>`, 1), shared, styles)
 	f.Add(`<w><row><c t="s"><v>0</v></c><c t="s"><v>1</v></c><c t="s"><v>2</v></c></row><row r="3"><c><v>1</v></c><c t="b"><v>1</v></c><c r="C3" s="0"><f/><v>2</v></c></row></w>`, shared, styles)
 	f.Fuzz(func(t *testing.T, sheet, shared, styles string) {
 		checkAnyInput(t, zipped(t, "xl/workbook.xml", book, "xl/_rels/workbook.xml.rels", related, "xl/a", sheet, "xl/b", shared, "xl/c", styles), "")

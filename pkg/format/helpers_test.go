@@ -17,11 +17,16 @@ import (
 
 func sample(tb testing.TB, name string) string {
 	tb.Helper()
+	return strings.ReplaceAll(binarySample(tb, name), "\r\n", "\n") // in case git converted the file
+}
+
+func binarySample(tb testing.TB, name string) string {
+	tb.Helper()
 	content, err := os.ReadFile(filepath.Join("testdata", name))
 	if err != nil {
 		tb.Fatal(err)
 	}
-	return strings.ReplaceAll(string(content), "\r\n", "\n") // in case git converted the file
+	return string(content)
 }
 
 // read goes by the content alone.

@@ -200,6 +200,7 @@ func (r *reading) readText(p *part) (*Model, error) {
 	case NL:
 		return r.readNL(p, in)
 	default:
+		p.format = m.Format
 		return r.readTables([]*part{p}, in)
 	}
 	return m, err

@@ -178,7 +178,10 @@ func (t *tableInput) addText(p *part, in *text.Input) (f Format, err error) {
 		}
 	}
 	head := in.Head()
-	if f = recognize(head, p.name); t.format == "" && (t.Format == JSON || (f == "" && t.Format == "" && ByName(p.name) == JSON)) {
+	if f = p.format; f == "" || t.Format != "" {
+		f = recognize(head, p.name)
+	}
+	if t.format == "" && (t.Format == JSON || (f == "" && t.Format == "" && ByName(p.name) == JSON)) {
 		f = JSON
 	}
 	if f != "" && f != CSV && f != JSON && (t.format != "" || t.Format == "" || calvin.Recognize(head)) {

@@ -220,9 +220,6 @@ func (r result) writeWorkbook(w io.Writer, matrix bool) error {
 	for _, warning := range r.Warnings {
 		row("warning", func() { out.Text(warning) })
 	}
-	for _, line := range DescribeColumns(r.Columns) {
-		row("columns", func() { out.Text(line) })
-	}
 	err := r.writeArcs(out)
 	r.writeNodes(out)
 	if matrix || r.isMatrix && r.NumNodes() <= maxMatrixColumns && r.NumNodes()*r.NumNodes() <= maxMatrixCells {

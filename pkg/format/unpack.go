@@ -44,6 +44,8 @@ type part struct {
 	file *io.SectionReader
 	// workbook is set if the part is an xlsx, or an .npz.
 	workbook *zip.Reader
+	// format is set once it has been chosen.
+	format Format
 	// inArchive is set if the part is one of several in a zip, so that messages must name it.
 	inArchive bool
 }

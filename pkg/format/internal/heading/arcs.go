@@ -1,5 +1,7 @@
 package heading
 
+import "slices"
+
 // OfArcs returns the meaning of a heading in a table of arcs.
 func OfArcs(heading string) Meaning {
 	p := parse(heading)
@@ -157,7 +159,9 @@ func (p *phrase) ofEnds() Meaning {
 		if p.elsewhere() {
 			return Meaning{Fit: Unrelated}
 		}
-		if p.has(demand) && !p.says("load") {
+		if m.Weak && p.has(demand) && !p.has(most, least, limit) {
+			return Meaning{}
+		} else if p.has(demand) && !p.has(most, limit) {
 			return doubt(Lower)
 		}
 		return doubt(Capacity)
@@ -188,24 +192,14 @@ func (p *phrase) end() Meaning {
 	return m
 }
 
+// arcName is strict, since a name adds a column to the results and ties scenarios to arcs.
 func (p *phrase) arcName() (Meaning, bool) {
-	m := Meaning{Role: Name, Fit: Plain}
-	switch {
-	case !p.has(label, arc) || !p.only(label, arc) || p.units > 0 || p.has(money, measure, fraction) || p.perUnit:
-		return m, false
-	case !p.has(label):
-		m.Rank = 10 + p.grade[arc]
-	case p.grade[label] == 0:
-	case p.has(arc):
-		m.Rank = 20 + p.grade[arc]
-	case p.grade[label] > 2:
-		return m, false
-	case p.says("label"):
-		m.Rank = 1
-	default:
-		m.Rank = 30
+	var key string
+	for _, w := range p.words[:min(p.outside, 3)] {
+		key += w.text
 	}
-	return m, true
+	rank := slices.Index([]string{"label", "arc", "edge", "link", "route", "lane", "arcid", "edgeid", "linkid", "id"}, key) + 1
+	return Meaning{Role: Name, Fit: Plain, Rank: rank}, rank > 0 || slices.Contains([]string{"name", "arcname", "edgename", "linkname"}, key)
 }
 
 // hint is the meaning of a heading with no word for a role. Its units may still give one away.

@@ -113,7 +113,7 @@ func parse(heading string) *phrase {
 	p := &phrase{words: split(heading)}
 	named := false
 	for _, w := range p.words {
-		named = named || (!w.bracketed && w.class > unknown && w.class <= amount)
+		named = named || (!w.bracketed && (w.class > unknown && w.class <= amount || w.class == most || w.class == least))
 	}
 	divided, divisor := false, false // "per" has been seen, and its word has not
 	for i, w := range p.words {
@@ -155,7 +155,7 @@ func isAlternative(w word) bool {
 
 // countsInBrackets is false for a remark, as in "Cost (incl. tolls)". Named says that a role stands outside.
 func countsInBrackets(c class, named bool) bool {
-	return c != unknown && c != numeral && (!named || (c >= most && c <= filler))
+	return c != unknown && c != numeral && (c != period || !named) && (!named || (c >= most && c <= filler))
 }
 
 func (p *phrase) add(e entry) {
@@ -243,7 +243,7 @@ func IsUnit(cell string) bool {
 		return true
 	}
 	p := parse(cell)
-	return p.only(most, least, fraction, numeral, label, node, place, factor) || p.has(money) || p.perUnit || p.says("text", "fraction")
+	return p.only(most, least, fraction, numeral, label, node, place, factor) || p.has(money) || p.perUnit || p.says("text")
 }
 
 // IsTotal reports whether a label is that of a sum: "Total", "Grand total:", "Total cost".

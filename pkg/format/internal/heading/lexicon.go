@@ -154,7 +154,7 @@ func hintWords() []group {
 			value worth utility reward`},
 		{mayLimit, `rating rated nameplate quota allowance allowed allowable permitted permit licence license licensed entitlement allocation
 			allotment headroom room space slot seat bed berth ampacity ntc atc ttc nom payload restriction constraint bottleneck threshold peak
-			size storage reserve budget high`},
+			storage reserve high`},
 		{mayOblige, `commitment committed contracted obligation guaranteed mandatory must compulsory baseload moq take_or_pay`},
 		{mayGain, `recovery retention retained survival surviving waste scrap spoil spoilt spoiled damage damaged defect decay mortality
 			interest growth return ratio fx exchange cop productivity derate derating haircut spread delivered arriving arrives amplitude`},
@@ -185,7 +185,7 @@ func qualifiersAndUnits() []group {
 			mbps gbps people person passenger pupil student patient`},
 		{period, `s sec second minute mins h hr hrs hour d day wk week mo month quarter yr year season shift period today`},
 		{filler, `the of in for at on by and or each unit net daily weekly monthly annual yearly hourly thousand million k m l pu
-			no_limit exact exactly ship`},
+			fraction no_limit exact exactly ship`},
 	}
 }
 
@@ -208,7 +208,7 @@ func otherMatters() []group {
 		{topic, `transit travel drive driving wait lead co2 co2e carbon emission ghg risk reliability service quality priority rank score
 			population household staff employees country state region county district province carrier mode owner contact product material
 			built installed opened inspection maintenance trip stop frequency on_time traffic count x y z pos position unnamed
-			sequence seq sort version revision level`},
+			floor_space floor_area sequence seq sort version revision level`},
 		{physical, `time duration delay latency speed velocity pressure voltage kv temperature temp elevation altitude height depth width
 			diameter slope gradient grade roughness friction resistance reactance impedance age latitude longitude lat lon lng long
 			easting northing coordinate mm cm ft inch psi bar kph mph`},

@@ -27,6 +27,8 @@ func (p *phrase) ofNodes() Meaning {
 		return Meaning{Role: Name, Fit: Loose, Rank: looseRank} // "Demand point", unlike "Node demand"
 	case figure && (p.has(identity, physical) || p.has(label) && !p.says("no", "number", "num")):
 		return Meaning{Fit: Unrelated}
+	case p.has(profit) && p.grade[profit] >= priceGrade && !p.perUnit && !p.says("unit"): // what a shop takes in a year
+		return Meaning{}
 	case p.has(cost, profit) || p.has(money) && p.perUnit && !figure:
 		return doubt(Cost)
 	case p.has(gain, loss):

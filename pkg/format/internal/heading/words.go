@@ -72,7 +72,7 @@ func splitRun(run []rune) (words []string) {
 		if parts := unglue(text, 0); parts != nil {
 			words = append(words, parts...)
 		} else {
-			words = append(words, text)
+			words = append(words, cutRole(text)...)
 		}
 		i = end
 	}
@@ -105,6 +105,20 @@ func unglue(text string, depth int) []string {
 		}
 	}
 	return nil
+}
+
+// cutRole finds a role at an end of a word that is otherwise unknown: "shippingcost", "capacitynorth".
+func cutRole(text string) []string {
+	const shortest = 4 // of either part, and half as much again for a role that comes first
+	isRole := func(s string) bool {
+		return lookUp(s).class >= cost && lookUp(s).class <= demand && lookUp(s).grade == 0 && s != "take"
+	}
+	for n := shortest; n <= len(text)-shortest && len(text) <= maxGlued; n++ {
+		if isRole(text[n:]) || isRole(text[:n]) && (n >= shortest*3/2 || text[:n] == "cost" && len(text) > len("costumes")) {
+			return []string{text[:n], text[n:]}
+		}
+	}
+	return []string{text}
 }
 
 // joinPhrases makes one word of each phrase in the lexicon, such as "at most".

@@ -62,8 +62,9 @@ func (p *parser) isVariable(s section) bool {
 	if p.inObjective {
 		ahead := parser{Program: p.Program, scanner: p.scanner}
 		ahead.advance()
-		following, _ := ahead.section()
-		return following == constraints
+		following, tokens := ahead.section()
+		after := ahead.peek()
+		return following == constraints && (tokens > 1 || after.first || after.kind != sign)
 	}
 	return p.HasColumn([]byte(p.token.text)) && (p.token.indent > p.indent || next.kind == relation || next.kind == sign && s != bounds)
 }

@@ -2,14 +2,11 @@ package table
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"math"
 	"math/bits"
 	"slices"
 	"strings"
-
-	"golang.org/x/text/unicode/norm"
 
 	"github.com/gainflow/gainflow/pkg/format/internal/build"
 	"github.com/gainflow/gainflow/pkg/format/internal/cells"
@@ -75,11 +72,14 @@ func (r *reader) isNoArc(t *table, row cells.Row) bool {
 	}
 	first := row.Cells[firstFilled(row.Cells)]
 	_, isNode := r.known(first)
-	switch {
+	_, hasHead := r.known(t.cell(row, heading.To))
+	switch c := t.priceColumn(); {
 	case t.isIdle(row):
+	case c >= 0 && isWeight(t.headings[c]) && t.cell(row, heading.From) != "" && t.cell(row, heading.To) != "":
+		return false
 	case isTotal(first) && (!isNode || t.cell(row, heading.To) == ""):
 		r.log.Notef("ignored the row of totals at %s %d", t.sheet.Place, row.Line)
-	case !isNode && (isFootnote(row) || isLone(row) && !isFigure(first) && strings.ContainsAny(first, " :")):
+	case !isNode && !hasHead && (isFootnote(row) || isLone(row) && !isFigure(first) && strings.ContainsAny(first, " :")):
 		r.log.Notef("ignored the text at %s %d", t.sheet.Place, row.Line)
 	default:
 		return false
@@ -187,76 +187,4 @@ func (r *reader) checkArc(arc *network.Arc) (err error) {
 		err = build.CheckCost(&arc.Cost, &arc.Lower, &arc.Upper)
 	}
 	return cmp.Or(err, build.CheckFinite("gain", arc.Gain), build.CheckFinite("take", arc.Take))
-}
-
-// readOverlays holds the tables that give bounds or gains by the ends of the arcs.
-func (r *reader) readOverlays() error {
-	nan := math.NaN()
-	for _, t := range r.overlays {
-		if r.overlaid == nil {
-			r.overlaid = map[[2]string][]*overlaid{}
-		}
-		if err := t.eachRow(func(row cells.Row) error {
-			if r.isNoArc(t, row) {
-				return nil
-			}
-			o := &overlaid{table: t, arc: network.Arc{Lower: nan, Upper: nan, Take: nan, Gain: nan}, line: row.Line}
-			ends := t.ends(row)
-			if slices.ContainsFunc(r.overlaid[ends], func(other *overlaid) bool { return other.table == t }) {
-				return errors.New("an earlier row has the same ends")
-			}
-			r.overlaid[ends], r.overlayOrder = append(r.overlaid[ends], o), append(r.overlayOrder, ends)
-			return r.readTerms(t, row, &o.arc)
-		}); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-func (t *table) ends(row cells.Row) [2]string {
-	name := func(role heading.Role) string { return withoutPointZero(norm.NFC.String(t.cell(row, role))) }
-	return [2]string{name(heading.From), name(heading.To)}
-}
-
-// overlay adds to an arc what other tables say of it. No two may say different things.
-func (r *reader) overlay(t *table, row cells.Row, arc *network.Arc) error {
-	for _, o := range r.overlaid[t.ends(row)] {
-		o.used = true
-		for _, term := range [...]struct {
-			have        *float64
-			more, usual float64
-		}{{&arc.Lower, o.arc.Lower, 0}, {&arc.Upper, o.arc.Upper, infinity}, {&arc.Take, o.arc.Take, 1}, {&arc.Gain, o.arc.Gain, 1}} {
-			switch {
-			case math.IsNaN(term.more):
-			case *term.have != term.usual && *term.have != term.more:
-				return r.refuse(fmt.Errorf("the arc has %s here, but %s at %s %d: to leave that table out, give %s",
-					number.String(*term.have), number.String(term.more), o.table.sheet.Place, o.line, o.table.leaveOut()))
-			default:
-				*term.have = term.more
-			}
-		}
-	}
-	return nil
-}
-
-// checkOverlays refuses a row that met no arc. A matrix has cells for closed routes too, so there only the names must be known.
-func (r *reader) checkOverlays() error {
-	used := map[*table]bool{}
-	for _, all := range r.overlaid {
-		for _, o := range all {
-			used[o.table] = used[o.table] || o.used
-		}
-	}
-	for _, ends := range r.overlayOrder {
-		for _, o := range r.overlaid[ends] {
-			_, hasTail := r.known(ends[0])
-			_, hasHead := r.known(ends[1])
-			if !o.used && (o.table.matrix == nil || !hasTail || !hasHead || o.arc.Lower > 0 || !used[o.table]) {
-				return r.refuse(o.table.sheet.At(o.line, fmt.Errorf("no arc with a cost leads from %s to %s: to leave this table out, give %s",
-					text.Quote(ends[0]), text.Quote(ends[1]), o.table.leaveOut())))
-			}
-		}
-	}
-	return nil
 }

@@ -1,11 +1,9 @@
 package table
 
 import (
-	"errors"
 	"fmt"
 	"slices"
 	"strings"
-	"unicode"
 
 	"github.com/gainflow/gainflow/pkg/format/internal/heading"
 	"github.com/gainflow/gainflow/pkg/format/internal/text"
@@ -59,11 +57,11 @@ func (s *survey) audit(t *table) {
 	case ofNodes:
 		t.findRelation()
 	}
+	s.choices.use(t.kind, t.headings, t.spot)
 	for c := range max(len(t.headings), len(t.samples)) {
 		f := &finding{table: t, kind: t.kind, spot: t.spot(c), role: t.roleAt(c), numeric: t.sample(c).numeric()}
 		if c < len(t.headings) {
 			f.heading, f.chosen = t.headings[c], t.chosen[c] != nil
-			s.choices.use(t.chosen[c])
 		}
 		isIndex := c < firstFilled(t.headings) || strings.HasPrefix(f.heading, "Unnamed: 0")
 		switch {
@@ -230,14 +228,12 @@ func (s *survey) auditUnsorted(t *table) {
 	if alone && t.sheet.Title != "" {
 		f.heading = t.sheet.Title
 	}
-	keyed := false
+	s.choices.use(unsorted, t.headings, t.spot)
+	keyed, headless := false, hasNumber(t.headings)
 	for c := range max(len(t.samples), len(t.headings)) {
 		labels := t.sample(c).cells
-		if c < len(t.headings) {
-			s.choices.use(chosen[c])
-			if hasNumber(t.headings) && t.headings[c] != "" {
-				labels = append(slices.Clip(labels), t.headings[c])
-			}
+		if headless && c < len(t.headings) && t.headings[c] != "" {
+			labels = append(slices.Clip(labels), t.headings[c])
 		}
 		keyed = keyed || !hasNumber(labels) && s.namesNodes(labels)
 		f.numeric = f.numeric || hasNumber(labels) && (c >= len(chosen) || chosen[c] == nil)
@@ -250,7 +246,7 @@ func (s *survey) auditUnsorted(t *table) {
 	switch isReport := heading.IsReport(t.title()) || heading.IsReport(t.sheet.Title); {
 	case !f.numeric:
 		f.chosen = true
-	case !isReport && (keyed || t.follows || s.namesNodes(t.headings[min(firstFilled(t.headings)+1, len(t.headings)):]) && !hasNumber(t.headings)),
+	case !isReport && (keyed || t.follows || s.namesNodes(t.headings[min(firstFilled(t.headings)+1, len(t.headings)):]) && !headless),
 		firm && side != heading.None && !s.hasBothSides():
 		f.doubtAs(what + ` may matter, but are under no header of arcs or nodes, such as "from, to, cost" or "node, supply"`)
 	case f.heading == t.sheet.Title:
@@ -267,71 +263,10 @@ func (s *survey) describeCandidates(t *table) {
 	if trial.readAs(ofArcs, s.choices); len(slices.DeleteFunc(slices.Clone(t.headings), isBlank)) < 3 {
 		trial.readAs(ofNodes, s.choices)
 	}
+	s.choices.use(trial.kind, t.headings, t.spot)
 	for c, written := range t.headings[:min(len(t.headings), maxColumns)] {
 		if written != "" {
-			s.choices.use(trial.chosen[c])
 			s.findings = append(s.findings, &finding{table: t, kind: trial.kind, heading: written, spot: t.spot(c), role: trial.roleAt(c)})
 		}
 	}
-}
-
-// target returns what names a finding in a choice: its heading, unless that is blank, unwieldy or shared.
-func (s *survey) target(f *finding) string {
-	const longest = 80
-	name := oneLine(f.heading)
-	shared := slices.ContainsFunc(s.findings, func(other *finding) bool { return other != f && sameText(other.heading, name) })
-	if f.kind != unsorted && (name == "" || name == "*" || name[0] == '@' || len(name) > longest || shared) ||
-		strings.ContainsFunc(name, unicode.IsControl) {
-		return f.spot.String()
-	}
-	return name
-}
-
-// doubts refuses the input if any finding is in doubt, and shows the flags that settle each.
-func (s *survey) doubts() error {
-	var messages []string
-	for _, f := range s.findings {
-		if f.doubt == "" {
-			continue
-		}
-		if s.choices.lenient {
-			s.log.Warnf("%s", f.table.sheet.At(f.spot.line, errors.New(f.doubt)))
-			f.doubt = ""
-			continue
-		}
-		if len(messages) == maxDoubts {
-			messages = append(messages, "and more")
-			break
-		}
-		var flags []string
-		for _, role := range append(slices.Clip(f.guesses), ignore) {
-			if role == sumGuess {
-				flags = append(flags, flag("cost", oneLine(f.table.headings[f.table.column[heading.Cost]])+"+"+s.target(f))+" to add them")
-			} else {
-				flags = append(flags, flag(role, s.target(f)))
-			}
-		}
-		messages = append(messages, f.table.sheet.At(f.spot.line, fmt.Errorf("%s: give %s", f.doubt, strings.Join(flags, " or "))).Error())
-	}
-	if messages == nil {
-		return nil
-	}
-	return s.refuse(errors.New(strings.Join(messages, "; ")))
-}
-
-func (s *survey) refuse(err error) error { return &Refusal{err, s.columns()} }
-
-func (s *survey) columns() []Column {
-	var all []Column
-	for _, f := range s.findings[:min(len(s.findings), maxColumns)] {
-		c := Column{Table: f.kind.String(), Heading: text.Shorten(oneLine(f.heading)), Role: f.kind.roleName(f.role), Percent: f.percent}
-		if target := s.target(f); target != c.Heading {
-			c.Cell = target
-		}
-		if f.doubt != "" {
-			c.Role = ""
-		}
-		all = append(all, c)
-	}
-	return all
 }

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 	"unicode"
+	"unicode/utf8"
 
 	"github.com/gainflow/gainflow/pkg/format/internal/cells"
 	"github.com/gainflow/gainflow/pkg/format/internal/heading"
@@ -101,7 +102,14 @@ func isFootnote(row cells.Row) bool {
 	case hasNumber(row.Cells[c+1:]):
 		return false
 	}
-	return strings.ContainsRune("*†‡¹²³§", []rune(row.Cells[c])[0]) || strings.Count(row.Cells[c], " ")+1 >= sentence
+	return isMarked(row.Cells[c]) || strings.Contains(row.Cells[c], " ") && strings.Count(strings.Join(row.Cells[c:], ""), " ")+1 >= sentence
+}
+
+// isMarked reports whether a cell begins as a footnote does.
+func isMarked(cell string) bool {
+	first, _ := utf8.DecodeRuneInString(cell)
+	return strings.ContainsRune("*†‡¹²³§", first) || len(cell) > len("(1) ") && cell[0] == '(' && cell[2:4] == ") " ||
+		len(cell) > len("note") && strings.EqualFold(cell[:len("note")], "note")
 }
 
 // isTotal reports whether a label is that of a sum. It is quick to say no.

@@ -2,6 +2,7 @@ package table
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/gainflow/gainflow/pkg/format/internal/cells"
 	"github.com/gainflow/gainflow/pkg/format/internal/heading"
@@ -30,6 +31,43 @@ func (t *table) chooseGain() {
 	case gain.Rank == chosenRank, isProper(gain) && loss.Fit == heading.Loose:
 		t.column[heading.Loss] = -1
 	}
+}
+
+// chooseEnds keeps one pair of ends where a table has both their ids and their names: that which the nodes have.
+func (s *survey) chooseEnds(t *table) {
+	var ids, names []int
+	for c, m := range t.meanings {
+		if (m.Role == heading.From || m.Role == heading.To) && m.Rank == t.of(m.Role).Rank && t.chosen[c] == nil {
+			if strings.Contains(cells.Key(t.headings[c]), "name") {
+				names = append(names, c)
+			} else {
+				ids = append(ids, c)
+			}
+		}
+	}
+	if len(ids) != 2 || len(names) != 2 || t.meanings[ids[0]].Role == t.meanings[ids[1]].Role {
+		return
+	}
+	listed := func(columns []int) (n int) {
+		for _, list := range s.having(func(t *table) bool { return t.kind == ofNodes }) {
+			for _, known := range list.samples {
+				for _, label := range slices.Concat(t.sample(columns[0]).cells, t.sample(columns[1]).cells) {
+					if slices.Contains(known.cells, label) && !known.numeric() {
+						n++
+					}
+				}
+			}
+		}
+		return n
+	}
+	spare := names
+	if listed(names) > listed(ids) {
+		spare = ids
+	}
+	for _, c := range spare {
+		t.meanings[c] = heading.Meaning{Fit: heading.Unrelated}
+	}
+	t.assign()
 }
 
 // side returns Supply or Demand if what surrounds a table's figures says which they are, and otherwise None.
@@ -72,9 +110,10 @@ func (t *table) chooseAmounts() {
 			m.Role = heading.Demand
 		case m.Role == heading.Capacity && m.Rank != chosenRank && heading.OfNodes(t.keyHeading()).Tier == heading.Middle && t.hasSupplies():
 			m.Role = heading.Throughput
-		case m.Weak && m.Role != heading.Throughput && !negative && (signed || m.Role == heading.Capacity && t.hasSupplies()):
-			// The supplies and the demands are all there, so this is a third thing.
+		case m.Weak && m.Role == heading.Capacity && (signed || t.hasSupplies()):
 			m.Fit, m.Charge = heading.Doubtful, true
+		case (m.Weak || m.Fit == heading.Loose) && m.Role >= heading.Supply && m.Role != heading.Throughput && !negative && signed:
+			m.Fit = heading.Doubtful // the supplies and the demands are all there, so this is a third thing
 		}
 	}
 	t.assign()

@@ -37,7 +37,7 @@ func Delimiter(head string) (delimiter byte, found bool) {
 
 // MayHold reports whether a text that is of no other format has anything like a header.
 func MayHold(head string) bool {
-	_, found := firstHeader(head, func(t *table) bool { return t.kind != unsorted })
+	_, found := firstHeader(head, func(t *table) bool { return t.kind != unsorted || len(t.written) > 2 && t.written[0] == "" })
 	return found
 }
 

@@ -109,7 +109,11 @@ func (h *header) assign() {
 // assignSpareU makes u the upper bound where it is not the tail.
 func (h *header) assignSpareU() {
 	for c, written := range h.headings {
-		if !h.has(heading.Capacity) && h.meanings[c].Role == heading.From && h.roleAt(c) == heading.None && cells.Key(written) == "u" {
+		if !h.has(heading.Capacity) && h.meanings[c].Role == heading.From && cells.Key(written) == "u" &&
+			(h.roleAt(c) == heading.None || !h.has(heading.To)) {
+			if h.column[heading.From] == c {
+				h.column[heading.From] = -1
+			}
 			h.column[heading.Capacity], h.meanings[c].Role = c, heading.Capacity
 		}
 	}
@@ -171,7 +175,7 @@ func (h *header) firm() bool {
 	case ofArcs:
 		return plain(heading.From) && plain(heading.To) || plain(heading.Cost, heading.Profit)
 	case ofNodes:
-		return plain(heading.Name) && plain(heading.Supply, heading.Demand, heading.AtMost, heading.AtLeast, heading.Capacity,
+		return (plain(heading.Name) || slices.ContainsFunc(h.numberColumns(), func(c int) bool { return h.chosen[c] != nil })) && plain(heading.Supply, heading.Demand, heading.AtMost, heading.AtLeast, heading.Capacity,
 			heading.MaxSupply, heading.MinSupply, heading.MaxDemand, heading.MinDemand)
 	}
 	return false

@@ -107,7 +107,7 @@ func (s *survey) isMatrix(m *matrix, sides map[string]heading.Role, candidates i
 	hasRow, hasColumn := len(m.using(down, forMargin)) > 0, len(m.using(across, forMargin)) > 0
 	unheaded := !slices.ContainsFunc(m.nodeLabels(across), func(label string) bool {
 		meaning := heading.OfArcs(label)
-		return meaning.Fits() && meaning.Role >= heading.Cost || label == ""
+		return meaning.Fits() && meaning.Role >= heading.Cost
 	})
 	switch {
 	case known(across) && (known(down) || rows == 0 && hasRow || s.routes == nil && unheaded):
@@ -137,10 +137,15 @@ func (m *matrix) learn(sides map[string]heading.Role) {
 	}
 }
 
-// readTitle takes what the cells hold from the user, the corner, the titles or the sheet's name, in that order.
-func (m *matrix) readTitle(choices *Choices) {
+// names lists the corner, the titles and the sheet's name, and last a blank.
+func (m *matrix) names() []string {
 	names := slices.Concat(m.headings[:min(m.labels+1, len(m.headings))], m.titles, []string{m.sheet.Title})
-	names = append(slices.DeleteFunc(names, isBlank), "")
+	return append(slices.DeleteFunc(names, isBlank), "")
+}
+
+// readTitle takes what the cells hold from the user, or else from the first of its names that says.
+func (m *matrix) readTitle(choices *Choices) {
+	names := m.names()
 	isCorner := func(name string) bool {
 		return heading.OfNodes(name).Role == heading.Name || len(heading.Ends(name)) == 2
 	}
@@ -165,8 +170,7 @@ func (s *survey) settleMatrices(sides map[string]heading.Role) error {
 	listed := slices.ContainsFunc(s.tables, func(t *table) bool { return t.kind != ofMatrix && t.kind != ofArcs && s.sideOfList(t) != heading.None })
 	for _, m := range s.matrices {
 		if len(s.matrices) == 1 && !listed || m.meaning.Fit != heading.Unrelated && !listed && !s.otherHasMargins(m) {
-			m.inferMargin(across, s.log)
-			m.inferMargin(down, s.log)
+			m.inferMargins(s.log)
 		}
 		m.orient(sides)
 		if len(m.using(down, forNode)) == 0 || m.chosen == nil && m.meaning.Fit == heading.Unknown && m.isIdle() && len(s.matrices) > 1 {
@@ -240,7 +244,10 @@ func (m *matrix) mayBeAdjacency() bool {
 
 func (s *survey) auditMatrix(m *matrix) {
 	f := &finding{table: m.table, kind: ofMatrix, heading: m.name, spot: m.corner(), chosen: m.chosen != nil, numeric: true}
-	s.choices.use(m.chosen)
+	s.choices.use(ofMatrix, m.names(), func(int) spot { return m.corner() })
+	for _, lines := range m.lines {
+		s.choices.use(ofNodes, labelsOf(lines), func(i int) spot { return lines[i].spot })
+	}
 	switch view := m.arcs(); {
 	case m.meaning.Fit == heading.Unrelated:
 	case !m.meaning.Fits():
@@ -254,7 +261,6 @@ func (s *survey) auditMatrix(m *matrix) {
 	m.finding = f
 	s.findings = append(s.findings, f)
 	for _, l := range slices.Concat(m.lines[across], m.lines[down]) {
-		s.choices.use(l.chosen)
 		f := &finding{table: m.table, kind: ofNodes, heading: l.label, spot: l.spot, role: l.role, chosen: l.chosen != nil}
 		if l.use == forNode && m.meaning.Fits() && heading.OfNodes(l.label).Role == heading.Cost {
 			f.doubtAs(fmt.Sprintf("%s in the matrix is more likely a cost than a node", text.Quote(l.label)), "node_cost")
@@ -262,89 +268,6 @@ func (s *survey) auditMatrix(m *matrix) {
 		}
 		if l.use == forMargin || l.use != forNode && l.use != forRelation && l.label != "" {
 			s.findings = append(s.findings, f)
-		}
-	}
-}
-
-// view returns a table whose rows are made from the matrix, and have a cell for each of the meanings.
-func (m *matrix) view(k kind, meanings []heading.Meaning, rows func(t *table, yield func(cells.Row) bool)) *table {
-	t := &table{first: m.first, end: math.MaxInt, hi: math.MaxInt, exact: true, matrix: m}
-	t.header = header{kind: k, headings: make([]string, len(meanings)), meanings: meanings, chosen: make([]*choice, len(meanings))}
-	sheet := *m.sheet
-	sheet.Rows = func(yield func(cells.Row, error) bool) { rows(t, func(row cells.Row) bool { return yield(row, nil) }) }
-	t.sheet = &sheet
-	t.assign()
-	for row := range sheet.Rows {
-		if t.observe(row); t.seen == sampleSize {
-			break
-		}
-	}
-	return t
-}
-
-// place makes the messages about column c of a view speak of the cell where two lines cross, and returns its line.
-func (t *table) place(c int, p, q *line) int {
-	if p.spot.line < q.spot.line {
-		p, q = q, p
-	}
-	t.headings[c], t.shift = q.label, q.spot.column-c
-	return p.spot.line
-}
-
-func plain(role heading.Role) heading.Meaning { return heading.Meaning{Role: role, Fit: heading.Plain} }
-
-// arcs returns the matrix as a table of arcs, without the cells that close a route or say nothing.
-func (m *matrix) arcs() *table {
-	return m.view(ofArcs, []heading.Meaning{plain(heading.From), plain(heading.To), m.meaning}, func(t *table, yield func(cells.Row) bool) {
-		row := cells.Row{Cells: make([]string, 3), Kinds: make([]cells.Kind, 3)}
-		m.eachCell(func(from, to *line, cell string, kind cells.Kind) bool {
-			if isNoRoute(cell) {
-				return true
-			}
-			row.Line, row.Cells[0], row.Cells[1], row.Cells[2], row.Kinds[2] = t.place(2, from, to), from.label, to.label, cell, kind
-			return yield(row)
-		})
-	})
-}
-
-// margins returns the supplies and the demands as tables of nodes, the sources first.
-func (m *matrix) margins() (views []*table) {
-	for _, a := range [...]axis{m.sources, m.sources.other()} {
-		lines := m.using(a.other(), forMargin)
-		if len(lines) == 0 && !m.meaning.Fits() {
-			continue
-		}
-		meanings := []heading.Meaning{plain(heading.Name)}
-		for _, l := range lines {
-			if l.role == heading.Capacity && a != m.sources {
-				l.role = heading.MaxDemand
-			} else if l.role == heading.Capacity {
-				l.role = heading.MaxSupply
-			}
-			meanings = append(meanings, plain(l.role))
-		}
-		if relations := m.using(a.other(), forRelation); len(relations) > 0 && len(lines) == 1 {
-			lines, meanings = append(lines, relations[0]), append(meanings, plain(heading.Relation))
-		}
-		t := m.view(ofNodes, meanings, func(t *table, yield func(cells.Row) bool) { m.marginRows(a, lines, t, yield) })
-		t.ofDemand = a != m.sources
-		views = append(views, t)
-	}
-	return views
-}
-
-func (m *matrix) marginRows(a axis, margins []*line, t *table, yield func(cells.Row) bool) {
-	for _, node := range m.using(a, forNode) {
-		row := cells.Row{Line: node.spot.line, Cells: []string{node.label}, Kinds: []cells.Kind{cells.Text}}
-		for i, l := range margins {
-			cell, kind := m.at(a, node, l)
-			row.Cells, row.Kinds = append(row.Cells, cell), append(row.Kinds, kind)
-			if l.use == forMargin {
-				row.Line = t.place(i+1, node, l)
-			}
-		}
-		if node.label != "" && !yield(row) {
-			return
 		}
 	}
 }

@@ -3,7 +3,6 @@ package table
 import (
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/gainflow/gainflow/pkg/format/internal/cells"
@@ -75,9 +74,12 @@ func (m *matrix) using(a axis, u use) []*line {
 	return slices.DeleteFunc(slices.Clone(m.lines[a]), func(l *line) bool { return l.use != u })
 }
 
-func (m *matrix) nodeLabels(a axis) (labels []string) {
-	for _, l := range m.using(a, forNode) {
-		labels = append(labels, l.label)
+func (m *matrix) nodeLabels(a axis) []string { return labelsOf(m.using(a, forNode)) }
+
+func labelsOf(lines []*line) []string {
+	labels := make([]string, len(lines))
+	for i, l := range lines {
+		labels[i] = l.label
 	}
 	return labels
 }
@@ -135,11 +137,7 @@ func checkArea(rows, width int, grid []cells.Row) error {
 // sortLines finds the lines that the user named, and those that hold no numbers or only sums.
 func (m *matrix) sortLines(a axis, choices *Choices) {
 	lines := m.lines[a]
-	labels := make([]string, len(lines))
-	for i, l := range lines {
-		labels[i] = l.label
-	}
-	for i, chosen := range choices.of(ofNodes, labels, func(i int) spot { return lines[i].spot }) {
+	for i, chosen := range choices.of(ofNodes, labelsOf(lines), func(i int) spot { return lines[i].spot }) {
 		l := lines[i]
 		figures, relations, words := m.tally(a, l)
 		switch role := chosen.over(ofNodes, heading.Meaning{}).Role; {
@@ -169,105 +167,6 @@ func (m *matrix) tally(a axis, l *line) (figures, relations, words int) {
 		}
 	}
 	return 0, relations, words
-}
-
-// findMargins looks at both ends of an axis.
-func (m *matrix) findMargins(a axis) {
-	const most = 4 // margins, and columns such as "Production cost" among them
-	nodes := m.using(a, forNode)
-	for _, l := range slices.Backward(nodes[max(len(nodes)-most, 0):]) {
-		if !m.takeMargin(a, l) && heading.OfNodes(l.label).Fit != heading.Doubtful {
-			break
-		}
-	}
-	for _, l := range nodes[:min(len(nodes), 2)] {
-		if l.use != forNode || heading.OfNodes(l.label).Fit != heading.Plain || !m.takeMargin(a, l) {
-			break
-		}
-	}
-}
-
-// takeMargin makes a line a margin if its label says so. But "Demand 3" and "Max" may be nodes, which the other margin
-// shows by having a figure for them.
-func (m *matrix) takeMargin(a axis, l *line) bool {
-	meaning, others := heading.OfNodes(l.label), m.using(a, forMargin)
-	if !isMargin(l.label) || slices.ContainsFunc(others, func(other *line) bool { return other.role == meaning.Role }) {
-		return false
-	}
-	if !isProper(meaning) || meaning.Role == heading.AtMost || meaning.Role == heading.AtLeast {
-		crossing := m.using(a.other(), forMargin)
-		if nodes := m.using(a.other(), forNode); len(crossing) == 0 && len(nodes) > 0 && isMargin(nodes[len(nodes)-1].label) {
-			crossing = nodes[len(nodes)-1:]
-		}
-		switch {
-		case len(crossing) > 0 && m.isListed(a, l, crossing[0]):
-			return false
-		case len(crossing) == 0 && (heading.IsNumbered(l.label) || len(others) > 0 && (meaning.Weak || meaning.Fit == heading.Loose)):
-			return false
-		}
-	}
-	l.use, l.role = forMargin, meaning.Role
-	return true
-}
-
-// isListed reports whether a margin has a figure for line l, which is not the grand total of either.
-func (m *matrix) isListed(a axis, l, margin *line) bool {
-	isSumOf := func(a axis, whole, crossing *line) bool {
-		rest := m.value(a, whole, crossing)
-		for _, other := range m.using(a.other(), forNode) {
-			if other != crossing {
-				rest -= m.value(a, whole, other)
-			}
-		}
-		return isNegligible(rest)
-	}
-	cell, _ := m.at(a, l, margin)
-	return isFigure(cell) && (heading.IsNumbered(l.label) || !isSumOf(a, l, margin) && !isSumOf(a.other(), margin, l))
-}
-
-// value is a cell's number, as near as it can be had before the decimal mark is known.
-func (m *matrix) value(a axis, p, q *line) float64 {
-	cell, _ := m.at(a, p, q)
-	if _, x := (&sample{cells: []string{cell}}).span(); !math.IsInf(x, 0) {
-		return x
-	}
-	return 0
-}
-
-func isNegligible(x float64) bool { return math.Abs(x) < 1e-6 }
-
-// inferMargin takes the last line of an axis for its margin, whatever its label, if the other axis has a margin that is
-// blank there. A line of totals will do too, unless it holds the sums that it says.
-func (m *matrix) inferMargin(a axis, log *text.Log) {
-	known := m.using(a.other(), forMargin)
-	lines := slices.DeleteFunc(slices.Clone(m.lines[a]), func(l *line) bool { return l.use != forNode && l.use != forSum })
-	if len(known) == 0 || len(m.using(a, forMargin)) > 0 || len(lines) < 2 {
-		return
-	}
-	last := lines[len(lines)-1]
-	crossing, _ := m.at(a, last, known[0])
-	if last.use == forSum && m.holdsSums(a, last) || last.use == forNode && !isBlank(crossing) ||
-		slices.Contains(m.nodeLabels(a.other()), last.label) || heading.OfNodes(last.label).Role == heading.Cost {
-		return
-	}
-	if last.use, last.role = forMargin, heading.Demand; isDemand(known[0].role) {
-		last.role = heading.Supply
-	}
-	log.Notef("took %s at %s for the %s, since it is the last of the matrix", text.Quote(last.label), last.spot.reference(), last.role)
-}
-
-func (m *matrix) holdsSums(a axis, total *line) bool {
-	nodes := m.using(a, forNode)
-	for _, crossing := range m.using(a.other(), forNode) {
-		rest := m.value(a, total, crossing)
-		for _, l := range nodes {
-			rest -= m.value(a, l, crossing)
-		}
-		if !isNegligible(rest) {
-			return false
-		}
-	}
-	return true
 }
 
 func isDemand(role heading.Role) bool {
@@ -316,7 +215,7 @@ func (m *matrix) checkLabels() error {
 		for _, l := range m.using(a, forNode) {
 			switch {
 			case l.label == "":
-				return m.sheet.At(l.spot.line, fmt.Errorf("the matrix has numbers but no name at %s: write one, or give %s, %s or %s",
+				return m.sheet.At(l.spot.line, fmt.Errorf("the matrix has numbers but no name at %s: write one, or give %s or %s or %s",
 					l.spot.reference(), flag("supply", l.spot.String()), flag("demand", l.spot.String()), flag(ignore, l.spot.String())))
 			case met[l.label]:
 				return m.sheet.At(l.spot.line, fmt.Errorf("the matrix has %s twice on one side", text.Quote(l.label)))

@@ -41,6 +41,8 @@ type reader struct {
 	// overlaid has the rows of the overlays by their ends, and overlayOrder lists those as they came.
 	overlaid     map[[2]string][]*overlaid
 	overlayOrder [][2]string
+	// covered counts the arcs that each overlay has met.
+	covered map[*table]int
 	// leftOut names what else holds numbers that were not read.
 	leftOut []string
 	// weightless counts the edges with no weight.

@@ -193,10 +193,11 @@ func (all *Choices) of(k kind, headings []string, at func(int) spot) []*choice {
 	return chosen
 }
 
-// use marks a choice, and those that it overrode, as having found their column.
-func (all *Choices) use(c *choice) {
-	for _, other := range all.list {
-		other.used = other.used || (c != nil && sameText(other.target, c.target))
+// use marks the choices that suit a table of kind k and name one of its headings, whether or not a later one overrides them.
+func (all *Choices) use(k kind, headings []string, at func(int) spot) {
+	for _, c := range all.list {
+		_, _, suits := c.as(k)
+		c.used = c.used || suits && c.find(headings, at) != nil
 	}
 }
 

@@ -1,11 +1,9 @@
 package table
 
 import (
-	"errors"
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/gainflow/gainflow/pkg/format/internal/cells"
 	"github.com/gainflow/gainflow/pkg/format/internal/heading"
@@ -124,7 +122,7 @@ func (r *reader) placeCapacities(traffic []traffic) error {
 			l.supply, l.supplier = limit, e.table
 		default:
 			target := e.table.spot(e.table.column[heading.Capacity]).String()
-			return r.refuse(e.table.sheet.At(e.line, fmt.Errorf("%s may be the most that %s supplies, or the most that passes through it: give %s, %s or %s",
+			return r.refuse(e.table.sheet.At(e.line, fmt.Errorf("%s may be the most that %s supplies, or the most that passes through it: give %s or %s or %s",
 				text.Quote(e.table.headings[e.table.column[heading.Capacity]]), text.Quote(r.net.NodeNames[e.node]),
 				flag("max_supply", target), flag("throughput", target), flag(ignore, target))))
 		}
@@ -245,69 +243,4 @@ func (r *reader) limitThroughputs() {
 	if names.Count > 0 {
 		r.log.Notef(`what passes through these nodes is limited by an arc to "NAME (out)", after the other arcs: %s`, &names)
 	}
-}
-
-// checkIdle refuses a model whose optimum is plainly to do nothing, if that may be because numbers were left out.
-func (r *reader) checkIdle() error {
-	var left []string
-	for _, f := range r.findings {
-		if f.numeric && f.role == heading.None && !f.chosen {
-			left = append(left, r.target(f))
-			f.doubt = "?"
-		}
-	}
-	for _, sheet := range r.sheets {
-		for _, hidden := range sheet.Hidden {
-			if !slices.Contains(left, hidden) {
-				left = append(left, hidden)
-			}
-		}
-	}
-	if left = append(left, r.leftOut...); left != nil && !r.choices.lenient && isIdle(r.net) {
-		const how = "give --nodes FILE, or --column supply=HEADING and --column demand=HEADING; --column \"ignore=*\" solves it as it is"
-		return r.refuse(errors.New("nothing is supplied or demanded, and the numbers of " + quoteAll(left[:min(len(left), 8)]) + " were not read: " + how))
-	}
-	for _, f := range r.findings {
-		f.doubt = strings.TrimPrefix(f.doubt, "?")
-	}
-	return nil
-}
-
-// isIdle reports whether no flow at all is feasible and is plainly best: no arc pays, or no flow can start.
-func isIdle(net *network.Network) bool {
-	pays, open := false, false
-	for v, lower := range net.SupplyLower {
-		if lower > 0 || net.SupplyUpper[v] < 0 {
-			return false
-		}
-	}
-	waiting, next := make([]int32, net.NumNodes()), make([][]network.Node, net.NumNodes())
-	for j := range net.Tail {
-		arc := net.Arc(j)
-		if arc.Lower != 0 {
-			return false
-		}
-		pays = pays || arc.Cost != 0 && (arc.Cost > 0) == net.Maximize
-		if open = open || arc.Tail == network.Outside || arc.Gain < 0 || arc.Take <= 0; !open && arc.Head != network.Outside {
-			waiting[arc.Head]++
-			next[arc.Tail] = append(next[arc.Tail], arc.Head)
-		}
-	}
-	if !pays || open || slices.Max(net.SupplyUpper) > 0 {
-		return !pays
-	}
-	var dry []network.Node // with nothing coming in
-	for v, n := range waiting {
-		if n == 0 {
-			dry = append(dry, network.Node(v))
-		}
-	}
-	for i := 0; i < len(dry); i++ {
-		for _, head := range next[dry[i]] {
-			if waiting[head]--; waiting[head] == 0 {
-				dry = append(dry, head)
-			}
-		}
-	}
-	return len(dry) == net.NumNodes()
 }

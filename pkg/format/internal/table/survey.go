@@ -1,10 +1,7 @@
 package table
 
 import (
-	"errors"
-	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/gainflow/gainflow/pkg/format/internal/cells"
 	"github.com/gainflow/gainflow/pkg/format/internal/heading"
@@ -45,6 +42,9 @@ func newSurvey(sheets []*cells.Sheet, given []*table, choices *Choices, log *tex
 		s.refine(t)
 	}
 	s.findEnds()
+	for _, t := range s.having(isArcs) {
+		s.chooseEnds(t)
+	}
 	s.routes = s.having(func(t *table) bool { return t.kind == ofArcs && (t.hasPrice() || t.unpriced) })
 	if err := s.findMatrices(); err != nil {
 		return nil, err
@@ -152,71 +152,6 @@ func (t *table) hasOther(c int) bool {
 	return false
 }
 
-// findEnds finds the arcs in a table whose headings name no ends, such as "Quarry" and "Site". An end is headed as the
-// supplies or the demands are, or holds their names, or is the one column of words beside a plant or a customer.
-func (s *survey) findEnds() {
-	hasRoutes := slices.ContainsFunc(s.tables, func(t *table) bool { return t.kind == ofArcs && t.hasPrice() })
-	for _, t := range s.tables {
-		if t.kind == ofArcs || t.exact || t.firm() && hasRoutes || len(t.headings) > maxHeadings || hasNumber(t.headings) {
-			continue
-		}
-		trial := *t
-		trial.readAs(ofArcs, s.choices)
-		var spare []int
-		for c, m := range trial.meanings {
-			if words := t.sample(c); trial.roleAt(c) == heading.None && trial.chosen[c] == nil && m.Role == heading.None && words.cells != nil {
-				if end := s.endHeldBy(t, c); end != heading.None && !trial.has(end) {
-					trial.meanings[c] = heading.Meaning{Role: end, Fit: heading.Loose}
-					trial.assign()
-				} else if !words.numeric() {
-					spare = append(spare, c)
-				}
-			}
-		}
-		if !hasRoutes && trial.hasPrice() && !trial.has(heading.From, heading.To) && len(spare) == 2 {
-			trial.takeEnds(spare[0], spare[1])
-		}
-		if trial.has(heading.From) && trial.has(heading.To) {
-			*t = trial
-			s.refine(t)
-		}
-	}
-}
-
-// endHeldBy returns From if column c is like the names of a list of supplies, and To if of demands.
-func (s *survey) endHeldBy(t *table, c int) heading.Role {
-	for _, list := range s.tables {
-		key := max(list.column[heading.Name], firstFilled(list.headings))
-		if list == t || key < 0 {
-			continue
-		}
-		names, own := list.sample(key).cells, t.sample(c)
-		unlisted := slices.ContainsFunc(own.cells, func(label string) bool { return !slices.Contains(names, label) })
-		if t.headings[c] != "" && cells.Key(t.headings[c]) == cells.Key(list.headings[key]) || !unlisted && !own.numeric() {
-			switch s.sideOfList(list) {
-			case heading.Supply:
-				return heading.From
-			case heading.Demand:
-				return heading.To
-			}
-		}
-	}
-	return heading.None
-}
-
-// takeEnds makes ends of two columns, if one is of producers or of consumers.
-func (t *table) takeEnds(from, to int) {
-	first, second := t.meanings[from].Tier, t.meanings[to].Tier
-	if first == heading.Consumer || second == heading.Producer {
-		from, to = to, from
-	}
-	if first != second && (t.meanings[from].Tier == heading.Producer || t.meanings[to].Tier == heading.Consumer) &&
-		(t.meanings[from].Tier > 0 || t.meanings[from].Fit == heading.Unknown) && (t.meanings[to].Tier > 0 || t.meanings[to].Fit == heading.Unknown) {
-		t.meanings[from], t.meanings[to] = plain(heading.From), plain(heading.To)
-		t.assign()
-	}
-}
-
 // sideOfList returns Supply or Demand for a table that lists only those, and otherwise None.
 func (s *survey) sideOfList(t *table) heading.Role {
 	if t.kind != ofNodes {
@@ -286,77 +221,4 @@ func (s *survey) namesNodes(labels []string) bool {
 		}
 	}
 	return known > 0 && 2*known >= len(labels)
-}
-
-// check returns the first reason why the tables make no model.
-func (s *survey) check() error {
-	if err := s.checkChoices(); err != nil {
-		return s.refuse(err)
-	}
-	if err := s.doubts(); err != nil && (s.routes != nil || s.matrices != nil || s.having(isArcs) != nil) {
-		return err
-	}
-	if s.routes == nil {
-		return s.refuse(s.noRoutes())
-	}
-	for _, sheet := range s.sheets {
-		isRead := func(f *finding) bool { return f.table.sheet == sheet && (f.role != heading.None || f.chosen) }
-		if sheet.Required && !slices.ContainsFunc(s.findings, isRead) {
-			return s.refuse(fmt.Errorf(`%s: a table of nodes needs a header with the columns "name" and "supply", `+
-				`or --column node=HEADING and --column supply=HEADING`, sheet.Name))
-		}
-	}
-	return nil
-}
-
-func (s *survey) checkChoices() error {
-	for _, c := range s.choices.list {
-		if c.used {
-			continue
-		}
-		var all []string
-		for _, t := range s.tables {
-			if c.find(t.headings, t.spot) != nil && s.routes == nil {
-				return nil // the table lacks more, which noRoutes says
-			} else if c.find(t.headings, t.spot) != nil {
-				return t.sheet.At(t.first, fmt.Errorf("%s does not suit this table, whose columns can be %s",
-					flag(c.role, c.target), strings.Join(Roles(t.kind.String()), ", ")))
-			}
-			all = append(all, slices.DeleteFunc(slices.Clone(t.headings[:min(len(t.headings), 20)]), isBlank)...)
-		}
-		return fmt.Errorf("%s names no column: the headings are %s", flag(c.role, c.target), quoteAll(all[:min(len(all), 40)]))
-	}
-	return nil
-}
-
-func quoteAll(texts []string) string {
-	quoted := make([]string, len(texts))
-	for i, s := range texts {
-		quoted[i] = text.Quote(s)
-	}
-	return strings.Join(quoted, ", ")
-}
-
-// noRoutes explains why no table of arcs was found, by the first row that looks meant for a header.
-func (s *survey) noRoutes() error {
-	const want = `a table of arcs needs a header with the columns "from", "to" and "cost"`
-	const how = "say which is which with --column from=HEADING --column to=HEADING --column cost=HEADING"
-	found := func(t *table) string {
-		return text.Quote(strings.Join(t.headings[max(firstFilled(t.headings), 0):], ", "))
-	}
-	if arcs := s.having(isArcs); len(arcs) > 0 {
-		return arcs[0].sheet.At(arcs[0].first,
-			fmt.Errorf(`the table of arcs has no column "cost", only %s: name one with --column cost=HEADING`, found(arcs[0])))
-	}
-	if len(s.matrices) > 0 {
-		m := s.matrices[0]
-		return m.sheet.At(m.first, fmt.Errorf("no matrix holds costs: if this one does, give %s", flag("cost", m.corner().String())))
-	}
-	if others := s.having(func(t *table) bool { return !t.firm() }); len(others) > 0 {
-		return others[0].sheet.At(others[0].first, fmt.Errorf("%s, but found %s: %s", want, found(others[0]), how))
-	}
-	if len(s.tables) > 0 {
-		return fmt.Errorf("this is a table of nodes, which goes after --nodes: %s; or, if these are points, give --metric", want)
-	}
-	return errors.New(want)
 }
