@@ -1,3 +1,4 @@
+import contextlib
 import os
 import subprocess
 import time
@@ -13,8 +14,11 @@ CHECKOUT = Path(__file__).resolve().parents[2]
 
 def children(parent=None):
     """The processes that one has started and not waited for."""
-    tasks = Path(f"/proc/{parent or os.getpid()}/task")
-    return {int(pid) for path in tasks.glob("*/children") for pid in path.read_text().split()}
+    found = set()
+    for thread in os.listdir(f"/proc/{parent or os.getpid()}/task"):
+        with contextlib.suppress(FileNotFoundError, ProcessLookupError):  # the thread has just ended
+            found.update(map(int, Path(f"/proc/{parent or os.getpid()}/task/{thread}/children").read_text().split()))
+    return found
 
 
 def until(happened):

@@ -59,7 +59,7 @@ def test_an_index_with_names_and_nullable_columns():
 
 def test_a_matrix_of_costs():
     costs = pd.DataFrame([[1, 5], [4, 2]], index=["mill", "mine"], columns=["port", "town"])
-    result = gainflow.solve(costs, {"mill": 3, "mine": 1, "port": -2, "town": -2})
+    result = gainflow.solve(arcs=costs, nodes={"mill": 3, "mine": 1, "port": -2, "town": -2})
     assert result.arcs.set_index(["from", "to"])["flow"]["mill"].to_dict() == {"port": 2, "town": 1}
 
 

@@ -71,6 +71,14 @@ def test_a_change_that_makes_no_sense_changes_nothing(water):
         assert model.solve().objective == 140
         model.set_cost(0, np.inf)
         assert model.solve().objective == 200
+        with pytest.raises(gainflow.ModelError, match="forbidden"):
+            model.set_bounds(0, lower=1)
+        model.set_cost(0, 2)
+        model.set_bounds(0, lower=1)
+        assert model.solve().objective == 140
+        model.set_bounds(0, lower=0)
+        model.set_cost(0, np.inf)
+        assert model.solve().objective == 200
     with pytest.raises(gainflow.ModelError, match="^arc 0"):
         gainflow.Model(**water, lower=50)
 
@@ -96,6 +104,15 @@ def test_files_frames_and_graphs(examples, tmp_path):
         model.set_supply([(0, 0), "b"], [2, -1])
         model.set_gain(((0, 0), "b"), 0.5)
         assert model.solve().flow[0, 0] == {"b": 2}
+
+
+def test_calvin_links(tmp_path):
+    headings = "i,j,k,cost,amplitude,lower_bound,upper_bound\n"
+    (tmp_path / "links.csv").write_text(headings + "SOURCE,A,0,0,1,5,5\nA,SINK,0,1,1,0,9\nA,SINK,1,2,1,0,9\n")
+    with gainflow.Model(tmp_path / "links.csv") as model:
+        model.set_bounds(("SOURCE", "A"), 6, 6)
+        model.set_cost(("A", "SINK", "k=0"), 3)
+        assert model.solve().arcs[["to", "name", "flow"]].values.tolist() == [["A", "k=0", 6], ["SINK", "k=0", 0], ["SINK", "k=1", 6]]
 
 
 def test_it_outlives_its_child_pickling_and_a_fork(water):

@@ -114,17 +114,24 @@ class Child:
             for pipe in self._replies, self._requests:
                 with contextlib.suppress(OSError):
                     pipe.close()
-            # Waiting with a timeout polls, which would add milliseconds to every solve.
-            deadline = threading.Timer(GRACE_SECONDS, self._process.kill)
-            deadline.daemon = True
-            with contextlib.suppress(RuntimeError):  # no thread starts while Python exits
-                deadline.start()
-            self._process.wait()
-            deadline.cancel()
+            _wait(self._process)
         except BaseException:
             self._process.kill()
             self._process.wait()
             raise
+
+
+def _wait(process: subprocess.Popen[bytes]) -> None:
+    """Kill a process that outstays its grace. Popen.wait with a timeout polls, which would add milliseconds to every call."""
+    deadline = threading.Timer(GRACE_SECONDS, process.kill)
+    try:
+        with contextlib.suppress(RuntimeError):  # no thread starts while Python exits
+            deadline.start()
+        process.wait()
+    finally:
+        deadline.cancel()
+        if deadline.is_alive():
+            deadline.join()
 
 
 def call(fields: Fields, arrays: Arrays) -> Reply:

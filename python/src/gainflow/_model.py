@@ -157,8 +157,7 @@ class Model(Generic[ByArc, ByNode]):
         terms, columns = self._problem.terms, dict(self._columns)
 
         def labels() -> Iterable[tuple[Hashable, int]]:
-            places, nodes = range(len(columns["tail"])), [*terms.nodes, None]
-            ends = [(nodes[tail], nodes[head]) for tail, head in zip(columns["tail"].tolist(), columns["head"].tolist())]
+            places, ends = range(len(columns["tail"])), list(zip(*terms.ends(columns)))
             names = unpack(columns["arc_names"]) if "arc_names" in columns else []
             for kind in terms.arcs, names, ends, [(*pair, name) for pair, name in zip(ends, names)]:
                 yield from zip(kind, places)
@@ -185,7 +184,13 @@ class Model(Generic[ByArc, ByNode]):
         if not sound.all():
             k = np.flatnonzero(~sound)[0]
             raise ModelError(f"arc {self._problem.terms.arc(int(places[k]))}: the {name} cannot be {values[k]}")
+        if name == "cost" and np.inf in values:
+            self._check_forbidden(places, values, self._column("lower")[places], self._column("upper")[places])
         self._set(name, places, values)
+
+    def _check_forbidden(self, places: Indices, cost: Floats, lower: Floats, upper: Floats) -> None:
+        for j in places[(cost == np.inf) & ((lower > 0) | (upper < 0))]:
+            raise ModelError(f"arc {self._problem.terms.arc(int(j))}: it cannot be forbidden, and have bounds that force a flow")
 
     def _set_range(self, change: str, places: Indices, lower: ArrayLike | None, upper: ArrayLike | None) -> None:
         least, most = (
@@ -197,6 +202,8 @@ class Model(Generic[ByArc, ByNode]):
             k, terms = np.flatnonzero(~sound)[0], self._problem.terms
             what = f"node {terms.node(int(places[k]))}: no supply" if change == "supply" else f"arc {terms.arc(int(places[k]))}: no flow"
             raise ModelError(f"{what} lies between {least[k]} and {most[k]}")
+        if change == "bounds":
+            self._check_forbidden(places, self._columns["cost"][places], least, most)
         self._set(change, places, least, most)
 
     def set_cost(self, arcs: Which, cost: ArrayLike) -> None:

@@ -68,6 +68,12 @@ class Terms(Generic[ByArc, ByNode]):
     def node(self, v: int) -> Hashable:
         return self.nodes[v]
 
+    def ends(self, columns: Arrays) -> tuple[list[Hashable], list[Hashable]]:
+        """Return the labels of the tails and of the heads. The outside is None, but has names in CALVIN."""
+        source, sink = _child.unpack(columns["outside_names"]) if "outside_names" in columns else (None, None)
+        tails, heads = [*self.nodes, source], [*self.nodes, sink]  # the outside is -1, and so the last
+        return [tails[v] for v in columns["tail"].tolist()], [heads[v] for v in columns["head"].tolist()]
+
     def by_arc(self, values: Floats) -> ByArc:
         if "arc" in self.columns:
             raise NoSolutionError("this model has too many arcs for a value of each: the frame `arcs` has those that are in use")

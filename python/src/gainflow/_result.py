@@ -4,7 +4,7 @@ from __future__ import annotations
 import dataclasses
 import functools
 import html
-from typing import Generic, Hashable, Literal
+from typing import Any, Generic, Hashable, Literal
 
 import numpy as np
 
@@ -143,12 +143,10 @@ class Result(Generic[ByArc, ByNode]):
         """A frame of the arcs with their values. Of points, and past 20 million arcs on disk, it has only those in use."""
         import pandas as pd
 
-        columns, table = {**self._problem.arrays, **self._arrays}, {}
+        columns = {**self._problem.arrays, **self._arrays}
+        table: dict[str, Any] = {}
         if "tail" in columns:
-            outside = unpack(columns["outside_names"]) if "outside_names" in columns else (None, None)
-            for heading, end, other in ("from", "tail", outside[0]), ("to", "head", outside[1]):
-                labels = pd.Index([*self._terms.nodes, other], dtype=object, tupleize_cols=False)
-                table[heading] = labels.to_numpy()[columns[end]]  # the outside is -1, and so the last
+            table["from"], table["to"] = (pd.Series(labels, dtype=object).to_numpy() for labels in self._terms.ends(columns))
         for names in "arc_names", "column_names":
             if names in columns:
                 table["name"] = np.array(unpack(columns[names]), object)

@@ -29,7 +29,7 @@ def _take(keywords: dict[str, Any], names: Iterable[str]) -> dict[str, Any]:
 def problem_of(model: Any, nodes: Any, keywords: dict[str, Any]) -> Problem[Any, Any]:
     """Take the keywords that describe the model, and leave the options of its solve."""
     reading = flags(_take(keywords, READ_OPTIONS))
-    problem = _recognize(model, nodes, keywords)
+    problem = _recognize(keywords.pop("arcs", None) if model is None else model, nodes, keywords)
     return dataclasses.replace(problem, options=[*problem.options, *reading])
 
 

@@ -144,10 +144,12 @@ func (r *Request) Apply(m *solver.Model) error {
 		width int
 		set   func(i int, values []float64)
 	}{
-		{"cost", 1, func(j int, x []float64) { m.SetCost(j, x[0]) }},
+		// An arc is never forbidden while it has bounds that force a flow: those come between the two passes.
+		{"cost", 1, func(j int, x []float64) { m.SetCost(j, finiteOrZero(x[0])) }},
 		{"gain", 1, func(j int, x []float64) { m.SetGain(j, x[0]) }},
 		{"take", 1, func(j int, x []float64) { m.SetTake(j, x[0]) }},
 		{"bounds", 2, func(j int, x []float64) { m.SetBounds(j, x[0], x[1]) }},
+		{"cost", 1, func(j int, x []float64) { m.SetCost(j, x[0]) }},
 		{"supply", 2, func(v int, x []float64) { m.SetSupply(network.Node(v), x[0], x[1]) }},
 	} {
 		places, values := Get[int32](r.Arrays, change.name), Get[float64](r.Arrays, change.name+".values")
@@ -161,6 +163,13 @@ func (r *Request) Apply(m *solver.Model) error {
 	return nil
 }
 
+func finiteOrZero(x float64) float64 {
+	if math.IsInf(x, 0) {
+		return 0
+	}
+	return x
+}
+
 // Answer returns the solution of m that a Write holds.
 func (r *Request) Answer(m *format.Model) (*network.Solution, error) {
 	if r.Solution == nil {
@@ -172,7 +181,7 @@ func (r *Request) Answer(m *format.Model) (*network.Solution, error) {
 	if listed := Get[int64](r.Arrays, "solution.arc"); listed != nil {
 		sol.Support = &network.Support{Arcs: make([]int, len(listed)), NumArcs: countArcs(m)}
 		for k, j := range listed {
-			sol.Support.Arcs[k] = int(min(j, math.MaxInt))
+			sol.Support.Arcs[k] = int(j)
 		}
 		if !slices.IsSorted(listed) || (len(listed) > 0 && (listed[0] < 0 || listed[len(listed)-1] >= int64(countArcs(m)))) {
 			return nil, errors.New("the solution lists arcs that the model does not have")
