@@ -37,7 +37,7 @@ type Options struct {
 	Threads int
 	Scan    Scan
 	Penalty Penalty
-	// NoPresolve keeps the simplex to the network as it is given: neither reduced, nor rescaled.
+	// NoPresolve keeps the simplex to the network as it is given: not reduced, rescaled or started by another method.
 	NoPresolve bool
 	// TimeLimit ends the solve with the status Limit, as a cancelled context does. 0 is no limit.
 	TimeLimit time.Duration
