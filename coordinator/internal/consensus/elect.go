@@ -24,10 +24,13 @@ const (
 // counts the votes, and falls back on its own timers.
 func (n *Node) hasten() {
 	for pause := time.Duration(0); pace.Sleep(n.ctx, pause); {
+		n.stands.Store(false)
 		switch {
 		case n.Leads():
 			pause = silentLeader
 		case n.shouldStand():
+			n.stands.Store(true)
+			n.transport.CloseStreams() // one to a voter that has restarted since would cost that vote
 			self := n.network.Self()
 			request := &raft.TimeoutNowRequest{RPCHeader: raft.RPCHeader{ProtocolVersion: raft.ProtocolVersionMax}}
 			// On a failure the election is only later.
@@ -54,7 +57,8 @@ func (n *Node) shouldStand() bool {
 	return own.Follows && wouldWin(own, answers, leader, len(voters))
 }
 
-// wouldWin reports whether a majority has given up the leader and would vote for own, and no follower has a better claim.
+// wouldWin reports whether a majority has given up the leader and would vote for own, while nobody else stands and no
+// follower has a better claim.
 func wouldWin(own answer, others []answer, leader peer.Address, voters int) bool {
 	patience := silentLeader
 	for _, a := range others {
@@ -66,7 +70,7 @@ func wouldWin(own answer, others []answer, leader peer.Address, voters int) bool
 	for _, a := range others {
 		better := a.LastIndex > own.LastIndex || a.LastIndex == own.LastIndex && a.from.ID() < own.from.ID()
 		switch {
-		case a.Leads, a.Follows && better:
+		case a.Leads, a.Stands, a.Term > own.Term && !a.Follows, a.Follows && better:
 			return false
 		case a.Quiet >= patience && a.LastIndex <= own.LastIndex:
 			votes++

@@ -29,6 +29,8 @@ func TestWhoStandsForElection(t *testing.T) {
 		"a lower id":                     {time.Hour, dead, follower("a", time.Hour, 5), false},
 		"a lower id with a shorter log":  {time.Hour, dead, follower("a", time.Hour, 4), true},
 		"a lower id that stands in vain": {time.Hour, dead, answer{from: "a", standing: standing{Quiet: time.Hour, LastIndex: 5}}, true},
+		"one that is about to stand":     {time.Hour, dead, answer{from: "c", standing: standing{Quiet: time.Hour, Stands: true}}, false},
+		"one that asks for votes":        {time.Hour, dead, answer{from: "c", standing: standing{Quiet: time.Hour, Term: 1}}, false},
 		"release 1, which does not say":  {time.Hour, dead, answer{from: "c"}, false},
 	} {
 		if got := wouldWin(follower("b", c.quiet, 5), []answer{c.leader, c.other}, "leader", 3); got != c.stands {

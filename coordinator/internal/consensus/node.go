@@ -39,6 +39,7 @@ type Node struct {
 	seeds     []peer.Address
 	// introduced are the members that others have named lately.
 	introduced atomic.Pointer[[]peer.Address]
+	stands     atomic.Bool
 
 	proposals chan *proposal
 	readIndex pace.Shared[uint64] // this node's readers share a question to the leader

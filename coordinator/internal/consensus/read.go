@@ -31,6 +31,8 @@ type standing struct {
 	Quiet     time.Duration `json:"quiet,omitempty"`
 	LastIndex uint64        `json:"last_index,omitempty"`
 	Follows   bool          `json:"follows,omitempty"`
+	// Stands is set for an election's time after it has chosen to stand.
+	Stands bool `json:"stands,omitempty"`
 }
 
 var errNoLeader = errors.New("there is no leader")
@@ -45,7 +47,7 @@ func (n *Node) serveReads() {
 
 func (n *Node) standing() standing {
 	return standing{
-		Term: n.Term(), Leads: n.Leads(), Leader: n.Leader(),
+		Term: n.Term(), Leads: n.Leads(), Leader: n.Leader(), Stands: n.stands.Load(),
 		Quiet: time.Since(n.raft.LastContact()), LastIndex: n.raft.LastIndex(), Follows: n.raft.State() == raft.Follower,
 	}
 }
