@@ -68,15 +68,16 @@ func runWorker(cmd *cobra.Command, service *worker.Service, logs *logFlags) (err
 	if cfg.Log, err = logs.logger(cmd.ErrOrStderr()); err != nil {
 		return err
 	}
+	cfg.Threads = cmp.Or(cfg.Threads, runtime.GOMAXPROCS(0))
+	runtime.GOMAXPROCS(max(runtime.GOMAXPROCS(0), cfg.Threads, slots) + spareThreads) // messages must not wait behind a sweep
 	if slots > 0 {
 		self, err := ownProgram()
 		if err != nil {
 			return err
 		}
-		service.Solving.Isolate, cfg.Threads = []string{self, cmd.Name(), attemptCommandName}, cmp.Or(cfg.Threads, runtime.GOMAXPROCS(0))
+		service.Solving.Isolate = []string{self, cmd.Name(), attemptCommandName}
 		debug.SetMemoryLimit(machine.Memory())
 		defer runtime.KeepAlive(make([]byte, min(solverBallast, machine.Memory()/32)))
-		runtime.GOMAXPROCS(max(runtime.GOMAXPROCS(0), cfg.Threads, slots) + spareThreads)
 	} else if os.Getenv("GOGC") == "" {
 		debug.SetGCPercent(workerGCPercent)
 		defer runtime.KeepAlive(make([]byte, workerBallast))
