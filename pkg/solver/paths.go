@@ -10,9 +10,9 @@ import (
 	"github.com/gainflow/gainflow/pkg/network"
 )
 
-// finishingEffort is how many columns the simplex may price, for each arc that cost scaling has looked at, before
-// it is given a finer start. That is about twice as long as the scaling took.
-const finishingEffort = 8
+// Before it is given a finer start, the simplex may price finishingEffort columns for each arc that cost scaling has
+// looked at, which takes about twice as long, and leastEffort for each arc that there is.
+const finishingEffort, leastEffort = 8, 2000
 
 // followPaths solves a network without gains from the bases that shortest paths or cost scaling find.
 // If the context ends before there is one, it stops as s did, or a cold simplex if s has none.
@@ -33,7 +33,7 @@ func (r *run) followPaths(ctx context.Context, net *network.Network, s held, sta
 		s.Simplex = r.newSimplex(net, start)
 		slow := false
 		err := r.drive(ctx, s, func() bool {
-			slow = s.Effort() > finishingEffort*starter.Work()
+			slow = s.Effort() > finishingEffort*starter.Work()+leastEffort*int64(net.NumArcs())
 			return slow
 		})
 		if !slow {

@@ -13,7 +13,7 @@ import (
 const (
 	none = -1
 	// heavy is the weight beyond which a subtree's arc does not block. A node weighs 1 more than it has columns.
-	heavy = 200
+	heavy = 300
 	// dustShare is the amount, relative to a usual flow, that an ascent takes for rounding.
 	dustShare = 1e-11
 	// urgent is the score, relative to the mean, from which an arc is mended in this pass. Lesser faults mostly
@@ -99,6 +99,9 @@ func (b *Basis) Ascend(watch func(imbalance float64) bool) (work Work, looked in
 	b.rethread()
 	return a.work, a.looked
 }
+
+// Shed gives up the working memory that is kept from call to call, which is about as much as an ascent takes.
+func (b *Basis) Shed() { b.scratch.spare, b.scratch.rows = nodes{}, nil }
 
 func newAscent(b *Basis) *ascent {
 	n := int(b.ground) + 1

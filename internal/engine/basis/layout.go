@@ -55,8 +55,10 @@ func (b *Basis) rethread() {
 // Column indices keep their meaning. No other thread may use the basis meanwhile.
 func (b *Basis) Renumber() {
 	n := b.ground
-	if b.label == nil {
+	if b.scratch.spare.link == nil {
 		b.scratch.spare = newNodes(int(n))
+	}
+	if b.label == nil {
 		b.label, b.place = make([]int32, n), mem.Make[int32](int(n)+1)
 		for v := range n {
 			b.label[v] = v

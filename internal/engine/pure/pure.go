@@ -19,7 +19,7 @@ const (
 	sampled = 512
 	// firstEpsilon is the first ε, relative to a typical cost. From a flow that is as rough as that, the simplex
 	// mostly finishes sooner than scaling would.
-	firstEpsilon = 0.5
+	firstEpsilon = 0.25
 	// refinement divides ε from one basis to the next, and refinements is how often.
 	refinement, refinements = 16, 3
 	// watchEvery is how many arcs are looked at between calls of a Watcher: a few milliseconds' work.

@@ -1,6 +1,9 @@
 package pure
 
 import (
+	"math"
+	"slices"
+
 	"github.com/gainflow/gainflow/internal/engine/frontier"
 	"github.com/gainflow/gainflow/internal/system/mem"
 	"github.com/gainflow/gainflow/pkg/network"
@@ -38,11 +41,23 @@ func (g *graph) basis() (entries []network.BasisEntry, anchors []float64) {
 		}
 		entries = append(entries, entry)
 	}
-	anchors = mem.Make[float64](g.net.NumNodes())
-	for v := range anchors {
-		anchors[v] = g.nodes[v].dual - g.nodes[len(anchors)].dual
+	return entries, g.anchors(roots)
+}
+
+// anchors returns the duals, measured from the outside or, if no arc leads there, from the first root. They are whole
+// if the costs are, which keeps those of the simplex exact.
+func (g *graph) anchors(roots []int32) []float64 {
+	anchors, zero := mem.Make[float64](g.net.NumNodes()), g.size()-1
+	if g.nodes[zero].first == g.nodes[zero+1].first && len(roots) > 0 {
+		zero = roots[0]
 	}
-	return entries, anchors
+	whole := !slices.ContainsFunc(g.net.Cost, func(cost float64) bool { return cost != math.Trunc(cost) })
+	for v := range anchors {
+		if anchors[v] = g.nodes[v].dual - g.nodes[zero].dual; whole {
+			anchors[v] = math.Round(anchors[v])
+		}
+	}
+	return anchors
 }
 
 // restoreRooms reopens the arcs that are full only because most stood in for their room.

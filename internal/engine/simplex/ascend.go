@@ -1,26 +1,34 @@
 package simplex
 
+import "runtime"
+
 // Deep reports whether a cold solve has grown quasi-trees whose stems are so long, and so few, that Ascend would do
 // better. Where many stems lie side by side, as with dozens of reservoirs, they are slow to agree on their values.
 func (s *Simplex) Deep() bool {
 	const (
-		leastDepth, mostWidth = 2500, 150
+		leastDepth, mostWidth = 2000, 160
 		// costlyBlock is the block from which the stems have begun to count.
 		costlyBlock = 150
+		// leastLeft is the share of the first infeasibility below which the simplex is left to finish.
+		leastLeft = 0.1
 	)
 	p, n := &s.pace, s.b.NumNodes()
 	if !p.cold || s.phase != gradual || n < leastDepth || p.block < costlyBlock || s.Effort() < p.nextSounding {
 		return false
 	}
-	p.nextSounding = s.Effort()*5/4 + 64*int64(n)
+	p.nextSounding = s.Effort()*9/8 + 32*int64(n)
 	depth := s.b.Depth()
-	return depth >= leastDepth && n <= mostWidth*depth
+	return depth >= leastDepth && n <= mostWidth*depth && s.b.Infeasibility() > leastLeft*s.firstInfeasibility
 }
 
 // Ascend goes on by a dual method, which mostly leaves Step nothing to do. It calls watch every few milliseconds with
 // how far flows are beyond their bounds, and stops early if that returns false. The objective must have the costs in it.
 func (s *Simplex) Ascend(watch func(imbalance float64) bool) {
+	s.b.Shed()
+	s.focus = focus{allowed: s.focus.allowed}
+	runtime.GC()
 	work, looked := s.b.Ascend(watch)
+	runtime.GC()
 	s.pivot.Work.Add(&work)
 	s.scan.priced, s.scan.size = s.scan.priced+looked, 0
 	s.pace = pace{seen: s.pivot.Work, renumbered: s.pivot.Work.PathArcs + s.pivot.Work.Duals}

@@ -12,6 +12,10 @@ import (
 const (
 	// focusBlock is the block from which pivots cost so much that making a focus for them pays.
 	focusBlock = 6000
+	// So it does from bushyBlock on if pivots update leafy times as many duals as their paths have arcs.
+	bushyBlock, leafy = 600, 32
+	// leastYield is how many pivots a round may be counted on for.
+	leastYield = 250
 	// pathNodeEffort is what a node on the chosen columns' paths costs in opening and closing a focus, in columns priced.
 	pathNodeEffort = 40
 	// pivotEffort is what even the cheapest pivot costs.
@@ -41,7 +45,14 @@ type focus struct {
 func (s *Simplex) AllowFocus() { s.focus.allowed = true }
 
 func (f *focus) pays(s *Simplex) bool {
-	return f.allowed && s.pace.block > focusBlock && s.Effort() >= f.resume && s.pivot.Shuffle == 0
+	block, work := s.pace.block, s.pivot.Work
+	if !f.allowed || block < bushyBlock || s.pivot.Shuffle != 0 || s.Effort() < f.resume {
+		return false
+	}
+	if work.Duals > leafy*work.PathArcs {
+		return true
+	}
+	return block > focusBlock && leastYield*block > float64(s.b.NumColumns()+2*s.b.NumNodes())
 }
 
 // round leaves it to the engines to find that no column is eligible, or that one is not blocked.
@@ -50,11 +61,15 @@ func (f *focus) round(s *Simplex) stop {
 		f.Focus = s.b.NewFocus()
 		f.pivot, f.size = f.Inner.NewPivot(), max(leastChosen, s.b.NumNodes()/32)
 	}
+	s.clock.start()
 	f.choose(s)
+	s.clock.lap(&s.clock.price)
 	overhead := int64(s.b.NumColumns() + 2*s.b.NumNodes() + pathNodeEffort*f.Open(f.chosen))
-	spent := f.improve(s.view.floor, 2*overhead)
+	s.clock.lap(&s.clock.ratio)
+	spent := f.improve(s.view.floor, 2*overhead, &s.clock)
 	work := &f.pivot.Work
 	work.Duals += int64(f.Close())
+	s.clock.lap(&s.clock.update)
 	if spent < overhead {
 		f.size = min(f.size*5/4, s.b.NumColumns()/4)
 	} else {
@@ -118,7 +133,7 @@ func roughRank(values []float64, rank int) float64 {
 }
 
 // improve is the serial engine on the small basis, for up to about the given effort. It returns what it has spent.
-func (f *focus) improve(floor float64, most int64) (spent int64) {
+func (f *focus) improve(floor float64, most int64, c *clock) (spent int64) {
 	in, work := &f.Inner, &f.pivot.Work
 	v := view{arcs: in.Arcs, dual: in.Dual, weight: 1, floor: floor, patience: math.MaxInt32, basis: in}
 	f.scan.cover(newSegment(0, in.NumColumns()))
@@ -128,8 +143,13 @@ func (f *focus) improve(floor float64, most int64) (spent int64) {
 		v.block = leastBlock + int(block)
 		for k := 0; k < localBatch && !done; k++ {
 			j := f.scan.next(&v)
+			c.lap(&c.price)
 			if done = j < 0 || v.slope(int32(j)) >= -tolerance.ClearSlope*in.Terms(j) || !f.pivot.Ratio(j); !done {
-				f.pivot.Reprice(f.pivot.Update())
+				c.lap(&c.ratio)
+				moved := f.pivot.Update()
+				c.lap(&c.update)
+				f.pivot.Reprice(moved)
+				c.lap(&c.duals)
 			}
 		}
 		block = (block + (effort(*work)-before)/localBatch) / 2
