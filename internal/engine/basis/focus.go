@@ -1,6 +1,7 @@
 package basis
 
 import (
+	"bytes"
 	"math"
 
 	"github.com/gainflow/gainflow/internal/system/mem"
@@ -52,7 +53,7 @@ type keptNode struct {
 // NewFocus returns a Focus on b, which is not open.
 func (b *Basis) NewFocus() *Focus {
 	n := int(b.ground) + 1
-	return &Focus{outer: b, role: make([]role, n), inner: mem.Make[int32](n), waiting: mem.Make[int32](n)}
+	return &Focus{outer: b, role: make([]role, n), inner: mem.Make[int32](n), waiting: mem.Make[int32](n), paths: mem.Room[int32](n)}
 }
 
 // Open makes Inner for the chosen columns, which must be distinct and not basic. It returns how many nodes lie on
@@ -64,10 +65,11 @@ func (f *Focus) Open(chosen []int32) (onPaths int) {
 		f.role[b.Tail[j]], f.role[b.Head[j]] = retained, retained
 	}
 	f.role[b.ground] = aside
-	f.paths, f.kept = f.paths[:0], f.kept[:0]
+	f.paths = f.paths[:0]
 	for v := nextWith(f.role, 0, nonzero); v < len(f.role); v = nextWith(f.role, v+1, nonzero) {
 		f.trace(int32(v))
 	}
+	f.kept = emptied(f.kept, bytes.Count(asBytes(f.role), []byte{byte(onPath | retained)}))
 	const anyRetained = 0x0101010101010101 * uint64(retained)
 	for v := nextWith(f.role, 0, anyRetained); v < len(f.role); v = nextWith(f.role, v+1, anyRetained) {
 		f.keep(int32(v))
@@ -75,6 +77,14 @@ func (f *Focus) Open(chosen []int32) (onPaths int) {
 	f.makeColumns()
 	f.makeForest()
 	return len(f.paths)
+}
+
+// emptied returns a list with no entries and room for n. Growing by append would leave several times as much garbage.
+func emptied[T any](list []T, n int) []T {
+	if cap(list) < n {
+		return make([]T, 0, 2*n)
+	}
+	return list[:0]
 }
 
 // trace marks the path from v up to one that is marked already, or else to the root and round its cycle.
@@ -114,8 +124,11 @@ func (f *Focus) ends(v int32) bool { return f.role[v] != onPath }
 // makeColumns gives Inner its columns, with the outer nodes for ends until all that are kept are known.
 func (f *Focus) makeColumns() {
 	b, c := f.outer, &f.Inner.columns
-	c.Tail, c.Head, c.Cost, c.Gain, c.Sign = c.Tail[:0], c.Head[:0], c.Cost[:0], c.Gain[:0], c.Sign[:0]
-	c.lower, c.upper = c.lower[:0], c.upper[:0]
+	m := len(f.chosen) + len(f.kept)
+	c.Tail, c.Head, c.Cost, c.Sign = emptied(c.Tail, m), emptied(c.Head, m), emptied(c.Cost, m), emptied(c.Sign, m)
+	if c.lower, c.upper = emptied(c.lower, m), emptied(c.upper, m); b.Gain != nil {
+		c.Gain = emptied(c.Gain, m)
+	}
 	add := func(tail, head int32, p pass, lower, upper float64, sign int8) {
 		c.Tail, c.Head, c.Cost, c.Sign = append(c.Tail, tail), append(c.Head, head), append(c.Cost, p.cost), append(c.Sign, sign)
 		if c.lower, c.upper = append(c.lower, lower), append(c.upper, upper); b.Gain != nil {

@@ -13,7 +13,7 @@ const (
 	// focusBlock is the block from which pivots cost so much that making a focus for them pays.
 	focusBlock = 6000
 	// So it does from bushyBlock on if pivots update leafy times as many duals as their paths have arcs.
-	bushyBlock, leafy = 600, 32
+	bushyBlock, leafy = 500, 16
 	// leastYield is how many pivots a round may be counted on for.
 	leastYield = 250
 	// pathNodeEffort is what a node on the chosen columns' paths costs in opening and closing a focus, in columns priced.
@@ -99,7 +99,7 @@ func (f *focus) choose(s *Simplex) {
 	if k := eligible + f.size*min(slopeSample, m)/m; k < len(f.sample) {
 		limit = max(f.sample[k], 0)
 	}
-	f.chosen = f.chosen[:0]
+	f.chosen = slices.Grow(f.chosen[:0], 2*f.size)
 	var columns [sweepChunk + price.Slack]int32
 	var slopes [sweepChunk + price.Slack]float64
 	for from, quota := 0, 2*f.size*sweepChunk/m+1; from < m; from += sweepChunk {
