@@ -20,6 +20,7 @@ const usage = `Usage: go run ./bench [flags] COMMAND
   sweep          time and memory against size
   kernel         the pricing kernel beside the memory's bandwidth
   paper          the experiments of Clark, Kennington, Meyer and Ramamurti
+  periods        only their experiment on multi-period problems
 
 Flags:
 `
@@ -86,6 +87,10 @@ func (b *bench) run(ctx context.Context, args []string) (err error) {
 	case "paper":
 		b.page = "experiments.md"
 		return b.paper(ctx)
+	case "periods":
+		b.page = "experiments.md"
+		_, err = b.periods(ctx)
+		return err
 	}
 	return flag.ErrHelp
 }

@@ -59,5 +59,5 @@ func (b *bench) periods(ctx context.Context) (first periodTrial, err error) {
 	if err := try("power, 1,750 hours", shapes.Named("power year").Network(0.2/float64(b.shrink), b.seed)); err != nil {
 		return first, err
 	}
-	return first, b.publish("periods", results.String())
+	return first, b.publish("periods", results.String(), b.measuredBy("periods"))
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/gainflow/gainflow/internal/testing/randnet"
 	"github.com/gainflow/gainflow/internal/testing/shapes"
+	"github.com/gainflow/gainflow/internal/testing/testenv"
 	"github.com/gainflow/gainflow/pkg/generate"
 	"github.com/gainflow/gainflow/pkg/network"
 	"github.com/gainflow/gainflow/pkg/solver"
@@ -39,6 +40,19 @@ func TestOtherStartsSaveWorkWherePathsAreLong(t *testing.T) {
 		if plain.Status != network.Optimal || 3*visits(quick) > 2*visits(plain) {
 			t.Errorf("%s is %s after %d visits, and %d with the plain simplex", name, quick.Status, visits(quick), visits(plain))
 		}
+	}
+}
+
+func TestAFocusSavesWorkOnALongGridWithGains(t *testing.T) {
+	if plain, quick := solveBothWays(t, shapes.Named("leaky pipes").Network(0.4, 1)); 3*visits(quick) > 2*visits(plain) {
+		t.Errorf("%d visits, and %d with the plain simplex", visits(quick), visits(plain))
+	}
+}
+
+func TestAnAscentSavesWorkOnAYearOfHours(t *testing.T) {
+	testenv.Long(t)
+	if plain, quick := solveBothWays(t, shapes.Named("power year").Network(0.6, 1)); 2*visits(quick) > visits(plain) {
+		t.Errorf("%d visits, and %d with the plain simplex", visits(quick), visits(plain))
 	}
 }
 

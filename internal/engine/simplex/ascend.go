@@ -26,13 +26,20 @@ func (s *Simplex) Deep() bool {
 func (s *Simplex) Ascend(watch func(imbalance float64) bool) {
 	s.b.Shed()
 	s.focus = focus{allowed: s.focus.allowed}
-	runtime.GC()
+	s.collect()
 	work, looked := s.b.Ascend(watch)
-	runtime.GC()
+	s.collect()
 	s.pivot.Work.Add(&work)
 	s.scan.priced, s.scan.size = s.scan.priced+looked, 0
 	s.pace = pace{seen: s.pivot.Work, renumbered: s.pivot.Work.PathArcs + s.pivot.Work.Duals}
 	s.guard.reset()
 	s.guard.checked, s.penalty = s.Pivots(), 0
 	s.settle(Start{})
+}
+
+// collect frees what one method has left for the next, if that is enough to be worth a collection.
+func (s *Simplex) collect() {
+	if s.b.NumColumns() > 1<<20 {
+		runtime.GC()
+	}
 }

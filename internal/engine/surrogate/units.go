@@ -82,14 +82,16 @@ func logWorths(net *network.Network, loss float64) []float64 {
 	for v := range f.parent {
 		f.parent[v], f.size[v] = int32(v), 1
 	}
-	for j := range net.NumArcs() {
-		if log, joins := logGain(net, j); joins && math.Abs(log) <= loss {
-			f.join(net.Tail[j], net.Head[j], 0)
-		}
-	}
-	for j := range net.NumArcs() {
-		if log, joins := logGain(net, j); joins {
-			f.join(net.Tail[j], net.Head[j], log)
+	for _, within := range [...]bool{true, false} {
+		for j, tail := range net.Tail {
+			if head := net.Head[j]; tail == network.Outside || head == network.Outside || f.joined(tail, head) {
+				continue // most arcs, which so need no logarithm
+			}
+			if log, joins := logGain(net, j); joins && !within {
+				f.join(tail, net.Head[j], log)
+			} else if joins && math.Abs(log) <= loss {
+				f.join(tail, net.Head[j], 0)
+			}
 		}
 	}
 	logs, sums := make([]float64, n), make([]float64, n)
@@ -115,6 +117,12 @@ func (f *forest) find(v int32) (root int32, above float64) {
 		above += f.above[v]
 	}
 	return v, above
+}
+
+func (f *forest) joined(u, v int32) bool {
+	u, _ = f.find(u)
+	v, _ = f.find(v)
+	return u == v
 }
 
 // join puts u that far above v, unless they are joined already.

@@ -1,0 +1,50 @@
+package simplex
+
+import (
+	"math"
+	"testing"
+
+	"github.com/gainflow/gainflow/internal/testing/randnet"
+	"github.com/gainflow/gainflow/internal/testing/shapes"
+	"github.com/gainflow/gainflow/pkg/network"
+)
+
+// outcome steps a solve to its end.
+func outcome(t *testing.T, s *Simplex) (status network.Status, objective float64) {
+	t.Helper()
+	defer s.Close()
+	for more := true; more; {
+		var err error
+		if more, err = s.Step(); err != nil {
+			t.Fatal(err)
+		}
+	}
+	objective, _, _ = s.Progress()
+	return s.status, objective
+}
+
+// An ascent is meant for long stems, but must be safe on any network, and when it is stopped halfway.
+func TestAnAscentKeepsTheAnswer(t *testing.T) {
+	nets := map[string][]*network.Network{"power": {shapes.Named("power year").Network(0.03, 1)}}
+	for _, family := range randnet.Families() {
+		seeds := min(40, 1200/family.MaxNodes)
+		for seed := 0; seed < seeds && family.Precision <= randnet.Rounded; seed++ {
+			nets[family.Name] = append(nets[family.Name], family.Case(uint64(seed)).Net)
+		}
+	}
+	for name, family := range nets {
+		for seed, net := range family {
+			wantStatus, want := outcome(t, New(net, Config{}, Start{}))
+			for _, goesOn := range []bool{true, false} {
+				s := New(net, Config{}, Start{})
+				if net.NumNodes() > 0 {
+					s.Ascend(func(float64) bool { return goesOn })
+				}
+				status, got := outcome(t, s)
+				if status != wantStatus || (status == network.Optimal && math.Abs(got-want) > 1e-7*(1+math.Abs(want))) {
+					t.Errorf("%s %d: %s at %v, want %s at %v", name, seed, status, got, wantStatus, want)
+				}
+			}
+		}
+	}
+}
