@@ -7,18 +7,17 @@ import "runtime"
 func (s *Simplex) Deep() bool {
 	const (
 		leastDepth, mostWidth = 2000, 160
-		// costlyBlock is the block from which the stems have begun to count.
-		costlyBlock = 150
+		// longPath is the pivots' mean path from which the stems have begun to count.
+		longPath = 40
 		// leastLeft is the share of the first infeasibility below which the simplex is left to finish.
-		leastLeft = 0.1
+		leastLeft = 0.01
 	)
 	p, n := &s.pace, s.b.NumNodes()
-	if !p.cold || s.phase != gradual || n < leastDepth || p.block < costlyBlock || s.Effort() < p.nextSounding {
+	if !p.cold || s.phase != gradual || n < leastDepth || p.path < longPath || s.Effort() < p.nextSounding {
 		return false
 	}
 	p.nextSounding = s.Effort()*9/8 + 32*int64(n)
-	depth := s.b.Depth()
-	return depth >= leastDepth && n <= mostWidth*depth && s.b.Infeasibility() > leastLeft*s.firstInfeasibility
+	return s.b.Infeasibility() > leastLeft*s.firstInfeasibility && s.b.Depth() >= max(leastDepth, n/mostWidth)
 }
 
 // Ascend goes on by a dual method, which mostly leaves Step nothing to do. It calls watch every few milliseconds with

@@ -12,10 +12,11 @@ import (
 const (
 	// focusBlock is the block from which pivots cost so much that making a focus for them pays.
 	focusBlock = 6000
-	// So it does from bushyBlock on if pivots update leafy times as many duals as their paths have arcs.
-	bushyBlock, leafy = 500, 16
+	// So it does from bushyBlock on if pivots update leafy times as many duals as their paths have arcs, and one
+	// in every sweeping of all.
+	bushyBlock, leafy, sweeping = 500, 16, 24
 	// leastYield is how many pivots a round may be counted on for.
-	leastYield = 250
+	leastYield = 150
 	// pathNodeEffort is what a node on the chosen columns' paths costs in opening and closing a focus, in columns priced.
 	pathNodeEffort = 40
 	// pivotEffort is what even the cheapest pivot costs.
@@ -49,7 +50,7 @@ func (f *focus) pays(s *Simplex) bool {
 	if !f.allowed || block < bushyBlock || s.pivot.Shuffle != 0 || s.Effort() < f.resume {
 		return false
 	}
-	if work.Duals > leafy*work.PathArcs {
+	if work.Duals > leafy*work.PathArcs && sweeping*block > float64(s.b.NumNodes()) {
 		return true
 	}
 	return block > focusBlock && leastYield*block > float64(s.b.NumColumns()+2*s.b.NumNodes())

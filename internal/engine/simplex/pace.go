@@ -26,6 +26,8 @@ type pace struct {
 	seen basis.Work
 	// block is how many columns to price for each pivot.
 	block float64
+	// path is how many arcs recent pivots had on their paths.
+	path float64
 	// renumbered is how many nodes had been visited when they were last put in order.
 	renumbered int64
 	// growth is the penalty's last factor, and the others count what came before its current step.
@@ -90,6 +92,7 @@ func (s *Simplex) fitBlock() int {
 	least := leastBlock + float64(s.b.NumColumns())/float64(s.b.NumNodes()+1)
 	if pivots := work.Pivots - p.seen.Pivots; pivots >= batch/8 {
 		cost := (pathWeight*float64(work.PathArcs-p.seen.PathArcs) + float64(work.Duals-p.seen.Duals)) / float64(pivots)
+		p.path = (p.path + float64(work.PathArcs-p.seen.PathArcs)/float64(pivots)) / 2
 		p.block, p.seen = (p.block+cost)/2, work
 	}
 	return int(least + p.block)
