@@ -65,20 +65,21 @@ func flagValues(command, flag string) []string {
 		return presetNames(generate.MagenPresets())
 	}
 	words, ok := map[string]string{
-		"format":        "dimacs calvin mps lp nl csv tsv xlsx json gfn npz",
-		"to":            "dimacs mps lp csv tsv xlsx json gfn",
-		"output-format": "json csv tsv xlsx sol html",
-		"column":        "from= to= cost= profit= capacity= lower= gain= loss= node= supply= demand= max_supply= min_demand= ignore=",
-		"metric":        "sqeuclidean euclidean cityblock cosine haversine",
-		"decimal":       "point comma",
-		"encoding":      "windows-1250 windows-1251 windows-1252 iso-8859-1 iso-8859-2 shift_jis gbk",
-		"engine":        "auto serial tpgrnet pgrnet mpgrnet",
-		"scan":          "linear node",
-		"penalty":       "gradual big",
-		"pricing":       "auto local remote",
-		"state":         "queued running done failed cancelled",
-		"log-level":     "debug info warn error",
-		"log-format":    "text json",
+		"format":          "dimacs calvin mps lp nl csv tsv xlsx json gfn npz",
+		"to":              "dimacs mps lp csv tsv xlsx json gfn",
+		"output-format":   "json csv tsv xlsx sol html",
+		"solution-format": "json csv tsv xlsx sol html",
+		"column":          "from= to= cost= profit= capacity= lower= gain= loss= node= supply= demand= max_supply= min_demand= ignore=",
+		"metric":          "sqeuclidean euclidean cityblock cosine haversine",
+		"decimal":         "point comma",
+		"encoding":        "windows-1250 windows-1251 windows-1252 iso-8859-1 iso-8859-2 shift_jis gbk",
+		"engine":          "auto serial tpgrnet pgrnet mpgrnet",
+		"scan":            "linear node",
+		"penalty":         "gradual big",
+		"pricing":         "auto local remote",
+		"state":           "queued running done failed cancelled",
+		"log-level":       "debug info warn error",
+		"log-format":      "text json",
 	}[flag]
 	if !ok {
 		return nil
