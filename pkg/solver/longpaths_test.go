@@ -35,7 +35,7 @@ func solveBothWays(t *testing.T, net *network.Network) (plain, quick *network.So
 }
 
 func TestOtherStartsSaveWorkWherePathsAreLong(t *testing.T) {
-	for name, size := range map[string]float64{"long grid": 0.04, "tube": 0.08, "road map": 0.05, "residues": 0.04} {
+	for name, size := range map[string]float64{"long grid": 0.04, "tube": 0.08, "road map": 0.05, "residues": 0.04, "maximum flow": 0.1} {
 		plain, quick := solveBothWays(t, shapes.Named(name).Network(size, 1))
 		if plain.Status != network.Optimal || 3*visits(quick) > 2*visits(plain) {
 			t.Errorf("%s is %s after %d visits, and %d with the plain simplex", name, quick.Status, visits(quick), visits(plain))
