@@ -60,7 +60,7 @@ func (h *planHead) encode() []byte {
 	}
 	b = wire.AppendInt(b, len(h.blocks))
 	for _, bl := range h.blocks {
-		b = wire.AppendInt(wire.AppendInt(wire.AppendInt(b, bl.count), bl.size), int(bl.sum))
+		b = binary.AppendUvarint(wire.AppendInt(wire.AppendInt(b, bl.count), bl.size), uint64(bl.sum))
 	}
 	return b
 }
@@ -95,7 +95,7 @@ func (h *planHead) decode(d *wire.Decoder, end int64) {
 	h.blocks = make([]block, d.Count(3))
 	first, offset := h.first, int64(len(planMagic))
 	for i := range h.blocks {
-		bl := block{first: first, offset: offset, count: d.Below(blockSize), size: d.Below(int(end-offset) + 1), sum: uint32(d.Int())}
+		bl := block{first: first, offset: offset, count: d.Below(blockSize), size: d.Below(int(end-offset) + 1), sum: d.Uint32()}
 		h.blocks[i], first, offset = bl, first+bl.count, offset+int64(bl.size)
 	}
 	if offset != end || first > h.total {

@@ -20,44 +20,64 @@ const outside = "(outside)"
 type Names struct {
 	*format.Model
 	// The indexes are made when they are first needed.
-	nodes  map[string]network.Node
-	byName chains[string]
-	byEnds chains[[2]network.Node]
+	nodes   map[string]network.Node
+	ofNames *chains[string]
+	ofEnds  *chains[[2]network.Node]
 }
 
-// chains finds the arcs that have one key, ascending.
+// chains links the arcs that have one key, ascending.
 type chains[K comparable] struct {
 	first map[K]int32
-	// next holds the following arc with the same key, or 0.
-	next []int32
+	// next holds the following arc with the same key, or 0, and rank how many come before.
+	next, rank []int32
 }
 
-func (c *chains[K]) find(dst []int32, arcs int, keyOf func(j int) K, key K) []int32 {
-	if c.first == nil {
-		c.first, c.next = make(map[K]int32, arcs), make([]int32, arcs)
-		for j := arcs - 1; j >= 0; j-- {
-			k := keyOf(j)
-			c.next[j], c.first[k] = c.first[k], int32(j)
+func newChains[K comparable](arcs int, keyOf func(j int) K) *chains[K] {
+	c := &chains[K]{first: make(map[K]int32, arcs), next: make([]int32, arcs), rank: make([]int32, arcs)}
+	for j := arcs - 1; j >= 0; j-- {
+		key := keyOf(j)
+		c.next[j], c.first[key] = c.first[key], int32(j)
+	}
+	for j, next := range c.next {
+		if next != 0 {
+			c.rank[next] = c.rank[j] + 1
 		}
 	}
+	return c
+}
+
+func (c *chains[K]) find(dst []int32, key K) []int32 {
 	for j, more := c.first[key]; more; j, more = c.next[j], c.next[j] != 0 {
 		dst = append(dst, j)
 	}
 	return dst
 }
 
+func (c *chains[K]) isAlone(j int) bool { return c.rank[j] == 0 && c.next[j] == 0 }
+
 // heldArcs counts the arcs that are in memory.
 func (n *Names) heldArcs() int { return len(n.Cost) }
 
 func (n *Names) isCALVIN() bool { return n.Format == format.CALVIN }
 
-func (n *Names) named(dst []int32, name string) []int32 {
-	return n.byName.find(dst, n.heldArcs(), n.ownName, name)
+func (n *Names) byName() *chains[string] {
+	if n.ofNames == nil {
+		n.ofNames = newChains(n.heldArcs(), n.ownName)
+	}
+	return n.ofNames
 }
 
+func (n *Names) byEnds() *chains[[2]network.Node] {
+	if n.ofEnds == nil {
+		n.ofEnds = newChains(n.heldArcs(), func(j int) [2]network.Node { return [2]network.Node{n.Tail[j], n.Head[j]} })
+	}
+	return n.ofEnds
+}
+
+func (n *Names) named(dst []int32, name string) []int32 { return n.byName().find(dst, name) }
+
 func (n *Names) between(dst []int32, tail, head network.Node) []int32 {
-	ends := func(j int) [2]network.Node { return [2]network.Node{n.Tail[j], n.Head[j]} }
-	return n.byEnds.find(dst, n.heldArcs(), ends, [2]network.Node{tail, head})
+	return n.byEnds().find(dst, [2]network.Node{tail, head})
 }
 
 // ownName returns an arc's name in its file, or "". A link of CALVIN is i_j_k, as in CALVIN's own files.
@@ -90,13 +110,7 @@ func (n *Names) piece(j int) int {
 		k, _ := strconv.Atoi(strings.TrimPrefix(name, "k=")) // it is a number
 		return k
 	}
-	k := 0
-	for _, other := range n.between(nil, n.Tail[j], n.Head[j]) {
-		if int(other) < j {
-			k++
-		}
-	}
-	return k
+	return int(n.byEnds().rank[j])
 }
 
 // Arc returns a name for arc j: its own, or else its ends, with its place if that is needed to tell it from others.
@@ -109,17 +123,17 @@ func (n *Names) Arc(j int) string {
 		return place
 	}
 	name := n.ownName(j)
-	var alike []int32
+	var alone bool
 	switch {
 	case n.isCALVIN():
 		return name
 	case name != "":
-		alike = n.named(nil, name)
+		alone = n.byName().isAlone(j)
 	default:
 		from, to := n.ends(j)
-		name, alike = from+"->"+to, n.between(nil, n.Tail[j], n.Head[j])
+		name, alone = from+"->"+to, n.byEnds().isAlone(j)
 	}
-	if len(alike) > 1 {
+	if !alone {
 		return name + " (" + place + ")"
 	}
 	return name

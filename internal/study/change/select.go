@@ -179,7 +179,7 @@ func (s *selector) byOwnName(dst []int32, name string) ([]int32, error) {
 	}
 	if len(dst) == 0 && strings.Contains(name, "*") {
 		p := newPattern(name)
-		for other := range s.byName.first {
+		for other := range s.byName().first {
 			if p.matches(other) {
 				dst = s.named(dst, other)
 			}

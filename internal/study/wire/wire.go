@@ -59,6 +59,17 @@ func (d *Decoder) Int() int {
 	return int(n)
 }
 
+// Uint32 reads what binary.AppendUvarint wrote of one, which may not fit an int.
+func (d *Decoder) Uint32() uint32 {
+	n, size := binary.Uvarint(d.Rest)
+	if size <= 0 || n > math.MaxUint32 {
+		d.Fail()
+		return 0
+	}
+	d.Rest = d.Rest[size:]
+	return uint32(n)
+}
+
 // Below reads a number that must be less than limit.
 func (d *Decoder) Below(limit int) int {
 	n := d.Int()

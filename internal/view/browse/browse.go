@@ -43,6 +43,9 @@ type Overview struct {
 	// Columns say which column of the model's tables was read as what.
 	Columns     []format.Column `json:"columns,omitempty"`
 	Explanation string          `json:"explanation,omitempty"`
+	// Forgiven and Warning are the solution's.
+	Forgiven float64 `json:"forgiven,omitempty"`
+	Warning  string  `json:"warning,omitempty"`
 	// RelaxedBy is the total violation of a relaxed solution.
 	RelaxedBy *float64 `json:"relaxed_by,omitempty"`
 	Counts    Counts   `json:"counts"`
@@ -81,7 +84,7 @@ func Open(ctx context.Context, m *format.Model, sol *network.Solution) (*Result,
 	r := &Result{model: m, sol: sol, hasFlows: sol.Status == network.Optimal || sol.Status == network.Unbounded}
 	r.overview = Overview{
 		Status: sol.Status, Objective: format.Summarize(sol).Objective, Maximize: m.Maximize, Format: m.Format, Stats: sol.Stats,
-		Warnings: m.Warnings, Columns: m.Columns,
+		Warnings: m.Warnings, Columns: m.Columns, Forgiven: sol.Forgiven, Warning: sol.Warning,
 		Has: Columns{Flows: r.hasFlows, Duals: sol.Dual != nil, Farkas: sol.Status == network.Infeasible, Names: m.Format == format.CALVIN},
 	}
 	for i, n := range m.NodeResults(sol) {

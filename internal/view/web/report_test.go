@@ -88,6 +88,10 @@ func TestReport(t *testing.T) {
 	b.sees("h1", "Unbounded")
 	b.sees(".arc.marked", "EUR → JPY")
 
+	short := writeFile(t, filepath.Join(t.TempDir(), "short.csv"), "from,to,cost\na,b,1\n\nnode,supply\na,1.25\nb,-1.251\n")
+	b.openReport("solve", short, "--tolerance", "0.01")
+	b.sees(".notice", "The flows miss the balances by 0.001 in all")
+
 	dense := filepath.Join(t.TempDir(), "dense.gfn")
 	gainflow(t, "generate", "dense", "--sources", "400", "--sinks", "400", "--output", dense)
 	b.openReport("solve", dense)

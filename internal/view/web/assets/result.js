@@ -4,7 +4,7 @@ import { drawingCard } from "./drawing.js";
 import { figures, notice } from "./parts.js";
 import { planCard } from "./plan.js";
 import { Tables } from "./tables.js";
-import { counted, duration, number } from "./text.js";
+import { capitalized, counted, duration, number } from "./text.js";
 
 function verdict({ status, explanation, relaxed_by: relaxedBy, counts }) {
   if (relaxedBy != null) {
@@ -42,6 +42,9 @@ export function resultView(overview, read, correction) {
   return [
     verdict(overview),
     resultFigures(overview),
+    overview.warning && notice("warn", "The model may have a slip", capitalized(overview.warning)),
+    overview.forgiven && notice("", "A small shortfall was forgiven",
+      `The flows miss the balances by ${number(overview.forgiven, 3)} in all, which is within the tolerance.`),
     overview.warnings && notice("warn", "The reader's warnings", ...overview.warnings),
     overview.plan && planCard(overview, markedTitle, (name) => tables.pick(name)),
     overview.drawing && drawingCard(overview, markedTitle, (name) => tables.pick(name)),
