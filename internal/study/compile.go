@@ -224,5 +224,5 @@ func (c *compiler) subject(fault *change.Fault) string {
 	if fault.OfNode {
 		return "node " + change.Quote(c.model.NodeName(network.Node(fault.Index)))
 	}
-	return "arc " + change.Quote(c.reader.Arc(fault.Index))
+	return "arc " + change.Quote(c.reader.ArcName(fault.Index))
 }

@@ -25,7 +25,7 @@ func (p *Plan) Fingerprint(net *network.Network, opts solver.Options, other stri
 		_, _ = out.Write(wire.AppendFloat(wire.AppendFloat(b, net.SupplyLower[v]), net.SupplyUpper[v])) // a hash never fails
 	}
 	for j := range net.Cost {
-		a := net.Arcs.Arc(j)
+		a := net.Arc(j)
 		b := wire.AppendText(wire.AppendInt(wire.AppendInt(out.AvailableBuffer(), int(a.Tail)+1), int(a.Head)+1), a.Name)
 		for _, x := range [...]float64{a.Cost, a.Lower, a.Upper, a.Gain, a.Take} {
 			b = wire.AppendFloat(b, x)

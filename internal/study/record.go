@@ -37,7 +37,8 @@ func (s *slot) deliver(o *Outcome, net *network.Network, sol *network.Solution) 
 	if unnamed.NodeNames = nil; sol.Basis != nil {
 		kept.Basis = &network.Basis{Entries: sol.Basis.Entries}
 	}
-	err = format.WriteSolution(s.zipper, &format.Model{Network: &unnamed}, &kept, format.SolutionOptions{Format: format.JSON, NonzeroOnly: true})
+	sparse := format.SolutionOptions{Format: format.JSON, NonzeroOnly: true}
+	err = format.WriteSolution(s.zipper, &format.Model{Network: &unnamed}, &kept, sparse)
 	if err = errors.Join(err, s.zipper.Close()); err != nil {
 		return fmt.Errorf("cannot keep the solution of the scenario %s: %w", change.Quote(o.Name), err)
 	}

@@ -226,8 +226,9 @@ func (l *Lines) Write(o *Outcome) error {
 		}
 		b = append(b, '}')
 	}
-	l.line = append(b, "}\n"...)
-	_, err := l.w.Write(l.line)
+	b = append(b, "}\n"...)
+	l.line = b
+	_, err := l.w.Write(b)
 	return err
 }
 

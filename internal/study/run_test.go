@@ -216,7 +216,8 @@ func TestNeighboursAreAlike(t *testing.T) {
 	}
 	plan := planOf(t, &format.Model{Network: net}, table.String(), "")
 	var tasks []task
-	for s := range plan.Scenarios(plan.Range()) {
+	for s, err := range plan.Scenarios(plan.Range()) {
+		must(t, err)
 		tasks = append(tasks, task{Scenario: s})
 	}
 	if err := (&arranger{plan: plan, overlay: change.NewOverlay(net)}).arrange(net, tasks); err != nil {

@@ -39,10 +39,11 @@ type Runner struct {
 	net  *network.Network
 	opts Options
 
-	// base is nil until the model as given has been solved, and also if baseErr is set.
-	base    *network.Solution
-	baseErr error
-	slots   []*slot
+	// Once baseTried is set, base is the solution of the model as given, unless baseErr says why there is none.
+	baseTried bool
+	base      *network.Solution
+	baseErr   error
+	slots     []*slot
 }
 
 // NewRunner returns a Runner, which only reads net.
@@ -81,7 +82,7 @@ func (r *Runner) Resume(ctx context.Context, plan *Plan, journal *Journal) (Tall
 // solveBase gives every slot its first basis, and every scenario something to differ from. The study goes on without
 // those if the base has no answer.
 func (r *Runner) solveBase(ctx context.Context) error {
-	if r.base != nil || r.baseErr != nil {
+	if r.baseTried {
 		return nil
 	}
 	prepared, err := r.net.Prepared()
@@ -91,7 +92,7 @@ func (r *Runner) solveBase(ctx context.Context) error {
 	r.net = prepared
 	sol, err := solver.Solve(ctx, r.net, r.opts.Solver)
 	if ctx.Err() == nil {
-		r.base, r.baseErr = sol, err
+		r.base, r.baseErr, r.baseTried = sol, err, true
 	}
 	return ctx.Err()
 }

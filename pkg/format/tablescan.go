@@ -132,8 +132,10 @@ func (s *scanning) text(p *part, prefix string) error {
 func (s *scanning) delimiter(head string) byte {
 	best, bestScore := byte(','), 0
 	for _, d := range []byte(cells.Delimiters) {
-		for row := range cells.Rows(head, d) {
-			if row.Line > maxRowsAboveHeader {
+		for row, err := range cells.Rows(head, d) {
+			if err != nil {
+				continue
+			} else if row.Line > maxRowsAboveHeader {
 				break
 			}
 			score := len(row.Cells)
@@ -152,8 +154,8 @@ func (s *scanning) delimiter(head string) byte {
 func (s *scanning) observe(sheet *cells.Sheet) {
 	const enough = 10_000
 	var numeric []int
-	for row := range sheet.Rows {
-		if row.Line > enough || s.HoldsNumbers == nil || (numeric == nil && row.Line > maxRowsAboveHeader) {
+	for row, err := range sheet.Rows {
+		if err != nil || row.Line > enough || s.HoldsNumbers == nil || (numeric == nil && row.Line > maxRowsAboveHeader) {
 			return
 		}
 		for _, c := range numeric {

@@ -93,7 +93,7 @@ func (n *Node) apply(e Edit) error {
 	case e.Field == Limit && n.Lower < 0 && n.Upper == 0:
 		n.Lower = -e.on(-n.Lower)
 	case e.Field == Limit:
-		return errors.New(`it has no capacity to supply or to take: change its "supply" or "demand", or the arc that limits what passes through it`)
+		return errors.New(`it has no capacity to supply or to take: change its "supply" or "demand", or the arc through it`)
 	case e.Field == Surplus && figure <= 0, e.Field == Deficit && figure >= 0:
 	case e.Times:
 		if hasLower {

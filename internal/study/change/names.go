@@ -113,8 +113,8 @@ func (n *Names) piece(j int) int {
 	return int(n.byEnds().rank[j])
 }
 
-// Arc returns a name for arc j: its own, or else its ends, with its place if that is needed to tell it from others.
-func (n *Names) Arc(j int) string {
+// ArcName returns a name for arc j: its own, or else its ends, with its place if that is needed to tell it from others.
+func (n *Names) ArcName(j int) string {
 	place := strconv.Itoa(j + 1)
 	if routes := n.Routes(); routes != nil {
 		return n.NodeName(routes.Sources[j/len(routes.Sinks)]) + "->" + n.NodeName(routes.Sinks[j%len(routes.Sinks)])
@@ -210,7 +210,7 @@ func unknown(kind, name string, count int, other func(int) string) error {
 		}
 	}
 	if best != "" {
-		return fmt.Errorf("there is no %s %s: did you mean %s?", kind, Quote(name), Quote(best)) //nolint:staticcheck // it is a question
+		return fmt.Errorf("there is no %s %s: did you mean %s?", kind, Quote(name), Quote(best))
 	}
 	return fmt.Errorf("there is no %s %s", kind, Quote(name))
 }

@@ -209,7 +209,8 @@ func (r *Reader) checkRewritten(target Target, ofNodes bool) error {
 				Quote(r.NodeName(index)))
 		}
 		if _, found := slices.BinarySearch(r.rewrittenArcs, int(index)); found && !ofNodes {
-			return fmt.Errorf("the column %s was taken out of its rows to leave a network, so a scenario cannot change it", Quote(r.Names.Arc(int(index))))
+			return fmt.Errorf("the column %s was taken out of its rows to leave a network, so a scenario cannot change it",
+				Quote(r.ArcName(int(index))))
 		}
 	}
 	return nil

@@ -134,7 +134,8 @@ func (r *Reader) watch(list *watchList, a address, label string) error {
 	}
 	for _, index := range indices {
 		w := Watched{OfNode: a.node != "", Index: index}
-		if _, rewritten := slices.BinarySearch(r.rewrittenArcs, index); rewritten && !w.OfNode && r.Arcs.Arc(index).Lower != r.Arcs.Arc(index).Upper {
+		_, rewritten := slices.BinarySearch(r.rewrittenArcs, index)
+		if rewritten && !w.OfNode && r.Arc(index).Lower != r.Arc(index).Upper { // a fixed one still has its value
 			if len(indices) > 1 {
 				continue
 			}
@@ -151,7 +152,7 @@ func (r *Reader) watch(list *watchList, a address, label string) error {
 		case w.OfNode:
 			w.Label = r.NodeName(network.Node(index))
 		default:
-			w.Label = r.Names.Arc(w.Index)
+			w.Label = r.ArcName(w.Index)
 		}
 		if list.headings[w.Heading()] && label != "" {
 			return fmt.Errorf("the label %s is used twice", Quote(label))

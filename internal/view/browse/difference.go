@@ -53,7 +53,7 @@ func (s *Study) difference(o *study.Outcome, limit int) (*Difference, error) {
 	}
 	d := &Difference{Scenario: scenarioRow(o), Moved: o.Moved, Moves: []Move{}}
 	for _, m := range o.Moves {
-		d.Moves = append(d.Moves, Move{s.names.Arc(m.Arc), m.BaseFlow, m.Flow, m.CostChange})
+		d.Moves = append(d.Moves, Move{s.names.ArcName(m.Arc), m.BaseFlow, m.Flow, m.CostChange})
 	}
 	largest := window[Change]{limit: limit, key: func(c *Change) float64 { return -math.Abs(float64(c.Value - c.Base)) }}
 	s.eachChange(func(c Change) {
@@ -67,7 +67,7 @@ func (s *Study) difference(o *study.Outcome, limit int) (*Difference, error) {
 		if c := &d.Changes[i]; c.ofNode {
 			c.Of = s.model.NodeName(int32(c.index))
 		} else {
-			c.Of = s.names.Arc(c.index)
+			c.Of = s.names.ArcName(c.index)
 		}
 	}
 	return d, nil

@@ -98,7 +98,9 @@ func (r *Result) largestFlows() (arcs []format.ArcResult) {
 
 func (r *Result) planPoint(routes *network.Routes, v network.Node) PlanPoint {
 	n, at := r.nodes[v], routes.At(v)
-	p := PlanPoint{Name: n.Name, X: at[0], Y: at[1], Amount: n.Sent + n.Received, Lower: n.Lower, Upper: n.Upper, Dual: n.Dual, Marked: n.Marked}
+	p := PlanPoint{
+		Name: n.Name, X: at[0], Y: at[1], Amount: n.Sent + n.Received, Lower: n.Lower, Upper: n.Upper, Dual: n.Dual, Marked: n.Marked,
+	}
 	if routes.Metric == network.Haversine {
 		p.X, p.Y = math.Remainder(at[1], 360), at[0]
 	}

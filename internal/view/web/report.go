@@ -73,8 +73,8 @@ func (r Report) WriteStudy(ctx context.Context, w io.Writer, m *format.Model, re
 	if err != nil {
 		return err
 	}
-	counts := extract.Overview
-	outcome := fmt.Sprintf("Scenarios: %d. Solved: %d. Optimal: %d. Relaxed: %d", counts.Scenarios, counts.Done, counts.Optimal, counts.Relaxed)
+	tally := extract.Overview
+	outcome := fmt.Sprintf("Scenarios: %d. Solved: %d. Optimal: %d. Relaxed: %d", tally.Scenarios, tally.Done, tally.Optimal, tally.Relaxed)
 	script := inline("dom.js", "text.js", "parts.js", "plot.js", "spread.js", "difference.js", "listing.js", "scenarios.js", "study.js",
 		"packed.js", "studyreport.js")
 	return writeReport(w, r.Title, outcome, inline("base.css", "study.css"), script, extract)

@@ -31,7 +31,7 @@ type localStudy struct {
 
 func (f *localStudy) register(cmd *cobra.Command) {
 	f.studyFlags.register(cmd)
-	cmd.Flags().StringVar(&f.journal, "journal", "", "keep a study's progress in this `FILE`, and carry on from it (default beside the output)")
+	cmd.Flags().StringVar(&f.journal, "journal", "", "carry on a study from this `FILE`, which keeps its progress (default beside the output)")
 }
 
 // studyRun is a run of the solve command with --scenarios.
@@ -54,11 +54,14 @@ func (f *localStudy) inputs(r *solveRun, model string) []string {
 
 // validateOutputs checks the outputs of a solve, with a study or without.
 func (f *localStudy) validateOutputs(r *solveRun, model string) error {
+	writesTables := f.solutions != "" && slices.Contains([]string{"csv", "tsv", "xlsx"}, f.solutionFormat)
 	switch err := f.validate(model); {
 	case err != nil:
 		return err
 	case f.journal != "" && slices.Contains(r.output.paths, f.journal):
 		return usageError{errors.New("the journal cannot be one of the outputs")}
+	case f.scenarios != "" && r.output.matrix && !writesTables:
+		return usageError{errors.New("in a study, --matrix needs --solutions with --solution-format csv, tsv or xlsx")}
 	case f.scenarios != "":
 		return r.output.validateResults(f.inputs(r, model)...)
 	case f.journal != "":
@@ -205,8 +208,9 @@ func (s *studyRun) solve() (study.Tally, error) {
 		opts.OnOutcome = study.NewLines(out, s.plan).Write
 	}
 	if s.study.solutions != "" || s.output.months != "" {
+		spared := append(s.study.inputs(s.solveRun, s.path), s.output.paths...)
 		opts.OnSolution = func(o *study.Outcome, net *network.Network, sol *network.Solution) error {
-			return s.study.writeSolution(s.cmd, s.output, o, s.model.With(net), sol, append(s.study.inputs(s.solveRun, s.path), s.output.paths...)...)
+			return s.study.writeSolution(s.cmd, s.output, o, s.model.With(net), sol, spared...)
 		}
 	}
 	runner := study.NewRunner(s.model.Network, opts)

@@ -26,8 +26,8 @@ type studyFlags struct {
 
 func (f *studyFlags) register(cmd *cobra.Command) {
 	flags := cmd.Flags()
-	flags.StringVar(&f.scenarios, "scenarios", "", "solve the model once for each scenario in this `TABLE` of changes")
-	flags.StringVar(&f.watch, "watch", "", "report for each scenario the flows and duals of the arcs and nodes in this `TABLE`")
+	flags.StringVar(&f.scenarios, "scenarios", "", "solve the model once for each scenario in this `FILE`, a table of changes")
+	flags.StringVar(&f.watch, "watch", "", "report for each scenario the flows and duals of the arcs and nodes in this `FILE`")
 	f.registerSolutions(cmd)
 }
 

@@ -33,7 +33,7 @@ func (s *studyRun) openJournal() (err error) {
 	if s.study.journal == "" && stem == "" {
 		return nil
 	}
-	written := fmt.Sprintf("%q %q %q %t", s.study.solutions, s.study.solutionFormat, s.output.months, s.output.nonzero)
+	written := fmt.Sprintf("%q %q %q %t %t", s.study.solutions, s.study.solutionFormat, s.output.months, s.output.nonzero, s.output.matrix)
 	if s.model.Store != nil {
 		arcs, err := sampleArcs(s.model.Store, s.path)
 		if written += arcs; err != nil {

@@ -27,7 +27,9 @@ func describeTally(t study.Tally) string {
 	for _, part := range []struct {
 		count int
 		word  string
-	}{{t.Optimal, "optimal"}, {t.Infeasible, "infeasible"}, {t.Unbounded, "unbounded"}, {t.Limit, "stopped at the limit"}, {t.Failed, "FAILED"}} {
+	}{
+		{t.Optimal, "optimal"}, {t.Infeasible, "infeasible"}, {t.Unbounded, "unbounded"}, {t.Limit, "stopped at the limit"}, {t.Failed, "FAILED"},
+	} {
 		if part.count > 0 {
 			parts = append(parts, grouped(int64(part.count))+" "+part.word)
 		}
