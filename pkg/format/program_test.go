@@ -20,9 +20,9 @@ func randomProgram(r *rand.Rand) *format.Program {
 		lower, upper = x-float64(r.IntN(4)), x+float64(r.IntN(4))-float64(r.IntN(40)/39*5)
 		return [...]float64{lower, lower, math.Inf(-1)}[r.IntN(3)], [...]float64{upper, upper, math.Inf(1)}[r.IntN(3)]
 	}
-	rows := make([]map[int]float64, 2+r.IntN(4))
-	for i := range rows {
-		rows[i] = map[int]float64{}
+	var rows []map[int]float64
+	for range 2 + r.IntN(4) {
+		rows = append(rows, map[int]float64{})
 	}
 	shared, point := len(rows), make([]float64, 3+r.IntN(6))
 	for j := range point {

@@ -43,7 +43,7 @@ func newHostedRun(ctx context.Context, options []string, remarks io.Writer) (*ho
 	h.cmd.SetIn(strings.NewReader(""))
 	h.cmd.SetOut(io.Discard)
 	h.cmd.SetErr(remarks)
-	h.solveFlags.register(h.cmd)
+	h.register(h.cmd)
 	h.output.register(h.cmd)
 	h.study.register(h.cmd)
 	forCluster, submitFlags := "", submitCommand().Flags()

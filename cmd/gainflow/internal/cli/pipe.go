@@ -115,7 +115,8 @@ func (c *pipeCall) failure(err error) *pipe.Reply {
 	switch {
 	case errors.As(err, new(usageError)):
 		reply.Fault = pipe.OfOptions
-	case errors.Is(err, client.ErrUnavailable) || errors.As(err, new(jobError)) || (refused && refusal.StatusCode != http.StatusUnprocessableEntity):
+	case errors.Is(err, client.ErrUnavailable), errors.As(err, new(jobError)),
+		refused && refusal.StatusCode != http.StatusUnprocessableEntity:
 		reply.Fault = pipe.OfCluster
 	case errors.As(err, new(*fs.PathError)) && errors.As(err, &errno):
 		reply.Fault, reply.Errno = pipe.OfFile, int(errno)

@@ -155,7 +155,8 @@ func (r *Reply) SetSparseSolution(m *format.Model, sol *network.Solution) error 
 	}
 	if sol.Status == network.Optimal {
 		Put(&r.Arrays, "reduced_cost", reducedCosts(m.Network, arcs, flow, sol.Dual))
-	} else if sol.Status == network.Unbounded {
+	}
+	if sol.Status == network.Unbounded {
 		Put(&r.Arrays, "ray", ray)
 	}
 	Put(&r.Arrays, "arc", listed)

@@ -122,7 +122,7 @@ func (r *reader) fitting(kind string, names []string, want, most int) []string {
 }
 
 func (r *reader) checkWhole() {
-	missing := ""
+	var missing string
 	switch {
 	case r.Rows > 0 && !r.rowBoundsRead:
 		missing = "the rows' bounds are missing"
