@@ -112,6 +112,7 @@ func TestMatrices(t *testing.T) {
 	const sources, routes = "A in [0, 30]; B in [0, 15]; P = -20; Q = -15; ", "A>P cost 4; A>Q cost 6; B>P cost 5"
 	checkReads(t, []readCase{
 		{"with a surplus", textbook, sources + routes, "supply may stay unused"},
+		{"between tabs, where it looks like DIMACS", strings.ReplaceAll(textbook, ",", "\t"), sources + routes, ""},
 		{"balanced", ",P,Supply\nA,4,3\nDemand,3\n", "A = 3; P = -3; A>P cost 4", ""},
 		{"margins first", ",Supply,P,Q\nDemand,,20,15\nA,30,4,6\nB,15,5,-\n", sources + routes, ""},
 		{"margins called Total", strings.NewReplacer("Supply", "Total", "Demand", "Total").Replace(textbook), sources + routes, "took the last"},
@@ -120,11 +121,13 @@ func TestMatrices(t *testing.T) {
 		{"nodes named like margins", ",Demand 1,Demand 2,Supply\nSupply 1,4,6,3\nDemand,1,2\n",
 			"Supply 1 = 3; Demand 1 = -1; Demand 2 = -2; Supply 1>Demand 1 cost 4; Supply 1>Demand 2 cost 6", ""},
 		{"transshipment", ",W,P,Supply\nA,1,6,3\nW,,1,\nDemand,,3\n", "A = 3; W = 0; P = -3; A>W cost 1; A>P cost 6; W>P cost 1", ""},
-		{"gaps in a second matrix", textbook + "\nCapacity,P,Q\nA,7,\nB,8,9\n", sources + "A>P cost 4 [0, 7]; A>Q cost 6; B>P cost 5 [0, 8]", "1 of the routes"},
+		{"gaps in a second matrix", textbook + "Capacity,P,Q\nA,7,\nB,8,9\n", sources + "A>P cost 4 [0, 7]; A>Q cost 6; B>P cost 5 [0, 8]", "1 of the routes"},
 	})
 	checkRefusals(t, "bad.csv", [][2]string{
 		{strings.Replace(textbook, "6", "six", 1), `line 2: "six" under "Q" is not a number`},
 		{strings.Replace(textbook, "30", "", 1), `line 2: "A" has no supply`},
+		{",P,Q,R,Supply\n,4,6,9,30\n,5,3,7,15\n,20,15,10,\n", `"20" has no supply`},
+		{"from,to,cost\nNew York City Port,Los Angeles Long Beach,\n", "there is no number"},
 		{strings.Replace(textbook, "Q", "P", 1), `"P" twice`},
 		{textbook + "\nCapacity,P,Queue\nA,7,8\nB,1,2\n", `from "A" to "Queue"`},
 	})

@@ -249,12 +249,17 @@ func (r *reading) choose(head []byte, name string) (Format, error) {
 	}
 }
 
+func isTable(head []byte, name string) bool {
+	_, found := table.Delimiter(string(head))
+	return found || ByName(name) == CSV || ByName(name) == TSV || table.MayHold(string(head))
+}
+
 // recognize returns the format of a text, CSV for any delimited table, or "".
 func recognize(head []byte, name string) Format {
 	switch {
 	case nl.Recognize(head):
 		return NL
-	case dimacs.Recognize(head):
+	case dimacs.Recognize(head) && (dimacs.HasProblemLine(head) || !isTable(head, name)): // a row may begin with A or P
 		return DIMACS
 	case isJSON(head):
 		return JSON

@@ -97,6 +97,17 @@ func Recognize(head []byte) bool {
 	return bytes.HasPrefix(head, []byte("c ")) || bytes.HasPrefix(head, []byte("c\n"))
 }
 
+// HasProblemLine reports whether the first line that is not a comment is a sound problem line.
+func HasProblemLine(head []byte) bool {
+	for line := range bytes.Lines(head) {
+		if fields := text.Fields(nil, line); !isComment(fields) {
+			_, err := parseHeader(fields)
+			return err == nil
+		}
+	}
+	return false
+}
+
 func isComment(fields [][]byte) bool {
 	return len(fields) == 0 || strings.IndexByte("cC#%", fields[0][0]) >= 0
 }

@@ -21,7 +21,7 @@ func (p *phrase) ofArcs() Meaning {
 	}
 	figure := p.has(cost, profit, capacity, gain, loss, supply, demand, distance, weight, most, least, limit)
 	switch {
-	case figure && (p.has(identity) || p.has(label) && !p.says("no", "number", "num")):
+	case figure && p.isAttribute():
 		return Meaning{Fit: Unrelated}
 	case p.has(cost, profit):
 		return p.price()
@@ -103,6 +103,8 @@ func (p *phrase) gain() Meaning {
 	m := p.fit(role, p.grade[c], c, fraction, rate, factor, arc)
 	absolute := role == Loss && p.has(measure, money) && !p.perUnit && !p.has(fraction)
 	switch {
+	case p.has(physical) && p.has(fraction) && !p.says("pressure", "voltage", "elevation"):
+		return doubt(role)
 	case p.has(physical) || p.says("head"):
 		return Meaning{Fit: Unrelated}
 	case p.twisted(), p.perLength, absolute, p.has(capacity, most, least, limit), p.has(loss) && p.has(gain) && !p.says("multiplier"),
@@ -136,7 +138,10 @@ func (p *phrase) bound() Meaning {
 	m := p.fit(role, grade, known...)
 	ofNode := p.has(origin, destination, party, node, place, supply, demand) && !p.says("available", "required")
 	switch {
-	case p.has(physical, distance, length) || !p.has(capacity, flow) && p.has(topic):
+	case p.has(physical, distance, length) && p.has(capacity, flow, amount):
+		return doubt(role)
+	case p.has(physical, distance, length),
+		!p.has(capacity, flow) && p.has(topic) && !p.says("trips", "product", "material", "service", "count", "traffic", "level", "staff"):
 		return Meaning{Fit: Unrelated}
 	case p.has(supply, demand) && ofNode:
 		return p.ofEnds()
@@ -156,7 +161,7 @@ func (w word) isSymbol() bool { return len(w.text) <= 3 }
 func (p *phrase) ofEnds() Meaning {
 	m := p.quantity()
 	if p.has(supply) && p.grade[supply] > 0 || p.has(demand) && p.grade[demand] > 0 {
-		if p.elsewhere() {
+		if p.elsewhere() || m.Fit == Unrelated {
 			return Meaning{Fit: Unrelated}
 		}
 		if m.Weak && p.has(demand) && !p.has(most, least, limit) {

@@ -234,6 +234,14 @@ func (p *phrase) rest() Meaning {
 	return Meaning{}
 }
 
+// isAttribute reports whether a heading with a role is about something of that role's, which its last word then says:
+// "Cost centre", unlike "Cost by class".
+func (p *phrase) isAttribute() bool {
+	last := p.words[max(p.outside, 1)-1]
+	return p.says("reduced", "shadow", "dual") ||
+		(last.class == identity || last.class == label && last.text != "index") && !p.says("by", "per", "in", "for")
+}
+
 // elsewhere reports whether a heading with no role is about something else, whatever its qualifiers and units.
 func (p *phrase) elsewhere() bool { return p.has(topic, physical, identity, report, past, label) }
 

@@ -36,11 +36,11 @@ func TestHeadingsOfArcs(t *testing.T) {
 		"to":   "To|toNode|Destination port|dst|Ship to|Deliver to|target|bus1|head|End node|Receiver",
 		"cost": `Cost|unitCost|UNITCOST|Cost per ton|cost_usd_per_t|Cost/t|€/MWh|Freight rate|Rate ($/t)|Transport cost [EUR/pallet]|Cost*|Cost¹|
 			Shipping costs|Tariff|Distance (km)|Miles|weight|Cost to ship|Cost (incl. tolls)|marginal_cost|Kosten je Tonne|Total cost per unit|
-			Cost ($ per 1000 gal)|Price/unit|costperunit|Cost per hour|Transit cost|Coût unitaire|Cost per head|Cost per load`,
+			Cost ($ per 1000 gal)|Price/unit|costperunit|Cost per hour|Transit cost|Coût unitaire|Effective cost|Cost by class|Cost index|Cost per head|Cost per load`,
 		"profit": "Profit|Unit profit ($)|Margin per ton|revenue",
 		"capacity": `Capacity MW|max_capacity_m3|CapacityMWh|capacitymw|Cap.|Max. flow (m³/s)|Upper limit|UB|Capacity (max)|Capacity (t/min)|At most|
 			Pipeline capacity|Max tons|Maximum volume|Flow limit|Flow (max)|Capacity per day|Kapazität|MAXFLOW|Available capacity|Throughput|
-			Capacity (blank = no limit)|Total capacity|≤|Capacity 2025|Limit (MW)|Installed capacity|Line capacity|Capacity (lbs)|Capacity, lb`,
+			Capacity (blank = no limit)|Total capacity|≤|Capacity 2025|Limit (MW)|Installed capacity|Capacity ft3/s|Effective capacity|Max flow in cubic ft|Line capacity|Capacity (lbs)|Capacity, lb`,
 		"lower": "Capacity (min)|min_flow|Lower limit|Minimum capacity|minCapacity|LB|At least|Flow, minimum|Min. tons|Required minimum|lower_bound",
 		"gain":  "Gain|Efficiency|Yield (pieces per hour)|Exchange rate|Conversion factor|factor|Gain (1 - loss)|Thermal efficiency",
 		"gain%": "Efficiency (percent)|efficiency_pct|% efficiency|Yield, per cent|EfficiencyPercent|Efficiency [%]",
@@ -48,10 +48,10 @@ func TestHeadingsOfArcs(t *testing.T) {
 		"loss%": "Losses in %|lossPct|Percent lost|% loss|Spoilage (%)",
 		"doubtful": `Capacity used|Cost per km|Cost ($/t/km)|Cost per tonne-mile|Total cost|Fixed cost|Loss per 100 km|Loss (MW)|Rating MW|MW|Max foo|
 			Capacity (%)|Capacity factor|Truck capacity|Last year's cost|Recovery|Rate|Commitment|Min order|Haircut|Fee (%)|Bottleneck|
-			Reverse capacity|Capacity (0 = unlimited)|Max weight`,
+			Reverse capacity|Capacity (0 = unlimited)|Max weight|Max trips|Capacity at low pressure`,
 		"unrelated": `Latitude|Transit days|Max speed|Time (min)|Pressure loss|Head loss|Elevation gain|Cost centre|CO2 (kg/t)|Year built|Flow|Ship|
 			Valid from|Start date|From lat|Reduced cost|Diameter mm|Priority|Utilisation %|On-time %|Contract no|Flow (MW)|Carrier rating|today|
-			Speed limit|Freight class|Lead time`,
+			Speed limit|Freight class|Lead time|Load factor|Capacity type`,
 		"unknown": "Foo|Tomatoes|Minority|Captain|Weight (kg)",
 	})
 }
@@ -61,7 +61,7 @@ func TestHeadingsOfNodes(t *testing.T) {
 		"name":       "Node|Plant|Customer name|id|Site|Demand point|Supply node|Warehouse|Nodes",
 		"supply":     "Supply|Supply/Demand|net_supply_t|Tons available|Supply (+) / Demand (-)|Balance|Amount|Node supply|Supply (negative = demand)|Supply (lb)|Surplus (+) / Deficit (-)",
 		"demand":     "Demand|Weekly demand (t)|Required m3|load_mw|Supply (-) / Demand (+)|Orders|Fixed demand|Total demand|Node demand",
-		"max_supply": "Supply (at most)|max_supply|Supply cap|Supply limit|Production capacity|Supply, up to|supplyMax|Supply ≤|Supply (no more than)",
+		"max_supply": "Supply (at most)|max_supply|Supply cap|Supply limit|Production capacity|Supply, up to|supplyMax|Supply ≤|Supply <|Supply (optional)|Supply (no more than)",
 		"min_supply": "Supply (min)|Minimum output",
 		"max_demand": "Max demand|Demand (up to)|Demand ceiling",
 		"min_demand": "Demand (at least)|minDemand|Demand >=|Minimum required",

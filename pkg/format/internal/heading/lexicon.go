@@ -94,6 +94,7 @@ const (
 
 var symbols = sync.OnceValue(func() *strings.Replacer {
 	return strings.NewReplacer("%", " percent ", "‰", " permille ", "/", " per ", "<=", " max ", "≤", " max ", ">=", " min ", "≥", " min ",
+		"->", " ", "<", " max ", ">", " min ",
 		"(+", "( positive ", "(-", "( negative ", "(−", "( negative ", "#", " number ", "ß", "ss", "'s", "", "’s", "")
 })
 
@@ -165,7 +166,7 @@ func hintWords() []group {
 func qualifiersAndUnits() []group {
 	return []group{
 		{most, `upper ub | max | maximum maximal maximale maximo maxima massimo massima hochstens | at_most atmost up_to no_more_than not_more_than or_less not_above not_exceed
-			ceiling capped`},
+			ceiling capped optional`},
 		{least, `lower lb | min | minimum minimal minimale minimo minima mindestens | at_least atleast no_less_than not_less_than or_more not_below floor`},
 		{fraction, `| | percent percentage pct perc per_cent prozent | permille per_mille | bps basis_points`},
 		{total, `total sum subtotal overall`},
@@ -180,12 +181,12 @@ func qualifiersAndUnits() []group {
 		{money, `usd eur gbp jpy cny rmb inr chf cad aud nzd sek nok dkk pln brl mxn zar dollar euro cent pence yen rupee kusd keur ct`},
 		{length, `km kilometre kilometer mi mile nmi tkm`},
 		{measure, `t ton tonne mt kt kg lbs pound cwt mw kw gw mwh kwh gwh twh mva kva gj mj tj pj mmbtu btu therm dth mcf mmcf mmcfd mcm bcm
-			m3 hm3 cumec cubic ml gl litre liter hl gal gallon mgd gpm cfs af taf acre_feet acre_ft bbl barrel bpd kbd bushel bu
+			m3 hm3 km3 ft3 cubic_ft cu_ft long_ton long_tons cumec cubic ml gl litre liter hl gal gallon mgd gpm cfs af taf acre_feet acre_ft bbl barrel bpd kbd bushel bu
 			pallet case box crate carton container teu feu truck truckload lorry wagon railcar piece pcs item bag drum dose vial
 			mbps gbps people person passenger pupil student patient`},
 		{period, `s sec second minute mins h hr hrs hour d day wk week mo month quarter yr year season shift period today`},
 		{filler, `the of in for at on by and or each unit net daily weekly monthly annual yearly hourly thousand million k m l pu
-			fraction no_limit exact exactly ship`},
+			long_term time_step fraction no_limit exact exactly ship`},
 	}
 }
 
@@ -213,7 +214,7 @@ func otherMatters() []group {
 			diameter slope gradient grade roughness friction resistance reactance impedance age latitude longitude lat lon lng long
 			easting northing coordinate mm cm ft inch psi bar kph mph`},
 		{identity, `centre center date timestamp zip zipcode postcode postal phone account class category type kind group status flag
-			currency note comment remark description colour color valid effective updated reduced shadow dual`},
+			currency note comment remark description colour color valid updated reduced shadow dual`},
 		{report, `result solution history archive report optimal`},
 	}
 }

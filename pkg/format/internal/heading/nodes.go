@@ -25,7 +25,7 @@ func (p *phrase) ofNodes() Meaning {
 	case p.has(supply, demand) && (p.has(node, label) || p.says("point", "points", "site", "location", "centre", "center")) && p.units == 0 &&
 		p.words[0].class != node && !p.has(cost, capacity):
 		return Meaning{Role: Name, Fit: Loose, Rank: looseRank} // "Demand point", unlike "Node demand"
-	case figure && (p.has(identity, physical) || p.has(label) && !p.says("no", "number", "num")):
+	case figure && (p.isAttribute() || p.has(physical) && !p.has(supply, demand, capacity, cost)):
 		return Meaning{Fit: Unrelated}
 	case p.has(profit) && p.grade[profit] >= priceGrade && !p.perUnit && !p.says("unit"): // what a shop takes in a year
 		return Meaning{}
@@ -67,7 +67,7 @@ func (p *phrase) quantity() Meaning {
 	switch {
 	case m.Weak && (p.elsewhere() || p.has(twist, factor, fraction)):
 		return Meaning{Fit: Unrelated}
-	case !certain, p.twisted() && !fixed, p.has(fraction, factor, mayGain), p.has(most) && p.has(least), p.says("capita"), p.has(least) && p.says("lb"):
+	case !certain, p.twisted() && !fixed, p.has(fraction, factor, mayGain, physical), p.has(most) && p.has(least), p.says("capita"), p.has(least) && p.says("lb"):
 		return doubt(role)
 	}
 	return m

@@ -79,8 +79,12 @@ func (r *reader) isNoArc(t *table, row cells.Row) bool {
 		return false
 	case isTotal(first) && (!isNode || t.cell(row, heading.To) == ""):
 		r.log.Notef("ignored the row of totals at %s %d", t.sheet.Place, row.Line)
-	case !isNode && !hasHead && (isFootnote(row) || isLone(row) && !isFigure(first) && strings.ContainsAny(first, " :")):
+	case isNode || hasHead:
+		return false
+	case isLone(row) && !isFigure(first) && strings.ContainsAny(first, " :"), isMarked(first) && isFootnote(row):
 		r.log.Notef("ignored the text at %s %d", t.sheet.Place, row.Line)
+	case isFootnote(row) && (strings.Contains(first, ":") || hasSmallWord(row.Cells)):
+		r.log.Warnf("ignored %s %d, which looks like text and not like an arc", t.sheet.Place, row.Line)
 	default:
 		return false
 	}

@@ -105,6 +105,11 @@ func isFootnote(row cells.Row) bool {
 	return isMarked(row.Cells[c]) || strings.Contains(row.Cells[c], " ") && strings.Count(strings.Join(row.Cells[c:], ""), " ")+1 >= sentence
 }
 
+// hasSmallWord tells prose from a row of long names, such as "New York City Port".
+func hasSmallWord(row []string) bool {
+	return slices.ContainsFunc(strings.Fields(strings.Join(row, " ")), func(word string) bool { return unicode.IsLower([]rune(word)[0]) })
+}
+
 // isMarked reports whether a cell begins as a footnote does.
 func isMarked(cell string) bool {
 	first, _ := utf8.DecodeRuneInString(cell)

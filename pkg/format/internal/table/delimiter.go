@@ -64,7 +64,7 @@ func firstHeader(head string, is func(*table) bool) (delimiter byte, found bool)
 	return delimiter, found
 }
 
-// holdsDelimiters reports whether a row was cut at a comma within one of its headings.
+// holdsDelimiters reports whether a row was cut at a comma within one of its headings, or is a line of JSON.
 func holdsDelimiters(row cells.Row) bool {
-	return slices.ContainsFunc(row.Cells, func(cell string) bool { return strings.Count(cell, ";") > 1 || strings.Contains(cell, "\t") })
+	return slices.ContainsFunc(row.Cells, func(cell string) bool { return strings.Count(cell, ";") > 1 || strings.ContainsAny(cell, "\t{") })
 }

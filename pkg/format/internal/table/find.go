@@ -161,6 +161,7 @@ func (f *finder) takeText(l *lane, row cells.Row) bool {
 	case t.seen == 0 && !t.firm() && !l.broken && !isMarks(row):
 		found[0].inherit(t)
 		found[0].sort(f.choices)
+	case t.kind != ofArcs && t.hasTop(row):
 	case isMarks(row), t.kind != unsorted && !(l.broken && t.isForeign(row)), len(f.tables) >= maxTables/2 && t.kind == unsorted:
 		return false
 	}

@@ -105,7 +105,7 @@ func (m *matrix) inferMargin(a axis, log *text.Log) {
 	last := lines[len(lines)-1]
 	crossing, _ := m.at(a, last, known[0])
 	if last.use == forSum && m.holdsSums(a, last) || last.use == forNode && !isBlank(crossing) ||
-		slices.Contains(m.nodeLabels(a.other()), last.label) || heading.OfNodes(last.label).Role == heading.Cost {
+		isFigure(last.label) || slices.Contains(m.nodeLabels(a.other()), last.label) || heading.OfNodes(last.label).Role == heading.Cost {
 		return
 	}
 	if isDemand(known[0].role) {

@@ -11,8 +11,12 @@ import (
 // isHeadedBy reports whether a row with numbers, after a break, is a header: of a matrix with numbers or dates for names.
 func (l *lane) isHeadedBy(row cells.Row) bool {
 	t := l.table
-	sameTop := !t.firm() && len(row.Cells) > 2 && len(row.Cells) <= len(t.written) && slices.Equal(row.Cells[1:], t.written[1:len(row.Cells)])
-	return sameTop || t.isUnlike(row) || (l.spaced && l.titled > 0 || !t.fits(row)) && headsNumberedMatrix(row, l.titled > 0)
+	return !t.firm() && t.hasTop(row) || t.isUnlike(row) || (l.spaced && l.titled > 0 || !t.fits(row)) && headsNumberedMatrix(row, l.titled > 0)
+}
+
+// hasTop reports whether a row repeats the table's headings after the first, as the header of a second matrix does.
+func (t *table) hasTop(row cells.Row) bool {
+	return len(row.Cells) > 2 && len(row.Cells) <= len(t.written) && slices.Equal(row.Cells[1:], t.written[1:len(row.Cells)])
 }
 
 // isUnlike reports whether a row has words where the table has so far had only numbers, or has no columns.
