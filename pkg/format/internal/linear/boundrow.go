@@ -3,6 +3,7 @@ package linear
 import (
 	"math"
 
+	"github.com/gainflow/gainflow/internal/engine/tolerance"
 	"github.com/gainflow/gainflow/pkg/network"
 )
 
@@ -92,7 +93,9 @@ func (f *folder) addArc(arc network.Arc, bounds []entry, rows []Row) {
 	}
 }
 
-func isAbove(a, b float64) bool { return a-b > sameBound*min(math.Abs(a), math.Abs(b)) }
+func isAbove(a, b float64) bool {
+	return a-b > tolerance.Near(sameBound, min(math.Abs(a), math.Abs(b)))
+}
 
 // splitAt keeps a row that contradicts the arc's bounds, so that the model is infeasible and not malformed.
 // The arc now ends at a node named after the row, and a link with the row's bounds carries its flow on.
