@@ -214,7 +214,8 @@ func (p *phrase) hint() Meaning {
 		return p.fit(Gain, 4, factor)
 	case p.has(money) && p.perLength:
 		return doubt(Cost)
-	case p.perUnit && p.only(rate, arc) && (p.has(money) || p.has(rate) && !p.has(measure)), p.has(money, rate) && p.has(money) && p.only(rate):
+	case p.perUnit && p.only(rate, arc) && (p.has(money) || p.has(rate) && !p.has(measure)),
+		p.has(money, rate) && p.has(money) && p.only(rate):
 		return Meaning{Role: Cost, Fit: Plain, Rank: 4 * moneyGrade, Charge: true}
 	case p.has(money) && p.has(rate) && p.perUnit && p.only(rate, unknown, arc):
 		return Meaning{Role: Cost, Fit: Loose, Rank: 4*moneyGrade + 2, Charge: true}

@@ -138,7 +138,8 @@ func roleWords() []group {
 		{take, `take`},
 		{supply, `supply angebot offre oferta offerta | balance | rhs | | inflow | available | availability avail offered | | |
 			production produced output generation stock inventory on_hand injection harvest surplus`},
-		{demand, `demand nachfrage bedarf demande demanda domanda | requirement | required | need | needed demanded to_cover req reqd require | | | | |
+		{demand, `demand nachfrage bedarf demande demanda domanda | requirement | required | need | needed demanded to_cover req reqd
+			require | | | | |
 			load consumption order ordered usage sale forecast offtake withdrawal request requested deficit`},
 		{relation, `relation sense inequality operator`},
 		{distance, `distance dist mileage entfernung distancia | length`},
@@ -165,9 +166,11 @@ func hintWords() []group {
 
 func qualifiersAndUnits() []group {
 	return []group{
-		{most, `upper ub | max | maximum maximal maximale maximo maxima massimo massima hochstens | at_most atmost up_to no_more_than not_more_than or_less not_above not_exceed
+		{most, `upper ub | max | maximum maximal maximale maximo maxima massimo massima hochstens | at_most atmost up_to no_more_than
+			not_more_than or_less not_above not_exceed
 			ceiling capped optional`},
-		{least, `lower lb | min | minimum minimal minimale minimo minima mindestens | at_least atleast no_less_than not_less_than or_more not_below floor`},
+		{least, `lower lb | min | minimum minimal minimale minimo minima mindestens | at_least atleast no_less_than not_less_than
+			or_more not_below floor`},
 		{fraction, `| | percent percentage pct perc per_cent prozent | permille per_mille | bps basis_points`},
 		{total, `total sum subtotal overall`},
 		{twist, `used use utilised utilized utilisation utilization remaining left unused spare residual slack unmet unserved shortfall
@@ -181,7 +184,8 @@ func qualifiersAndUnits() []group {
 		{money, `usd eur gbp jpy cny rmb inr chf cad aud nzd sek nok dkk pln brl mxn zar dollar euro cent pence yen rupee kusd keur ct`},
 		{length, `km kilometre kilometer mi mile nmi tkm`},
 		{measure, `t ton tonne mt kt kg lbs pound cwt mw kw gw mwh kwh gwh twh mva kva gj mj tj pj mmbtu btu therm dth mcf mmcf mmcfd mcm bcm
-			m3 hm3 km3 ft3 cubic_ft cu_ft long_ton long_tons cumec cubic ml gl litre liter hl gal gallon mgd gpm cfs af taf acre_feet acre_ft bbl barrel bpd kbd bushel bu
+			m3 hm3 km3 ft3 cubic_ft cu_ft long_ton long_tons cumec cubic ml gl litre liter hl gal gallon mgd gpm cfs af taf acre_feet
+			acre_ft bbl barrel bpd kbd bushel bu
 			pallet case box crate carton container teu feu truck truckload lorry wagon railcar piece pcs item bag drum dose vial
 			mbps gbps people person passenger pupil student patient`},
 		{period, `s sec second minute mins h hr hrs hour d day wk week mo month quarter yr year season shift period today`},

@@ -67,7 +67,8 @@ func (p *phrase) quantity() Meaning {
 	switch {
 	case m.Weak && (p.elsewhere() || p.has(twist, factor, fraction)):
 		return Meaning{Fit: Unrelated}
-	case !certain, p.twisted() && !fixed, p.has(fraction, factor, mayGain, physical), p.has(most) && p.has(least), p.says("capita"), p.has(least) && p.says("lb"):
+	case !certain, p.twisted() && !fixed, p.has(fraction, factor, mayGain, physical), p.has(most) && p.has(least), p.says("capita"),
+		p.has(least) && p.says("lb"):
 		return doubt(role)
 	}
 	return m

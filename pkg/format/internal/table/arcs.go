@@ -67,7 +67,8 @@ func (t *table) leaveOut() string {
 
 // isNoArc reports whether a row that lacks an end or a price is a sum, a footnote or a subheading.
 func (r *reader) isNoArc(t *table, row cells.Row) bool {
-	if t.exact || t.cell(row, heading.From) != "" && t.cell(row, heading.To) != "" && hasNumber(row.Cells[min(t.firstNumber(), len(row.Cells)):]) {
+	if t.exact || t.cell(row, heading.From) != "" && t.cell(row, heading.To) != "" &&
+		hasNumber(row.Cells[min(t.firstNumber(), len(row.Cells)):]) {
 		return false
 	}
 	first := row.Cells[firstFilled(row.Cells)]
@@ -100,7 +101,8 @@ func (t *table) firstNumber() int {
 }
 
 func (r *reader) readArc(t *table, row cells.Row) error {
-	if price, _ := row.At(t.priceColumn()); price == "" || !isDigit(price[0]) || t.cell(row, heading.From) == "" || t.cell(row, heading.To) == "" {
+	if price, _ := row.At(t.priceColumn()); price == "" || !isDigit(price[0]) || t.cell(row, heading.From) == "" ||
+		t.cell(row, heading.To) == "" {
 		if r.isNoArc(t, row) {
 			return nil
 		}

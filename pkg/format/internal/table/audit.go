@@ -89,7 +89,8 @@ func (t *table) auditRead(c int, f *finding) {
 	switch {
 	case f.chosen || t.kind != ofArcs && t.kind != ofMatrix:
 	case f.role == heading.Profit && t.has(heading.Cost):
-		f.doubtAs(fmt.Sprintf("the table has both a cost and a profit, %s and %s", text.Quote(t.headings[t.column[heading.Cost]]), written), "profit")
+		f.doubtAs(fmt.Sprintf("the table has both a cost and a profit, %s and %s", text.Quote(t.headings[t.column[heading.Cost]]), written),
+			"profit")
 	case f.role == heading.Loss && t.has(heading.Gain):
 		f.doubtAs(fmt.Sprintf("the table has both a gain and a loss, %s and %s", text.Quote(t.headings[t.column[heading.Gain]]), written), "loss")
 	case scaled || least > greatest:

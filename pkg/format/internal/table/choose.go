@@ -143,7 +143,8 @@ func (s *survey) sortNodes() {
 	for _, t := range lists {
 		// "Truck, Capacity" lists something else, unlike "Node, Supply" with its names misspelt.
 		casual := !t.exact && (!t.firm() || !t.hasSupplies() && !t.hasDemands() || t.of(heading.Supply).Bare || t.of(heading.Supply).Weak)
-		if casual && (len(lists) > 1 || s.matrices != nil || !t.firm()) && !slices.ContainsFunc(t.sample(t.column[heading.Name]).cells, s.touched) {
+		if casual && (len(lists) > 1 || s.matrices != nil || !t.firm()) &&
+			!slices.ContainsFunc(t.sample(t.column[heading.Name]).cells, s.touched) {
 			t.readAs(unsorted, s.choices)
 		} else {
 			s.nodes = append(s.nodes, t)
@@ -278,7 +279,8 @@ func (t *table) findRelation() {
 			break
 		}
 		for c, cell := range row.Cells {
-			if s, _, _ := cutSense(cell); s != exactly && isRelation(cell) && t.roleAt(c) == heading.None && (c >= len(t.chosen) || t.chosen[c] == nil) {
+			if s, _, _ := cutSense(cell); s != exactly && isRelation(cell) && t.roleAt(c) == heading.None &&
+				(c >= len(t.chosen) || t.chosen[c] == nil) {
 				t.column[heading.Relation] = c
 			}
 		}

@@ -66,7 +66,8 @@ func (t *table) takeEnds(from, to int) {
 		from, to = to, from
 	}
 	if first != second && (t.meanings[from].Tier == heading.Producer || t.meanings[to].Tier == heading.Consumer) &&
-		(t.meanings[from].Tier > 0 || t.meanings[from].Fit == heading.Unknown) && (t.meanings[to].Tier > 0 || t.meanings[to].Fit == heading.Unknown) {
+		(t.meanings[from].Tier > 0 || t.meanings[from].Fit == heading.Unknown) &&
+		(t.meanings[to].Tier > 0 || t.meanings[to].Fit == heading.Unknown) {
 		t.meanings[from], t.meanings[to] = plain(heading.From), plain(heading.To)
 		t.assign()
 	}

@@ -175,8 +175,9 @@ func (h *header) firm() bool {
 	case ofArcs:
 		return plain(heading.From) && plain(heading.To) || plain(heading.Cost, heading.Profit)
 	case ofNodes:
-		return (plain(heading.Name) || slices.ContainsFunc(h.numberColumns(), func(c int) bool { return h.chosen[c] != nil })) && plain(heading.Supply, heading.Demand, heading.AtMost, heading.AtLeast, heading.Capacity,
-			heading.MaxSupply, heading.MinSupply, heading.MaxDemand, heading.MinDemand)
+		return (plain(heading.Name) || slices.ContainsFunc(h.numberColumns(), func(c int) bool { return h.chosen[c] != nil })) &&
+			plain(heading.Supply, heading.Demand, heading.AtMost, heading.AtLeast, heading.Capacity,
+				heading.MaxSupply, heading.MinSupply, heading.MaxDemand, heading.MinDemand)
 	}
 	return false
 }

@@ -27,7 +27,8 @@ func (r *reader) checkIdle() error {
 	}
 	if left = append(left, r.leftOut...); left != nil && !r.choices.lenient && isIdle(r.net) {
 		const how = "give --nodes FILE, or --column supply=HEADING and --column demand=HEADING; --column \"ignore=*\" solves it as it is"
-		return r.refuse(errors.New("nothing is supplied or demanded, and the numbers of " + quoteAll(left[:min(len(left), 8)]) + " were not read: " + how))
+		return r.refuse(errors.New("nothing is supplied or demanded, and the numbers of " + quoteAll(left[:min(len(left), 8)]) +
+			" were not read: " + how))
 	}
 	for _, f := range r.findings {
 		f.doubt = strings.TrimPrefix(f.doubt, "?")

@@ -91,7 +91,8 @@ func (m *matrix) inferMargins(log *text.Log) {
 
 func (m *matrix) takeLast(a axis, last *line, role heading.Role, log *text.Log) {
 	last.use, last.role = forMargin, role
-	log.Notef("took the last %s of the matrix, %s at %s, for the %s", [...]string{"row", "column"}[a], text.Quote(last.label), last.spot.reference(), role)
+	log.Notef("took the last %s of the matrix, %s at %s, for the %s", [...]string{"row", "column"}[a], text.Quote(last.label),
+		last.spot.reference(), role)
 }
 
 // inferMargin takes the last line of an axis for its margin, whatever its label, if the other axis has a margin that is

@@ -81,7 +81,8 @@ func marginsFirst(matrices []*matrix) []*matrix {
 
 // mayBeMatrix spares the work on a table whose numbers all have a role.
 func (s *survey) mayBeMatrix(t *table) bool {
-	if t.exact || t.seen == 0 || s.routes != nil && t.firm() && t.kind == ofNodes && t.sample(t.column[heading.Name]).texts > 0 || t.kind == ofArcs && (t.hasPrice() || t.sample(t.column[heading.To]).texts > 0) {
+	if t.exact || t.seen == 0 || s.routes != nil && t.firm() && t.kind == ofNodes && t.sample(t.column[heading.Name]).texts > 0 ||
+		t.kind == ofArcs && (t.hasPrice() || t.sample(t.column[heading.To]).texts > 0) {
 		return false
 	}
 	first := t.firstSampled()
@@ -167,7 +168,10 @@ func (m *matrix) readTitle(choices *Choices) {
 
 // settleMatrices gives each matrix its meaning and its findings.
 func (s *survey) settleMatrices(sides map[string]heading.Role) error {
-	listed := slices.ContainsFunc(s.tables, func(t *table) bool { return t.kind != ofMatrix && t.kind != ofArcs && s.sideOfList(t) != heading.None })
+	listed := slices.ContainsFunc(s.tables, func(t *table) bool {
+		return t.kind != ofMatrix && t.kind != ofArcs &&
+			s.sideOfList(t) != heading.None
+	})
 	for _, m := range s.matrices {
 		if len(s.matrices) == 1 && !listed || m.meaning.Fit != heading.Unrelated && !listed && !s.otherHasMargins(m) {
 			m.inferMargins(s.log)

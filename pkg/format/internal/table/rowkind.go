@@ -11,7 +11,8 @@ import (
 // isHeadedBy reports whether a row with numbers, after a break, is a header: of a matrix with numbers or dates for names.
 func (l *lane) isHeadedBy(row cells.Row) bool {
 	t := l.table
-	return !t.firm() && t.hasTop(row) || t.isUnlike(row) || (l.spaced && l.titled > 0 || !t.fits(row)) && headsNumberedMatrix(row, l.titled > 0)
+	return !t.firm() && t.hasTop(row) || t.isUnlike(row) ||
+		(l.spaced && l.titled > 0 || !t.fits(row)) && headsNumberedMatrix(row, l.titled > 0)
 }
 
 // hasTop reports whether a row repeats the table's headings after the first, as the header of a second matrix does.
@@ -89,7 +90,8 @@ func headsNumberedMatrix(row cells.Row, titled bool) bool {
 
 func isMargin(label string) bool {
 	m := heading.OfNodes(label)
-	return m.Fits() && m.Role > heading.Relation && !m.Bare && !isFigure(label) && (!isRelation(label) || isAnyOf(label, "min", "max", "minimum", "maximum")) &&
+	return m.Fits() && m.Role > heading.Relation && !m.Bare && !isFigure(label) &&
+		(!isRelation(label) || isAnyOf(label, "min", "max", "minimum", "maximum")) &&
 		len(label) > 1
 }
 
@@ -97,7 +99,8 @@ func isMargin(label string) bool {
 func (t *table) takeUnits(row cells.Row) bool {
 	first, units := firstFilled(row.Cells), 0
 	// Without a name or an end, the row can be nothing else.
-	nameless := t.firm() && t.cell(row, heading.From) == "" && t.cell(row, heading.To) == "" && (t.kind == ofArcs || t.cell(row, heading.Name) == "")
+	nameless := t.firm() && t.cell(row, heading.From) == "" && t.cell(row, heading.To) == "" &&
+		(t.kind == ofArcs || t.cell(row, heading.Name) == "")
 	for _, cell := range row.Cells {
 		if isSheetError(cell) || !isBlank(cell) && !nameless && !heading.IsUnit(cell) {
 			return false
