@@ -145,6 +145,16 @@ func TestRefusals(t *testing.T) {
 	}
 }
 
+func TestWarningOfBoundsThatWereLeftOut(t *testing.T) {
+	for model, want := range map[string]int{disguised: 0, strings.Replace(disguised, " z free\n", "", 1): 1} {
+		m := readModel(t, model, format.ReadOptions{})
+		remarks, err := Compile(t.Context(), io.Discard, m, tables("scenario,column,lower\na,x,-5\n", ""))
+		if err != nil || len(remarks.Warnings) != want || (want > 0 && !strings.Contains(remarks.Warnings[0], `such as "z"`)) {
+			t.Errorf("got %q, %v", remarks.Warnings, err)
+		}
+	}
+}
+
 func TestWarnings(t *testing.T) {
 	m := readModel(t, "name,from,to,cost,capacity\n2,a,b,1,\nshut,a,b,0,0\n\nnode,supply\na,1\nb,-1\n", format.ReadOptions{})
 	remarks, err := Compile(t.Context(), io.Discard, m, tables("scenario,arc,cost,comment,#mine\nx,2,5\nX\n", ""))

@@ -51,6 +51,17 @@ func (m *Model) Rewritten() (arcs []int, nodes []network.Node) {
 	return arcs, slices.Compact(nodes)
 }
 
+// Unbound lists the defined variables whose bounds were left out, because they cannot matter in the model as it was read.
+// They may once its numbers change.
+func (m *Model) Unbound() (arcs []int) {
+	for i := 0; m.disguise != nil && i < len(m.disguise.Definitions); i++ {
+		if d := m.disguise.Definitions[i]; d.Bounded {
+			arcs = append(arcs, d.Column)
+		}
+	}
+	return arcs
+}
+
 // ColumnFor says what a heading means in a table that goes with the model: what it meant in the model's own tables,
 // or else what it would mean in one. The Role is "" if it has no meaning.
 func (m *Model) ColumnFor(heading string) Column {

@@ -44,6 +44,10 @@ type Reader struct {
 func NewReader(m *format.Model, options format.ReadOptions) *Reader {
 	r := &Reader{selector: selector{Names: Names{Model: m}}, headings: headings{m, options.Columns}, options: options}
 	r.rewrittenArcs, r.rewrittenNodes = m.Rewritten()
+	if unbound := m.Unbound(); unbound != nil {
+		r.Warnings = append(r.Warnings, fmt.Sprintf("scenarios are not held to the bounds of variables that a row defines, such as %q: "+
+			"those cannot matter in the model as given, and were left out (declare them free to say so)", m.Arc(unbound[0]).Name))
+	}
 	has := func(role string) bool { return r.headings.count(role) > 0 }
 	// A column multiplies both signs only if it holds both in the model.
 	r.supplies, r.demands = Supply, Deficit

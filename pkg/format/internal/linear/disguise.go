@@ -22,6 +22,8 @@ type Definition struct {
 	Column                int
 	Coefficient, Constant float64
 	Terms                 []Term
+	// Bounded is true if the variable had a bound, which was left out because it cannot matter in the program as it is.
+	Bounded bool
 	// dual is the row's, which leaves the variable no reduced cost.
 	dual float64
 	row  int
@@ -155,6 +157,7 @@ func (u *unmasking) definition(j int, alone bool) (def Definition, ok bool) {
 	if math.IsInf(def.Constant, 0) || !fitsBelow || !fitsAbove {
 		return def, false
 	}
+	def.Bounded = !math.IsInf(c.Lower, -1) || !math.IsInf(c.Upper, 1)
 	def.Terms = slices.DeleteFunc(slices.Clone(u.rows[def.row]), func(t Term) bool { return t.Index == j })
 	return def, true
 }
