@@ -162,7 +162,8 @@ func (r *reading) unzip(p *part, depth int) ([]*part, error) {
 		}
 	}
 	if members = r.setNamesAside(members); len(members) == 0 || len(members) > maxMembers {
-		return nil, fmt.Errorf("the zip holds %d files, and must hold one model, or up to %d tables of its arcs and nodes", len(members), maxMembers)
+		return nil, fmt.Errorf("the zip holds %d files, and must hold one model, or up to %d tables of its arcs and nodes", len(members),
+			maxMembers)
 	}
 	if err := r.applyBundle(archive.Comment); err != nil {
 		return nil, err

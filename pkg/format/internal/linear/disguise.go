@@ -166,7 +166,8 @@ func (u *unmasking) definition(j int, alone bool) (def Definition, ok bool) {
 func (u *unmasking) reach(def Definition) (least, most float64) {
 	// Each of a long row's many columns might otherwise walk all of it.
 	const longRow = 1000
-	if c := u.Columns[def.Column]; math.IsInf(c.Lower, -1) && math.IsInf(c.Upper, 1) || len(u.rows[def.row]) > longRow && u.Rows[def.row].tried {
+	if c := u.Columns[def.Column]; math.IsInf(c.Lower, -1) && math.IsInf(c.Upper, 1) ||
+		len(u.rows[def.row]) > longRow && u.Rows[def.row].tried {
 		return math.Inf(-1), math.Inf(1)
 	}
 	u.Rows[def.row].tried = true

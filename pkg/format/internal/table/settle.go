@@ -122,9 +122,10 @@ func (r *reader) placeCapacities(traffic []traffic) error {
 			l.supply, l.supplier = limit, e.table
 		default:
 			target := e.table.spot(e.table.column[heading.Capacity]).String()
-			return r.refuse(e.table.sheet.At(e.line, fmt.Errorf("%s may be the most that %s supplies, or the most that passes through it: give %s or %s or %s",
-				text.Quote(e.table.headings[e.table.column[heading.Capacity]]), text.Quote(r.net.NodeNames[e.node]),
-				flag("max_supply", target), flag("throughput", target), flag(ignore, target))))
+			return r.refuse(e.table.sheet.At(e.line,
+				fmt.Errorf("%s may be the most that %s supplies, or the most that passes through it: give %s or %s or %s",
+					text.Quote(e.table.headings[e.table.column[heading.Capacity]]), text.Quote(r.net.NodeNames[e.node]),
+					flag("max_supply", target), flag("throughput", target), flag(ignore, target))))
 		}
 	}
 	return nil

@@ -58,7 +58,8 @@ func (t *table) badCell(row cells.Row, c int, err error) error {
 		return fmt.Errorf("%s under %s %w", text.Quote(cell), text.Quote(t.headings[c]), err)
 	}
 	return fmt.Errorf("the cell %s, under %s, is a formula with no value, since it was never computed: "+
-		"open the workbook in a spreadsheet, recalculate it and save it", spot{t.sheet, row.Line, t.lo + t.shift + c}.reference(), text.Quote(t.headings[c]))
+		"open the workbook in a spreadsheet, recalculate it and save it", spot{t.sheet, row.Line, t.lo + t.shift + c}.reference(),
+		text.Quote(t.headings[c]))
 }
 
 // observeNumbers learns the decimal marks, before the first number that has one is read.
