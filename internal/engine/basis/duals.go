@@ -22,6 +22,8 @@ func (p *Pivot) Reprice(top int32) {
 		p.Share(top)
 	case b.Gain == nil:
 		b.shift(top, b.dualOf(top)-b.Dual[top])
+	case size >= longRuns && b.label != nil:
+		b.repriceRuns(top)
 	default:
 		b.RepriceSubtree(top)
 	}
