@@ -47,7 +47,8 @@ func openSnapshots(raftDir string) (*snapshotStore, error) {
 func (s *snapshotStore) Create(
 	version raft.SnapshotVersion, index, term uint64, members raft.Configuration, membersIndex uint64, _ raft.Transport,
 ) (raft.SnapshotSink, error) {
-	sink, err := s.create(&raft.SnapshotMeta{Version: version, Index: index, Term: term, Configuration: members, ConfigurationIndex: membersIndex})
+	meta := &raft.SnapshotMeta{Version: version, Index: index, Term: term, Configuration: members, ConfigurationIndex: membersIndex}
+	sink, err := s.create(meta)
 	if err != nil {
 		return nil, err
 	}

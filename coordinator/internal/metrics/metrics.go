@@ -31,8 +31,9 @@ func New() *Work {
 	counter := func(name, help string) prometheus.Counter {
 		return prometheus.NewCounter(prometheus.CounterOpts{Name: prefix + name, Help: help})
 	}
-	seconds := func(name, help string) prometheus.Histogram { // from 4 ms to 4.7 hours
-		return prometheus.NewHistogram(prometheus.HistogramOpts{Name: prefix + name, Help: help, Buckets: prometheus.ExponentialBuckets(0.004, 4, 12)})
+	seconds := func(name, help string) prometheus.Histogram {
+		buckets := prometheus.ExponentialBuckets(0.004, 4, 12) // up to 4.7 hours
+		return prometheus.NewHistogram(prometheus.HistogramOpts{Name: prefix + name, Help: help, Buckets: buckets})
 	}
 	w := &Work{
 		registry: registry,
