@@ -20,7 +20,8 @@ import (
 
 // TestFaults runs jobs and studies on three coordinators, a worker that prices and two that solve, while faults strike
 // them. Each has a host of its own and credentials, and each coordinator a disk and a limit on its memory.
-// GAINFLOW_FAULTS sets the number of faults, GAINFLOW_SEED their order, and GAINFLOW_KINDS a word that their names must have.
+// GAINFLOW_FAULTS sets the number of faults, GAINFLOW_SECONDS the most time for them, GAINFLOW_SEED their order, and
+// GAINFLOW_KINDS a word that their names must have.
 func TestFaults(t *testing.T) {
 	scenario(t)
 	for _, program := range []string{"nft", "nsenter", "prlimit", "mkfs.ext4"} {
@@ -32,8 +33,8 @@ func TestFaults(t *testing.T) {
 	seed, count := setting(t, "GAINFLOW_SEED", 1), setting(t, "GAINFLOW_FAULTS", len(faultKinds()))
 	w := newWorld(t, rand.New(rand.NewPCG(uint64(seed), 0)))
 	users := startUsers(t, w.cluster, uint64(seed), true)
-	started := time.Now()
-	for w.struck < count && !t.Failed() {
+	started, most := time.Now(), time.Duration(setting(t, "GAINFLOW_SECONDS", 24*60*60))*time.Second
+	for w.struck < count && time.Since(started) < most && !t.Failed() {
 		w.round(count - w.struck)
 		users.awaitProgress()
 	}

@@ -207,3 +207,22 @@ func TestLocateChange(t *testing.T) {
 		content[(at+5)%1000]--
 	}
 }
+
+func TestMemberWithoutAnySnapshotJoinsAgain(t *testing.T) {
+	for _, file := range []string{stateFile, metaFile} {
+		s := storeHistory(t, 3, cutAt)
+		if file == metaFile { // only those that it once joined are left to ask
+			d, err := OpenDisk(s.data)
+			must(t, err)
+			must(t, errors.Join(d.Join(s.Cluster, []peer.Address{"other1@there"}), d.Close()))
+		}
+		for _, path := range s.snapshots() {
+			must(t, os.Truncate(filepath.Join(path, file), 100))
+		}
+		d, err := OpenDisk(s.data)
+		must(t, err)
+		if must(t, d.Close()); d.Node == s.Node || d.Cluster != s.Cluster || !slices.Contains(d.Seeds, "other1@there") {
+			t.Errorf("without %s, it starts as %+v", file, d.Identity)
+		}
+	}
+}

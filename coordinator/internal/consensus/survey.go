@@ -109,7 +109,11 @@ func (s *survey) readSnapshots(dir string, m *machine) error {
 		return err
 	}
 	best := s.snapshots.best
-	if s.reach, s.members = best.Index, best.Configuration.Servers; m == nil || best.ID == "" {
+	s.reach, s.members = best.Index, best.Configuration.Servers
+	if described, _ := snapshots.List(); best.Index < s.snapshots.latest.index && len(described) > 0 {
+		s.members = described[0].Configuration.Servers // unchecked, and only to know whom to ask
+	}
+	if m == nil || best.ID == "" {
 		return nil
 	}
 	_, content, err := snapshots.Open(best.ID)
@@ -163,6 +167,9 @@ func (s *survey) readLog(log *logStore, entries tree, m *machine) error {
 
 // dispensable reports whether the other members have a majority without this one, and so all that it ever acknowledged.
 func (s *survey) dispensable() bool {
+	if len(s.members) == 0 { // it joined others, and will wait for them if they have left since
+		return len(s.Seeds) > 0
+	}
 	var voters, others int
 	for _, member := range s.members {
 		if member.Suffrage == raft.Voter {
