@@ -8,6 +8,7 @@ import (
 
 	"github.com/gainflow/gainflow/internal/answer/explain"
 	"github.com/gainflow/gainflow/internal/answer/proof"
+	"github.com/gainflow/gainflow/internal/dense/pool"
 	"github.com/gainflow/gainflow/internal/engine/basis"
 	"github.com/gainflow/gainflow/internal/engine/simplex"
 	"github.com/gainflow/gainflow/internal/engine/tolerance"
@@ -28,13 +29,14 @@ func (r *run) finishAnswer(ctx context.Context, sol *network.Solution, found pro
 		return r.solvePlainly(ctx)
 	}
 	distant, filled, err := r.fillsDistantBound(sol, found)
-	if err != nil || !(filled || r.opts.Repeatable) {
+	if err != nil || !(filled || r.opts.Repeatable || r.isBlurred(sol)) {
 		return sol, err
 	}
 	switch chosen, err := r.choose(ctx, sol, simplex.Start{Amounts: found.Amounts, Distant: distant}); {
 	case err == nil:
 		sol = chosen
-	case !errors.Is(err, simplex.ErrNumerical):
+	case errors.Is(err, errTooManyTies) && !r.opts.Repeatable:
+	case !errors.Is(err, simplex.ErrNumerical), r.net.Store != nil && pool.Loadable(r.net):
 		return nil, err
 	case r.opts.Repeatable:
 		if r.opts.onRetry != nil {
@@ -43,10 +45,13 @@ func (r *run) finishAnswer(ctx context.Context, sol *network.Solution, found pro
 		sol.Warning = "Rounding errors stopped the choice among equally good flows, so another run may give other flows."
 		return sol, nil
 	}
-	if filled {
-		err = r.warnOfLoop(sol, max(distant, tolerance.LeastSlip, 2*found.Amounts.Forced))
-	}
-	return sol, err
+	return sol, r.warnOfLoop(sol, max(distant, tolerance.LeastSlip, 2*found.Amounts.Forced))
+}
+
+// isBlurred reports whether a pool's optimum has duals so large that its sweeps may have overlooked a saving. The
+// choice brings the arcs in doubt into memory, and prices them without those duals.
+func (r *run) isBlurred(sol *network.Solution) bool {
+	return r.net.Store != nil && tolerance.SlopeLastDigits*proof.LargestSize(sol.Dual) > tolerance.MostSlope
 }
 
 // isPlain reports whether the run takes the one way that is the same every time.
@@ -66,7 +71,7 @@ func (r *run) solvePlainly(ctx context.Context) (*network.Solution, error) {
 // fillsDistantBound returns the size from which a bound is taken for no limit, and whether a flow is at such a one.
 // The size may be 0 if nothing needs it.
 func (r *run) fillsDistantBound(sol *network.Solution, found proof.Findings) (distant float64, filled bool, err error) {
-	if found.LargestFlow < found.Amounts.LeastDistant() && !r.opts.Repeatable {
+	if found.LargestFlow < found.Amounts.LeastDistant() && !r.opts.Repeatable && !r.isBlurred(sol) {
 		return 0, false, nil
 	}
 	used, _, err := inUse(r.net, sol)
@@ -117,6 +122,9 @@ func (r *run) choose(ctx context.Context, sol *network.Solution, start simplex.S
 }
 
 func (r *run) warnOfLoop(sol *network.Solution, least float64) error {
+	if proof.LargestSize(sol.Flow) < least/2 {
+		return nil
+	}
 	used, indices, err := inUse(r.net, sol)
 	if err != nil {
 		return err

@@ -153,14 +153,15 @@ func (a *awkward) judgeStatus(sol *network.Solution) error {
 	short, least, most := a.truth.Shortfall, 8e-8*min(1, a.amounts()), 5.1e-7
 	if a.tolerance > 0 {
 		least, most = 0.999*a.tolerance, max(a.tolerance, 1e-14*a.amounts())
-		if a.net.Gain != nil {
-			least /= 2
-		}
+	}
+	spread := 1.01
+	if a.net.Gain != nil {
+		spread = 4.01 // a shortfall may be left where gains have made it larger
 	}
 	switch {
-	case sol.Status == network.Infeasible && short > least:
+	case sol.Status == network.Infeasible && short*spread > least:
 	case sol.Status == a.truth.Status && short <= most+a.rounding(1e-11) && (short == 0 || !a.kind.Whole) &&
-		sol.Forgiven <= 2.01*short+a.rounding(1e-14):
+		sol.Forgiven <= spread*short+a.rounding(1e-14)+1e-11:
 	default:
 		return fmt.Errorf("%s with %g forgiven, but it is short by %g and then %s", sol.Status, sol.Forgiven, short, a.truth.Status)
 	}

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"math"
 	"slices"
 	"sync"
 
@@ -15,6 +14,8 @@ import (
 
 // mostTies is how many equally good arcs of a Store are brought into memory to choose among.
 const mostTies = 1 << 24
+
+var errTooManyTies = fmt.Errorf("more than %d arcs are equally good, which is past the limit for a repeatable choice", mostTies)
 
 // tiedStore is a Store that need not visit every arc to find those whose reduced cost is at most limit in size.
 type tiedStore interface {
@@ -104,7 +105,7 @@ func (r *run) tiedInStore(ctx context.Context, sol *network.Solution, ties face.
 		mu.Lock()
 		defer mu.Unlock()
 		if len(found) > mostTies {
-			stop(fmt.Errorf("more than %d arcs are equally good, which is past the limit for choosing among them", mostTies))
+			stop(errTooManyTies)
 		} else {
 			found = append(found, tied...)
 		}
@@ -136,7 +137,7 @@ func withFlows(sol *network.Solution, indices []int, flows []float64) *network.S
 	}
 	other.Flow, other.Support = nil, &network.Support{Arcs: []int{}, NumArcs: sol.Support.NumArcs}
 	for k, x := range flows {
-		if math.Abs(x) > 0 {
+		if x != 0 {
 			other.Flow, other.Support.Arcs = append(other.Flow, x), append(other.Support.Arcs, indices[k])
 		}
 	}

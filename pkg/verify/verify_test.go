@@ -52,6 +52,16 @@ func arbitrage() (*model, *answer) {
 	return net, &answer{Status: network.Unbounded, Flow: vector{0, 0, 0}, Ray: vector{1, 2, 1}}
 }
 
+// towns buys 50 for a depot, which a plant is linked to both ways.
+func towns() (*model, *answer) {
+	net := new(model)
+	plant, depot := net.AddNode("plant", 0), net.AddNode("depot", -50)
+	net.AddArc(network.NewArc(plant, depot, 0))
+	net.AddArc(network.NewArc(depot, plant, 0))
+	net.AddArc(network.NewArc(network.Outside, depot, 10))
+	return net, &answer{Status: network.Optimal, Objective: 500, Flow: vector{0, 0, 50}, Dual: vector{-10, -10}}
+}
+
 func scale(by float64, vectors ...vector) {
 	for _, v := range vectors {
 		for i := range v {
@@ -63,6 +73,11 @@ func scale(by float64, vectors ...vector) {
 func TestSolution(t *testing.T) {
 	dearest := func(s *answer) { s.Flow, s.Objective = vector{0, 0, 10}, 50 }
 	sparse := func(s *answer, arcs ...int) { s.Flow, s.Support = s.Flow[:2], &network.Support{Arcs: arcs, NumArcs: 3} }
+	circling := func(s *answer, flow float64) { s.Flow, s.Dual, s.Objective = vector{flow, flow, 0}, vector{0, 0}, 0 }
+	large := func(n *model, s *answer) {
+		n.SupplyLower[0], n.SupplyUpper[0], n.SupplyLower[1], n.SupplyUpper[1] = 6e14, 6e14, -6e14, -6e14
+		s.Flow[1], s.Objective = 6e14-6, 18e14-12
+	}
 	tests := []struct {
 		name   string
 		start  func() (*model, *answer)
@@ -111,6 +126,38 @@ func TestSolution(t *testing.T) {
 			*s = answer{Status: network.Optimal, Flow: s.Flow, Dual: vector{1e30, 1e30}}
 		}, "gap"},
 
+		{"large whole numbers", twoRoutes, large, ""},
+		{"a unit lost", twoRoutes, func(n *model, s *answer) { large(n, s); s.Flow[1]-- }, "off balance by -1"},
+		{"a unit off the objective", twoRoutes, func(n *model, s *answer) { large(n, s); s.Objective++ }, "objective"},
+		{"a unit over capacity", twoRoutes, func(n *model, s *answer) { large(n, s); n.Upper[1] = 6e14 - 7 }, "outside its bounds"},
+		{"a unit too dear", twoRoutes, func(n *model, s *answer) {
+			n.Cost, s.Dual, s.Objective = vector{1e14, 1e14 + 2, 1e14 + 1}, vector{1e14 + 2, 0}, 1e15+8
+		}, "arc 3"},
+		{"a cent too dear beside a penalty", twoRoutes, func(n *model, s *answer) {
+			n.Cost, s.Dual, s.Objective = vector{0.5, 1e12 + 0.25, 1e12 + 0.24}, vector{1e12 + 0.25, 0}, 4e12+4
+		}, "arc 3"},
+		{"forbidden", twoRoutes, func(n *model, _ *answer) { n.Cost[2] = math.Inf(1) }, ""},
+		{"forbidden and used", twoRoutes, func(n *model, _ *answer) { n.Cost[0] = math.Inf(1) }, "outside its bounds"},
+
+		{"an idle loop", towns, func(_ *model, s *answer) { s.Flow = vector{1e30, 1e30, 50} }, ""},
+		{"a loop for a source", towns, func(_ *model, s *answer) { circling(s, 1e9) }, "depot"},
+		{"a loop past all digits", towns, func(_ *model, s *answer) { circling(s, 1e30) }, "nodes plant and depot, joined by huge flows"},
+		{"a loop with gains", towns, func(n *model, s *answer) {
+			circling(s, 1e30)
+			n.Gain, s.Flow[1] = vector{0.1, 10, 1}, 1e29
+		}, "joined by huge flows"},
+		{"a loop beside a huge supply", towns, func(n *model, s *answer) {
+			circling(s, 1e30)
+			n.AddArc(network.NewArc(n.AddNode("sea", 1e30), network.Outside, 0))
+			s.Flow, s.Dual = append(s.Flow, 1e30), append(s.Dual, 0)
+		}, "joined by huge flows"},
+		{"a loop on a smaller flow", towns, func(n *model, s *answer) {
+			circling(s, 1e30)
+			n.AddArc(network.NewArc(0, network.Outside, 0))
+			n.Cost[2], s.Flow = 0, vector{1e30, 1e30, 1e9, 1e9}
+		}, "joined by huge flows"},
+		{"forgiven by itself", towns, func(_ *model, s *answer) { circling(s, 0); s.Forgiven = 50 }, "depot is off balance"},
+
 		{"maximum", mill, func(*model, *answer) {}, ""},
 		{"maximum taken for a minimum", mill, func(n *model, _ *answer) { n.Maximize = false }, "reduced cost"},
 		{"offset left out", mill, func(_ *model, s *answer) { s.Objective = 20 }, "objective"},
@@ -125,6 +172,11 @@ func TestSolution(t *testing.T) {
 		{"no capacity", bottleneck, func(n *model, _ *answer) { n.Upper = nil }, "no bound"},
 		{"supply may fall", bottleneck, func(n *model, _ *answer) { n.SupplyLower[0] = math.Inf(-1) }, "no limit"},
 		{"short by rounding", bottleneck, func(n *model, _ *answer) { n.Upper[0] = 10 - 1e-14 }, "proves nothing"},
+
+		{"short by a unit", bottleneck, func(n *model, _ *answer) { n.SupplyLower[0], n.SupplyUpper[0], n.Upper[0] = 9e15, 9e15, 9e15-1 }, ""},
+		{"farkas that leaks", bottleneck, func(n *model, s *answer) {
+			n.SupplyLower, n.SupplyUpper, n.Upper, s.Farkas = vector{1e12, -1e12}, vector{1e12, -1e12}, nil, vector{1 + 9e-12, 1}
+		}, "proves nothing"},
 
 		{"unbounded", arbitrage, func(*model, *answer) {}, ""},
 		{"ray into a free row", arbitrage, func(n *model, s *answer) { n.SupplyUpper[0], s.Ray[2] = math.Inf(1), 5 }, ""},
@@ -146,6 +198,16 @@ func TestSolution(t *testing.T) {
 				t.Errorf("got %v, want %q", err, test.fault)
 			}
 		})
+	}
+}
+
+func TestWithinTakesTheCallersTolerance(t *testing.T) {
+	net, sol := twoRoutes()
+	net.SupplyLower[1], net.SupplyUpper[1] = -10.001, -10.001
+	for tolerance, holds := range map[float64]bool{0: false, 0.0009: false, 0.0011: true, -1: false, math.Inf(1): false} {
+		if err := verify.Within(t.Context(), net, sol, tolerance); (err == nil) != holds {
+			t.Errorf("within %v: got %v", tolerance, err)
+		}
 	}
 }
 

@@ -13,6 +13,11 @@ import (
 // rounding is the part of a sum, relative to its terms, that counts as zero. It is that of the proof's check.
 const rounding = tolerance.FarkasRounding
 
+// roundingIn returns the margin that may be rounding among amounts of this size. A whole unit never is.
+func roundingIn(size float64) float64 {
+	return min(rounding*size, max(tolerance.MostSettling, tolerance.LeastMargin*size))
+}
+
 // conflict is a Farkas vector y, taken apart into the supplies and bounds that make its margin.
 type conflict struct {
 	net   *network.Network

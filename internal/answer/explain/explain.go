@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/gainflow/gainflow/internal/engine/tolerance"
 	"github.com/gainflow/gainflow/pkg/network"
 )
 
@@ -48,6 +49,9 @@ func list[T any](things []T, name func(T) string) string {
 
 // number rounds x to so many digits, and avoids an exponent where that is readable.
 func number(x float64, digits int) string {
+	if digits >= fullDigits && tolerance.IsWhole(x) {
+		return strconv.FormatInt(int64(x), 10)
+	}
 	text := strconv.FormatFloat(x, 'g', digits, 64)
 	if rounded, err := strconv.ParseFloat(text, 64); err == nil && math.Abs(x) >= 1e-6 && math.Abs(x) < 1e15 {
 		return strconv.FormatFloat(rounded, 'f', -1, 64)

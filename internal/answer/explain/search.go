@@ -231,7 +231,9 @@ func (g *graph) grow(seed network.Node, limit int) []network.Node {
 }
 
 // gainFrom is what v adds to the set's margin, less an allowance for rounding.
-func (g *graph) gainFrom(v network.Node) float64 { return g.alone[v] + g.pull[v] - rounding*g.need[v] }
+func (g *graph) gainFrom(v network.Node) float64 {
+	return g.alone[v] + g.pull[v] - roundingIn(g.need[v])
+}
 
 // move takes v into the set, or out of it.
 func (g *graph) move(v network.Node, inside bool) {
@@ -269,7 +271,7 @@ func (g *graph) shrink(set []network.Node) []network.Node {
 	for queue := slices.Clone(set); len(queue) > 0; {
 		v := queue[len(queue)-1]
 		queue = queue[:len(queue)-1]
-		if loss := g.gainFrom(v); g.inside[v] && margin-loss > rounding*math.Abs(g.alone[v]) {
+		if loss := g.gainFrom(v); g.inside[v] && margin-loss > roundingIn(math.Abs(g.alone[v])) {
 			margin -= loss
 			g.move(v, false)
 			for _, b := range g.bondsOf(v) {

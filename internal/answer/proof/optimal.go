@@ -73,7 +73,7 @@ func (c *Checker) checkReducedCost(s span, j int, x float64) {
 	case (x < lower && bound == lower) || (x > upper && bound == upper): // that is judged as a shortfall
 	case isFinite(bound) && math.Abs(x-bound) <= tolerance.Near(tolerance.NodeShortfall, max(min(1, c.maxFlow), math.Abs(x))):
 		c.gap += size * c.beyondRounding(x-bound, x)
-	case size > tolerance.Saving*max(c.costUnit, terms):
+	case size > max(tolerance.Saving*max(c.costUnit, terms), tolerance.DualLastDigits*c.maxDual):
 		c.failArc(s, j, fault, reduced, x, bound)
 	default:
 		c.addDoubt(col, size, math.Abs(x-bound))

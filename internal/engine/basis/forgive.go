@@ -99,7 +99,7 @@ func (b *Basis) ForgiveAsRounding(most Allowance) bool {
 
 // rounding returns how far the supply of v may move with no allowance. That covers what no Farkas vector could prove.
 func (b *Basis) rounding(v int32) float64 {
-	size, s := b.scratch.rows[v].size, settler{Basis: b, rounding: Rounding, ordinary: b.amounts.Ordinary()}
+	size, s := b.scratch.rows[v].size, settler{Basis: b, rounding: b.scratch.rounding, ordinary: b.amounts.Ordinary()}
 	if noise := s.paperNoise(size); noise > 0 {
 		return noise + tolerance.LeastMargin*size
 	}

@@ -39,9 +39,9 @@ func (r *balance) close() {
 type scratch struct {
 	rows, moreRows []balance
 	spare          nodes
-	// These are what the last Refresh found. whole is true if all flows are sums of whole numbers.
-	largestDual float64
-	whole       bool
+	// These are what the last Refresh found or was given. whole is true if all flows are sums of whole numbers.
+	largestDual, rounding float64
+	whole                 bool
 	// fine holds the duals of the last RepriceFinely.
 	fine []tolerance.Sum
 }
@@ -84,6 +84,7 @@ func (b *Basis) refresh(rounding float64) (repairs int) {
 		}
 		whole = whole && supply == math.Trunc(supply) && (b.Gain == nil || b.pass[v].gain == 1 || b.pass[v].gain == 0)
 	}
+	b.scratch.rounding = rounding
 	b.scratch.whole = b.addAllResting(s.rows) && whole
 	for root := range b.ground {
 		if b.link[root].parent < 0 && b.link[root].size > 0 {

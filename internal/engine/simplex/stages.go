@@ -43,7 +43,7 @@ func (s *Simplex) Advance() bool {
 	}
 	feasible := s.b.Infeasibility() == 0
 	switch {
-	case feasible && (s.ray != nil || s.phase == optimality) && s.b.BreaksHidden():
+	case (s.phase == feasibility || (feasible && (s.ray != nil || s.phase == optimality))) && s.b.BreaksHidden():
 		s.reveal()
 	case feasible && s.ray != nil:
 		s.status = network.Unbounded
@@ -113,6 +113,8 @@ func (s *Simplex) unblocked(j int) {
 // reveal goes on with the bounds that were taken for no limit, since one of them matters after all.
 func (s *Simplex) reveal() {
 	s.b.Reveal()
+	s.b.Unforgive() // those bounds may move the shortfall
+	s.guard.forgiveness = forgiveness{}
 	s.refresh()
 }
 
