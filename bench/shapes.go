@@ -84,7 +84,8 @@ func (b *bench) shapes(ctx context.Context) error {
 			return fmt.Errorf("%s: %w", shape.Name, err)
 		}
 		ours, best := samples[0], 0
-		row := []string{shape.Name, count(net.NumNodes()), count(net.NumArcs()), ours.duration(1), figure(ours.stats.SolveSeconds / tenth[0].stats.SolveSeconds)}
+		growth := ours.stats.SolveSeconds / tenth[0].stats.SolveSeconds
+		row := []string{shape.Name, count(net.NumNodes()), count(net.NumArcs()), ours.duration(1), figure(growth)}
 		for i, theirs := range samples[1:] {
 			if row = append(row, theirs.duration(1)); theirs.answered() && (best == 0 || theirs.seconds < samples[best].seconds) {
 				best = i + 1

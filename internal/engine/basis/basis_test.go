@@ -111,8 +111,8 @@ func wander(b *Basis, rng *rand.Rand, check func() error) error {
 			continue
 		}
 		priced := b.Slope(j, b.Dual, 1)
-		if exact, size := p.ExactSlope(j); math.Abs(exact-priced) > 1e-7*max(1, size, b.Terms(j)) {
-			return fmt.Errorf("column %d has the slope %g by the duals, but %g by its path", j, priced, exact)
+		if path := p.PathSlope(j); math.Abs(path.Slope-priced) > 1e-7*max(1, path.Largest, b.Terms(j)) {
+			return fmt.Errorf("column %d has the slope %g by the duals, but %g by its path", j, priced, path.Slope)
 		}
 		if p.Ratio(j) {
 			p.Reprice(p.Update())

@@ -183,7 +183,10 @@ func (f *Focus) makeForest() {
 		f.room = newNodes(min(2*n, int(b.ground)))
 	}
 	r := &f.room
-	in.nodes = nodes{Dual: r.Dual[:n+1], link: r.link[:n], next: r.next[:n], prev: r.prev[:n], pass: r.pass[:n], arc: r.arc[:n], onCycle: r.onCycle[:n]}
+	in.nodes = nodes{
+		Dual: r.Dual[:n+1], link: r.link[:n], next: r.next[:n], prev: r.prev[:n],
+		pass: r.pass[:n], arc: r.arc[:n], onCycle: r.onCycle[:n],
+	}
 	in.Weight, in.Dual[n] = 1, 0
 	for k := range f.kept {
 		old, v, j := &f.kept[k], int32(k), len(f.chosen)+k

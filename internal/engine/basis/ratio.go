@@ -277,21 +277,6 @@ func (p *Pivot) eachStep(visit func(leg, index int, a *basicArc, rate float64)) 
 	}
 }
 
-// ExactSlope prices column j from the costs along its path instead of from the duals, whose rounding comes
-// from arcs far away. It also returns the size of the largest term.
-func (p *Pivot) ExactSlope(j int) (slope, size float64) {
-	p.trace(j)
-	slope = float64(p.b.Sign[j]) * p.b.Weight * p.b.Cost[j]
-	size = math.Abs(slope)
-	for _, steps := range &p.legs {
-		for _, s := range steps {
-			term := s.rate * p.b.pass[s.node].cost
-			slope, size = slope+term, max(size, math.Abs(term))
-		}
-	}
-	return slope, size
-}
-
 // Ray returns the direction that the last Ratio found no limit to, with an entry for each of the network's arcs.
 // It returns nil if the direction needs an artificial arc, and so shows only that the penalty is too low.
 func (p *Pivot) Ray() []float64 {
