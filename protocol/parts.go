@@ -34,26 +34,41 @@ var errMalformed = errors.New("a malformed message")
 // Split encodes a message as payloads of at most maxPayload bytes. A sender publishes them in order, with no
 // other message to the same receiver among them.
 func Split(from string, serial int64, m *Message, maxPayload int) ([][]byte, error) {
-	data, err := msgpack.Marshal(m)
-	switch {
-	case err != nil:
-		return nil, err
-	case len(data) > MaxMessage:
-		return nil, fmt.Errorf("a message of %d bytes is past the limit of %d", len(data), MaxMessage)
-	case maxPayload <= partOverhead:
-		return nil, fmt.Errorf("a payload limit of %d bytes is too small", maxPayload)
-	}
 	var payloads [][]byte
-	p := part{Version: Version, From: from, Serial: serial, Size: int64(len(data))}
-	for p.Data = range slices.Chunk(data, maxPayload-partOverhead) {
-		payload, err := msgpack.Marshal(&p)
-		if err != nil {
-			return nil, err
+	err := new(Splitter).Split(from, serial, m, maxPayload, func(payload []byte) error {
+		payloads = append(payloads, slices.Clone(payload))
+		return nil
+	})
+	return payloads, err
+}
+
+// Splitter is Split for a sender of many messages, for whom fresh memory would cost more than the sending.
+// The zero value is ready.
+type Splitter struct{ whole, payload bytes.Buffer }
+
+// Split calls publish with each payload, which is valid only during the call, and returns the first error.
+func (s *Splitter) Split(from string, serial int64, m *Message, maxPayload int, publish func(payload []byte) error) error {
+	s.whole.Reset()
+	switch err := msgpack.NewEncoder(&s.whole).Encode(m); {
+	case err != nil:
+		return err
+	case s.whole.Len() > MaxMessage:
+		return fmt.Errorf("a message of %d bytes is past the limit of %d", s.whole.Len(), MaxMessage)
+	case maxPayload <= partOverhead:
+		return fmt.Errorf("a payload limit of %d bytes is too small", maxPayload)
+	}
+	p := part{Version: Version, From: from, Serial: serial, Size: int64(s.whole.Len())}
+	for p.Data = range slices.Chunk(s.whole.Bytes(), maxPayload-partOverhead) {
+		s.payload.Reset()
+		if err := msgpack.NewEncoder(&s.payload).Encode(&p); err != nil {
+			return err
 		}
-		payloads = append(payloads, payload)
+		if err := publish(s.payload.Bytes()); err != nil {
+			return err
+		}
 		p.Offset += int64(len(p.Data))
 	}
-	return payloads, nil
+	return nil
 }
 
 // Received is a whole message.

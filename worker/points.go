@@ -7,6 +7,7 @@ import (
 	"github.com/gainflow/gainflow/internal/cluster/link"
 	"github.com/gainflow/gainflow/internal/dense/cloud"
 	"github.com/gainflow/gainflow/internal/dense/gfn"
+	"github.com/gainflow/gainflow/internal/system/mem"
 	"github.com/gainflow/gainflow/protocol"
 )
 
@@ -52,7 +53,7 @@ func (w *worker) leasePoints(j *job, wanted bool) {
 	}
 	if p.have == nil {
 		w.cache.shrink(w.Memory - w.overhead() - p.bytes)
-		p.blocks = link.Blocks{Coordinates: make([]float64, j.nodes*int(p.Dimensions)), Width: int(p.Width)}
+		p.blocks = link.Blocks{Coordinates: mem.Make[float64](j.nodes * int(p.Dimensions)), Width: int(p.Width)}
 		p.missing = link.CountBlocks(p.blocks.Bytes())
 		p.have = make([]bool, p.missing)
 	}

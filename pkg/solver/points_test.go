@@ -174,3 +174,12 @@ func TestRoutesOfOtherNodesAreRefused(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 }
+
+func TestRoutesWithNoLimitAreUnbounded(t *testing.T) {
+	net := plainCloud(t, 100, 2)
+	net.Maximize, net.SupplyUpper[0], net.SupplyLower[1] = true, math.Inf(1), math.Inf(-1)
+	sol, err := solver.Solve(t.Context(), net, solver.Options{})
+	if err != nil || sol.Status != network.Unbounded || verify.Solution(withRoutesHeld(net), sol) != nil {
+		t.Errorf("%+v, %v", sol, err)
+	}
+}

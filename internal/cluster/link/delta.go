@@ -17,7 +17,9 @@ var errPrices = errors.New("the prices do not fit the job")
 // Delta returns the message that turns base into next. With no base, or when nearly every dual has changed, it
 // holds all of next. The quotas and segments are left to the caller.
 func Delta(base, next *sweep.Prices) protocol.Prices {
-	full := protocol.Prices{Epoch: next.Epoch, Weight: next.Weight, Limit: next.Limit, Margin: next.Margin, Duals: next.Dual[1:], Toggled: next.Saturated}
+	full := protocol.Prices{
+		Epoch: next.Epoch, Weight: next.Weight, Limit: next.Limit, Margin: next.Margin, Duals: next.Dual[1:], Toggled: next.Saturated,
+	}
 	if base == nil {
 		return full
 	}

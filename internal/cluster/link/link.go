@@ -19,8 +19,9 @@ type Link struct {
 	id   string
 	log  *slog.Logger
 
-	sending sync.Mutex // keeps a message's parts together
-	serial  int64
+	sending  sync.Mutex // keeps a message's parts together
+	serial   int64
+	splitter protocol.Splitter
 
 	receiving sync.Mutex // held while a message is handled
 	subs      []*nats.Subscription
@@ -68,17 +69,11 @@ func (l *Link) Send(subject string, m *protocol.Message) (bytes int, err error) 
 	l.sending.Lock()
 	defer l.sending.Unlock()
 	l.serial++
-	payloads, err := protocol.Split(l.id, l.serial, m, int(l.conn.MaxPayload()))
-	if err != nil {
-		return 0, err
-	}
-	for _, payload := range payloads {
-		if err := l.conn.Publish(subject, payload); err != nil {
-			return bytes, err
-		}
+	err = l.splitter.Split(l.id, l.serial, m, int(l.conn.MaxPayload()), func(payload []byte) error {
 		bytes += len(payload)
-	}
-	return bytes, nil
+		return l.conn.Publish(subject, payload)
+	})
+	return bytes, err
 }
 
 // Post is Send for a message whose loss the protocol mends by itself.

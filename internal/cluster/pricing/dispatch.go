@@ -97,7 +97,8 @@ func (t *round) newAsk(s *share, segments []int) *ask {
 	if _, ok := t.deltas[s.base]; !ok {
 		t.deltas[s.base] = link.Delta(s.base, prices)
 	}
-	a := &ask{share: s, prices: prices, order: t.deltas[s.base], keep: len(segments), arcs: countArcs(t.local.Sizes, segments), sent: time.Now()}
+	a := &ask{share: s, prices: prices, order: t.deltas[s.base], sent: time.Now()}
+	a.keep, a.arcs = len(segments), countArcs(t.local.Sizes, segments)
 	// Where a node's arcs are spread over all workers, each need send only about its part of the node's best.
 	quota := func(together bool) int64 {
 		if together {

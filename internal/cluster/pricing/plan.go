@@ -57,8 +57,8 @@ func targets(arcs int, bidders []bidder) []float64 {
 	return out
 }
 
-// plan returns each bidder's lease of the segments with these sizes. It moves as few segments as it can: a bidder keeps those that it has, up to
-// slack times its fair share. A segment that nobody has room for is in no lease.
+// plan returns each bidder's lease of the segments with these sizes. It moves as few segments as it can: a bidder keeps
+// those that it has, up to slack times its fair share. A segment that nobody has room for is in no lease.
 func plan(sizes []int, bidders []bidder, slack float64) [][]int {
 	target, load := targets(sum(sizes), bidders), make([]int64, len(bidders))
 	leases, given := make([][]int, len(bidders)), make([]bool, len(sizes))

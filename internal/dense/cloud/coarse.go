@@ -5,6 +5,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"github.com/gainflow/gainflow/internal/system/mem"
 	"github.com/gainflow/gainflow/pkg/network"
 )
 
@@ -35,12 +36,14 @@ func (c *Cloud) Coarsen(net *network.Network) (*Coarse, error) {
 		perGroup = perCell
 	}
 	groups := [...]int{min(len(c.Sources), 1+most/perGroup), min(len(c.Sinks), 1+most/perGroup)}
-	points.Coordinates = make([]float64, 0, (groups[0]+groups[1])*c.Dimensions)
+	points.Coordinates = mem.Room[float64]((groups[0] + groups[1]) * c.Dimensions)
 	var widths []float64
 	for k, side := range [...][]network.Node{c.Sources, c.Sinks} {
 		emit := func(members []network.Node) {
 			points.Coordinates = append(points.Coordinates, coarse.merge(&net.Nodes, members, k == 0)...)
-			widths = append(widths, c.Distance(members[0], members[len(members)-1]))
+			if c.MaxDistance > 0 {
+				widths = append(widths, c.Distance(members[0], members[len(members)-1]))
+			}
 		}
 		if side = slices.Clone(side); c.Dimensions <= neighbourly {
 			divide(c.Routes, side, groups[k], emit)

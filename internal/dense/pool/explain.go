@@ -96,11 +96,12 @@ func (r *routes) explainShortage(nodes *network.Nodes, farkas []float64) *networ
 		if e.Amount = sign * (totals[0] + totals[1]); r.Loss != 0 || !(e.Amount > 1e-12*math.Abs(totals[0])) {
 			continue
 		}
-		e.Text = fmt.Sprintf("The demands at %d points come to %.10g, but the %d points that can reach them supply at most %.10g: %.6g is missing.",
-			counts[1], -totals[1], counts[0], totals[0], e.Amount)
+		e.Text = fmt.Sprintf("The demands at %d points come to %.10g, but the %d points that can reach them supply at most %.10g: "+
+			"%.6g is missing.", counts[1], -totals[1], counts[0], totals[0], e.Amount)
 		if sign > 0 {
-			e.Text = fmt.Sprintf(`The supplies at %d points come to %.10g, but the %d points that they can reach take at most %.10g: %.6g is left over. `+
-				`Make the supplies "at most" if they need not all be sent.`, counts[0], totals[0], counts[1], -totals[1], e.Amount)
+			e.Text = fmt.Sprintf(`The supplies at %d points come to %.10g, but the %d points that they can reach take at most %.10g: `+
+				`%.6g is left over. Make the supplies "at most" if they need not all be sent.`,
+				counts[0], totals[0], counts[1], -totals[1], e.Amount)
 		}
 		slices.Sort(e.Nodes)
 		return e

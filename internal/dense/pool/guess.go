@@ -62,6 +62,9 @@ func (s *Simplex) seed(ctx context.Context, r *routes, config simplex.Config, st
 		return start, err
 	}
 	s.pool.reserve(len(found))
+	if len(s.pool.has) == 0 {
+		s.pool.has = make(map[int]struct{}, len(found))
+	}
 	for _, c := range found {
 		s.pool.enrol(c)
 	}

@@ -9,7 +9,9 @@ import (
 
 // CheckProof checks a solution of a valid network, whose arcs are in memory or in a Store of this package.
 // It returns what is wrong with the proof, or else what kept it from being checked.
-func CheckProof(ctx context.Context, net *network.Network, sol *network.Solution, tolerance float64, threads int) (found proof.Findings, fault, err error) {
+func CheckProof(
+	ctx context.Context, net *network.Network, sol *network.Solution, tolerance float64, threads int,
+) (found proof.Findings, fault, err error) {
 	store, stored := net.Store.(Store)
 	if !stored {
 		found, fault = proof.Within(net, sol, tolerance)

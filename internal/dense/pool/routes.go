@@ -32,7 +32,11 @@ func ofRoutes(r *network.Routes, net *network.Network) (Store, error) {
 }
 
 func newRoutes(r *network.Routes, maximize bool) *routes {
-	return &routes{r, maximize, sync.OnceValue(func() *cloud.Cloud { return cloud.New(r) }), sync.OnceValue(func() float64 { return longRoute(r) })}
+	return &routes{
+		Routes: r, maximize: maximize,
+		cloud:   sync.OnceValue(func() *cloud.Cloud { return cloud.New(r) }),
+		maxCost: sync.OnceValue(func() float64 { return longRoute(r) }),
+	}
 }
 
 func routesOf(store network.Store) *routes {
@@ -136,7 +140,7 @@ func (r *routes) find(entries []network.BasisEntry) (found []Candidate) {
 
 // RoutesMemory estimates the bytes that a solve of routes needs.
 func RoutesMemory(r *network.Routes) int64 {
-	const fixed, perNode = 32 << 20, 4000
+	const fixed, perNode, perRoute = 64 << 20, 4000, 400
 	nodes := len(r.Coordinates) / r.Dimensions
-	return fixed + cloud.Memory(nodes, r.Dimensions) + int64(math.Min(float64(nodes)*perNode, 400*float64(nodes+r.Count())))
+	return fixed + cloud.Memory(nodes, r.Dimensions) + int64(math.Min(float64(nodes)*perNode, perRoute*float64(nodes+r.Count())))
 }

@@ -149,7 +149,8 @@ func typicalSize(values []float64) float64 {
 func (s *Simplex) launch(ctx context.Context, prices *sweep.Prices) {
 	// Spare candidates pay while the duals still have some way to go.
 	const unsettled = 8 // nodes for each arc that the last sweep added
-	if routesOf(s.store) != nil && prices.Weight != 0 && (s.pool.master.Gradual() || s.last == nil || unsettled*s.last.admitted > len(prices.Dual)) {
+	moving := s.pool.master.Gradual() || s.last == nil || unsettled*s.last.admitted > len(prices.Dual)
+	if routesOf(s.store) != nil && prices.Weight != 0 && moving {
 		prices.Margin = s.pool.margin(prices)
 	}
 	ctx, cancel := context.WithCancel(ctx)

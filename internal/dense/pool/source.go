@@ -6,6 +6,7 @@ import (
 	"sync/atomic"
 
 	"github.com/gainflow/gainflow/internal/dense/sweep"
+	"github.com/gainflow/gainflow/internal/system/mem"
 	"github.com/gainflow/gainflow/pkg/network"
 )
 
@@ -76,7 +77,10 @@ func (l *Local) Sweep(ctx context.Context, prices *sweep.Prices) ([]Candidate, e
 
 // Lookup reads from the store the arcs that a sweep has picked. The next call overwrites what it returns.
 func (l *Local) Lookup(picked []sweep.Candidate) ([]Candidate, error) {
-	l.indices, l.found = slices.Grow(l.indices[:0], len(picked)), slices.Grow(l.found[:0], len(picked))[:len(picked)]
+	if cap(l.found) < len(picked) {
+		l.found = mem.Make[Candidate](len(picked))
+	}
+	l.indices, l.found = slices.Grow(l.indices[:0], len(picked)), l.found[:len(picked)]
 	for _, c := range picked {
 		l.indices = append(l.indices, c.Arc)
 	}

@@ -12,6 +12,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/gainflow/gainflow/internal/engine/price"
+	"github.com/gainflow/gainflow/internal/system/mem"
 )
 
 // Best keeps the best candidates at each node. What it ends up with does not depend on the order of the offers.
@@ -41,7 +42,10 @@ func (b *Best) Reset(p *Prices) {
 	}
 	clear(b.bars)
 	clear(b.nodes)
-	b.prices, b.kept = p, slices.Grow(b.kept[:0], rows*p.PerNode)[:rows*p.PerNode]
+	if room := rows * p.PerNode; cap(b.kept) < room {
+		b.kept, b.taken = mem.Make[Candidate](room), mem.Room[Candidate](room)
+	}
+	b.prices, b.kept = p, b.kept[:rows*p.PerNode]
 }
 
 // merit is higher for a lower score, and above 0. A negative score's merit is its bits.

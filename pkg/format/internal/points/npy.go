@@ -11,6 +11,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"github.com/gainflow/gainflow/internal/system/mem"
 	"github.com/gainflow/gainflow/pkg/format/internal/text"
 )
 
@@ -115,7 +116,7 @@ func (a *array) numbers(room int) ([]float64, error) {
 	if decode == nil {
 		return nil, fmt.Errorf("its type is %c%d, and must be one of floats or integers", a.kind, a.size)
 	}
-	values := make([]float64, 0, min(a.items, room))
+	values := mem.Room[float64](min(a.items, room))
 	native := a.kind == 'f' && a.size == 8 && a.order == binary.ByteOrder(binary.LittleEndian)
 	err := a.each(func(batch []byte) {
 		for ; native && len(batch) >= 8; batch = batch[8:] {

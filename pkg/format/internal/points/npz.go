@@ -44,11 +44,13 @@ func ReadNPZ(archive *zip.Reader, size int64, source Archive, log *text.Log) (*S
 		}
 	}
 	ranged := members["supply_min"] != nil && members["supply_max"] != nil
-	if members["points"] == nil || ranged == (members["supply"] != nil) || (!ranged && cmp.Or(members["supply_min"], members["supply_max"]) != nil) {
+	halfRanged := !ranged && cmp.Or(members["supply_min"], members["supply_max"]) != nil
+	if members["points"] == nil || ranged == (members["supply"] != nil) || halfRanged {
 		return nil, fmt.Errorf(`an .npz of points needs the arrays "points" and "supply", or "supply_min" and "supply_max" in its place, `+
 			"and this has %s", strings.Join(found[:min(len(found), 10)], ", "))
 	}
-	r := &npzReader{set: &Set{place: func(v network.Node) string { return fmt.Sprintf("point %d (row %d from 0)", v+1, v) }}, source: source, room: int(size)}
+	place := func(v network.Node) string { return fmt.Sprintf("point %d (row %d from 0)", v+1, v) }
+	r := &npzReader{set: &Set{place: place}, source: source, room: int(size)}
 	for _, name := range []string{"points", "supply", "supply_min", "supply_max", "names"} {
 		if members[name] == nil {
 			continue
@@ -112,7 +114,8 @@ func WriteNPZ(w io.Writer, nodes *network.Nodes, points *network.Points) error {
 	if slices.Equal(nodes.SupplyLower, nodes.SupplyUpper) {
 		err = errors.Join(err, writeNumbers(archive, "supply", each, nodes.SupplyLower))
 	} else {
-		err = errors.Join(err, writeNumbers(archive, "supply_min", each, nodes.SupplyLower), writeNumbers(archive, "supply_max", each, nodes.SupplyUpper))
+		err = errors.Join(err, writeNumbers(archive, "supply_min", each, nodes.SupplyLower),
+			writeNumbers(archive, "supply_max", each, nodes.SupplyUpper))
 	}
 	if nodes.NodeNames != nil {
 		err = errors.Join(err, writeNames(archive, each, nodes.NodeNames))

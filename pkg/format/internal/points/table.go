@@ -170,7 +170,8 @@ func (r *tableReader) readRow(row cells.Row) error {
 		r.Coordinates = append(r.Coordinates, x)
 	}
 	lower, upper, err := r.supplyRange(row)
-	r.SupplyLower, r.SupplyUpper, r.origins = append(r.SupplyLower, lower), append(r.SupplyUpper, upper), append(r.origins, origin{r.sheet, row.Line})
+	r.SupplyLower, r.SupplyUpper = append(r.SupplyLower, lower), append(r.SupplyUpper, upper)
+	r.origins = append(r.origins, origin{r.sheet, row.Line})
 	if c := r.column(node); c >= 0 {
 		name, _ := row.At(c)
 		r.NodeNames = append(r.NodeNames, strings.Clone(norm.NFC.String(name)))
