@@ -95,6 +95,7 @@ func (s *State) requeueAll(now time.Time, why string) {
 				j.endAttempt(now, client.EndLost, why)
 				j.Suspect = true
 			}
+			j.State = client.Queued
 		})
 	}
 	s.workers = nil

@@ -117,13 +117,7 @@ func (o *openStudy) turn(ctx context.Context, task Task, out *os.File) (tally cl
 	plan, err := OpenPlan(file)
 	end, threads := time.Now().Add(min(maxTurn, task.CheckpointEvery)), task.Options.Threads
 	for from := task.Share.From; err == nil && from < task.Share.To && (tally.Done == 0 || time.Until(end) > o.each); {
-		count, left := threads, task.Share.To-from
-		if o.each > 0 {
-			count = max(count, int(time.Until(end)/o.each))
-		}
-		if count > left/4*3 { // the rest would be too few to put in a good order
-			count = left
-		}
+		count := runLength(threads, task.Share.To-from, time.Until(end), o.each)
 		var more client.Tally
 		more, err = o.run(ctx, plan, from, from+count, count > threads, out)
 		tally, from = tally.Plus(more), from+more.Done
@@ -132,6 +126,18 @@ func (o *openStudy) turn(ctx context.Context, task Task, out *os.File) (tally cl
 		return tally, nil
 	}
 	return tally, err
+}
+
+// runLength returns how many of the scenarios that are left to solve in one run. each is 0 while it is unknown.
+// Where they are slow it is one for each thread, since such a run is never cut.
+func runLength(threads, left int, timeLeft, each time.Duration) int {
+	if each == 0 || int(timeLeft/each) <= threads {
+		return min(threads, left)
+	}
+	if fitting := int(timeLeft / each); fitting < left*3/4 {
+		return fitting
+	}
+	return left // the rest would be too few to put in a good order
 }
 
 // run adds all of a range's outcomes to out, or none. If it may be cut, it is once it has taken far too long.

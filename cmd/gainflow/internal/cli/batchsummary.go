@@ -48,6 +48,9 @@ func (f *resultFlags) summarize(a *awaited) []string {
 	if job.State == client.Done {
 		pivots, took, file = fmt.Sprint(job.Stats.Pivots), fmt.Sprintf("%.6f", job.Stats.SolveSeconds), fileStem(job)+f.extension
 	}
+	if job.Study != nil { // its own table has them
+		pivots = ""
+	}
 	message := job.Error
 	if job.Explanation != nil {
 		message = job.Explanation.Text
