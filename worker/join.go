@@ -181,7 +181,8 @@ func (s *session) follow(ctx context.Context) {
 			continue
 		}
 		asked, seen = time.Now(), now
-		if !slices.Equal(s.latest.Swap(found).NATS, found.NATS) && s.conn.SetServerPool(strings.Split(strings.Join(found.NATS, ","), ",")) != nil {
+		moved := !slices.Equal(s.latest.Swap(found).NATS, found.NATS)
+		if moved && s.conn.SetServerPool(strings.Split(strings.Join(found.NATS, ","), ",")) != nil {
 			s.config.Log.Warn("could not follow the cluster to its new NATS URLs")
 		}
 	}

@@ -221,7 +221,9 @@ func (k *keeper) send(ctx context.Context, server string, c call) error {
 	if err != nil {
 		return err
 	}
-	request.Header = http.Header{"Gainflow-Cluster": {k.cluster}, "Gainflow-Worker": {k.worker}, "Gainflow-Pivot": {strconv.FormatInt(c.pivot, 10)}}
+	request.Header = http.Header{
+		"Gainflow-Cluster": {k.cluster}, "Gainflow-Worker": {k.worker}, "Gainflow-Pivot": {strconv.FormatInt(c.pivot, 10)},
+	}
 	reply, err := k.http.Do(request)
 	if err != nil {
 		return fmt.Errorf("%w: %w", attempt.ErrUnreachable, err)

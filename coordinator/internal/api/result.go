@@ -59,7 +59,8 @@ func resultKindNamed(name string) resultKind {
 
 func (s *Server) result(w http.ResponseWriter, r *http.Request) (any, error) {
 	q := parseQuery(r)
-	kind := resultKindNamed(q.choice("format", "json", "csv", "tsv", "xlsx", "dimacs", "calvin", "html", "summary", "options", "plan", "outcomes"))
+	kind := resultKindNamed(q.choice("format",
+		"json", "csv", "tsv", "xlsx", "dimacs", "calvin", "html", "summary", "options", "plan", "outcomes"))
 	options := format.SolutionOptions{Format: kind.format, NonzeroOnly: q.flag("nonzero")}
 	table := q.choice("table", "arcs", "nodes", "matrix")
 	options.Nodes, options.Matrix = table == "nodes", table == "matrix"
@@ -128,7 +129,9 @@ func (s *Server) writeResult(ctx context.Context, out io.Writer, job *state.Job,
 	return s.withSolution(ctx, job, 0, func(stored *format.StoredSolution) error { return stored.WriteJSON(out) })
 }
 
-func writeSolution(ctx context.Context, out io.Writer, title string, m *format.Model, sol *network.Solution, o format.SolutionOptions) error {
+func writeSolution(
+	ctx context.Context, out io.Writer, title string, m *format.Model, sol *network.Solution, o format.SolutionOptions,
+) error {
 	if o.Format == report {
 		return web.Report{Title: title}.Write(ctx, out, m, sol)
 	}

@@ -144,7 +144,7 @@ var errFound = errors.New("found")
 // writeScenario writes the whole solution of one scenario.
 func (s *Server) writeScenario(ctx context.Context, out io.Writer, job *state.Job, name string, options format.SolutionOptions) error {
 	if !job.Options.KeepSolutions {
-		return failure(http.StatusConflict, "job %s has not kept the solutions of scenarios: submit it with --solutions or --keep-solutions", job.ID)
+		return failure(http.StatusConflict, "job %s has not kept the solutions of its scenarios: submit it with --keep-solutions", job.ID)
 	}
 	err := s.withStudy(ctx, job, func(base *format.Model, results study.Results) error {
 		_, err := results.Solved(ctx, func(o *study.Outcome) error {

@@ -85,7 +85,8 @@ func (s *submission) checkMembersKnow() error {
 	if consensus.Get(s.Node, (*state.State).Version) > 1 {
 		return nil
 	}
-	if engine := s.command.Options.Engine; !slices.Contains([]solver.Engine{"", solver.Auto, solver.Serial, solver.TPGRNET, solver.PGRNET}, engine) {
+	known := []solver.Engine{"", solver.Auto, solver.Serial, solver.TPGRNET, solver.PGRNET}
+	if engine := s.command.Options.Engine; !slices.Contains(known, engine) {
 		return state.NotUpgraded("the engine " + string(engine))
 	}
 	_, err := state.Command{Submit: &s.command}.AsVersion1()
@@ -94,7 +95,9 @@ func (s *submission) checkMembersKnow() error {
 
 // checkFormatIsKnown refuses a problem that a member of release 1 might be given, and could not read.
 func (s *submission) checkFormatIsKnown(f format.Format) error {
-	known := []format.Format{"", format.DIMACS, format.CALVIN, format.MPS, format.LP, format.CSV, format.TSV, format.XLSX, format.JSON, format.GFN}
+	known := []format.Format{
+		"", format.DIMACS, format.CALVIN, format.MPS, format.LP, format.CSV, format.TSV, format.XLSX, format.JSON, format.GFN,
+	}
 	if consensus.Get(s.Node, (*state.State).Version) == 1 && !slices.Contains(known, f) {
 		return state.NotUpgraded("the format " + string(f))
 	}

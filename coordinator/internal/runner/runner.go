@@ -85,7 +85,9 @@ func (r *Runner) Run(ctx context.Context, solvers attempt.Solvers) {
 // Problem describes a job's input.
 func Problem(job *state.Job) attempt.Problem {
 	p := job.Problem
-	return attempt.Problem{File: attempt.File(job.Input()), Name: p.File, Format: p.Format, Nodes: p.Nodes, Arcs: p.Arcs, Memory: p.MemoryBytes}
+	return attempt.Problem{
+		File: attempt.File(job.Input()), Name: p.File, Format: p.Format, Nodes: p.Nodes, Arcs: p.Arcs, Memory: p.MemoryBytes,
+	}
 }
 
 // Order returns what the holder of a lease is to do.

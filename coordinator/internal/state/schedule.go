@@ -74,7 +74,8 @@ const denseArcs, denseDegree = 3_000_000, 100
 // suited leaves the workers out if the job needs a member, or would gain from one that has room for it.
 func (s *State) suited(open []*machine, job *Job) []*machine {
 	p, needs := &job.Problem, s.needsMember(job)
-	if gains := job.Study == nil && job.Options.Pricing != client.LocalPricing && p.Arcs >= max(denseArcs, denseDegree*p.Nodes); !gains && !needs {
+	gains := job.Study == nil && job.Options.Pricing != client.LocalPricing && p.Arcs >= max(denseArcs, denseDegree*p.Nodes)
+	if !gains && !needs {
 		return open
 	}
 	members := slices.DeleteFunc(slices.Clone(open), func(m *machine) bool { return workerOf(m.owner) != "" })

@@ -162,7 +162,9 @@ func (s *State) endShare(now time.Time, lease Lease, c *End) Reply {
 
 // recordMishap lists a share's attempt among the job's.
 func (s *State) recordMishap(now time.Time, j *Job, share *Share, c *End) {
-	a := client.Attempt{Number: share.Attempt, Worker: workerOf(share.Owner), StartedAt: share.Since, EndedAt: now, End: c.How, Detail: c.Detail}
+	a := client.Attempt{
+		Number: share.Attempt, Worker: workerOf(share.Owner), StartedAt: share.Since, EndedAt: now, End: c.How, Detail: c.Detail,
+	}
 	if m := s.member(share.Owner); m != nil {
 		a.Coordinator = m.HTTP
 	}

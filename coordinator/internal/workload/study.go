@@ -50,7 +50,8 @@ func (s *Study) Check(tb testing.TB, c *client.Client, id string) *client.Job {
 			Objective float64
 		}
 		want := base.Objective * Factor(rows)
-		if err := json.Unmarshal(line, &row); err != nil || row.Scenario != fmt.Sprint("s", rows) || math.Abs(row.Objective-want) > 1e-7*math.Abs(want) {
+		err := json.Unmarshal(line, &row)
+		if err != nil || row.Scenario != fmt.Sprint("s", rows) || math.Abs(row.Objective-want) > 1e-7*math.Abs(want) {
 			tb.Fatalf("row %d of study %s is %s, want the objective %v: %v", rows, id, line, want, err)
 		}
 		rows++

@@ -33,8 +33,9 @@ func (f *resultFlags) writeSummary() (first error) {
 	for _, row := range f.rows {
 		table = append(table, f.summarize(row))
 	}
+	write := func(w *os.File) error { return csv.NewWriter(w).WriteAll(table) }
 	for _, folder := range f.paths {
-		first = cmp.Or(first, atomicfile.Write(filepath.Join(folder, summaryFile), func(w *os.File) error { return csv.NewWriter(w).WriteAll(table) }))
+		first = cmp.Or(first, atomicfile.Write(filepath.Join(folder, summaryFile), write))
 	}
 	return first
 }

@@ -196,7 +196,8 @@ func (s *submitRun) prepare(paths []string, many bool) error {
 	if s.retries < 0 {
 		return usageError{errors.New("--retries may not be negative")}
 	}
-	if err := cmp.Or(s.validate(), s.results.prepare(many, append(slices.Clip(paths), s.nodes, s.results.study.scenarios, s.results.study.watch)...)); err != nil {
+	inputs := append(slices.Clip(paths), s.nodes, s.results.study.scenarios, s.results.study.watch)
+	if err := cmp.Or(s.validate(), s.results.prepare(many, inputs...)); err != nil {
 		return err
 	}
 	fields.Copy(j, &s.options)
