@@ -128,7 +128,12 @@ func (n *Node) understood(command state.Command) (state.Command, error) {
 	if Get(n, (*state.State).Version) > 1 {
 		return command, nil
 	}
-	return command.AsVersion1()
+	plain, err := command.AsVersion1()
+	if err == nil && command.Register != nil {
+		// The cluster may be upgraded before this is applied, and would then take it for an older release's.
+		plain.Register.Version = command.Register.Version
+	}
+	return plain, err
 }
 
 // conform is understood, but drops or refuses nothing on the word of a state that is behind.

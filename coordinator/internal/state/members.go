@@ -30,6 +30,9 @@ func (s *State) register(now time.Time, m Member) Reply {
 		}
 	}
 	m.Condition, m.Stopping = client.Up, false
+	if s.Version() == 1 { // as a member of release 1 stores it
+		m.Version = 0
+	}
 	old := s.member(m.ID)
 	switch {
 	case old == nil:
