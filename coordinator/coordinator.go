@@ -37,6 +37,7 @@ const (
 	maxHeaderBytes = 64 << 10
 	// maxConnections bounds the memory that callers take by connecting. More wait their turn.
 	maxConnections = 2048
+	releaseTimeout = 5 * time.Second
 )
 
 // coordinator holds the parts in the order in which they start. They stop in the reverse order.
@@ -292,5 +293,10 @@ func (c *coordinator) startNATS() (*broker.Server, error) {
 			config.Peers = append(config.Peers, m.Route)
 		}
 	}
-	return broker.Start(config)
+	// A child that was forked to read an upload holds copies of the released ports, until it gets to run its program.
+	server, err := broker.Start(config)
+	for deadline := time.Now().Add(releaseTimeout); err != nil && time.Now().Before(deadline) && pace.Sleep(c.life, pollPause); {
+		server, err = broker.Start(config)
+	}
+	return server, err
 }
