@@ -226,3 +226,18 @@ func TestMemberWithoutAnySnapshotJoinsAgain(t *testing.T) {
 		}
 	}
 }
+
+func TestMembersWhoJoinedAfterTheDamageCount(t *testing.T) {
+	s := storeHistory(t, 1, cutAt)
+	d, err := OpenDisk(s.data)
+	must(t, err)
+	members := raft.Configuration{Servers: slices.Concat(alone(peer.At(s.Node, "here")).Servers, alone("b@there").Servers, alone("c@there").Servers)}
+	must(t, d.db.StoreLog(&raft.Log{Index: entries + 1, Term: 1, Type: raft.LogConfiguration, Data: raft.EncodeConfiguration(members)}))
+	must(t, d.Close())
+	s.ruinEntry(50)
+	d, err = OpenDisk(s.data)
+	must(t, err)
+	if must(t, d.Close()); !slices.Contains(d.Seeds, "c@there") {
+		t.Errorf("it starts as %+v", d.Identity)
+	}
+}

@@ -19,7 +19,7 @@ import (
 type survey struct {
 	Identity
 	snapshots stock
-	// reach is the index up to which the best snapshot and the log tell the whole story, and members are as of there.
+	// reach is the index up to which the best snapshot and the log tell the whole story. members are the latest known.
 	reach   uint64
 	members []raft.Server
 	// damage is set if the directory held more than that.
@@ -144,6 +144,7 @@ func (s *survey) readLog(log *logStore, entries tree, m *machine) error {
 	for index := covered + 1; index <= last; index++ {
 		var entry raft.Log
 		if err := log.read(index, &entry); err != nil {
+			s.readMembers(log, max(index, latest.index), last)
 			return fmt.Errorf("log entry %d: %w", index, err)
 		}
 		if index == latest.index && entry.Term != latest.term {
@@ -163,6 +164,18 @@ func (s *survey) readLog(log *logStore, entries tree, m *machine) error {
 		}
 	}
 	return nil
+}
+
+// readMembers takes the latest change of the members that can be read in a log, after some damage.
+func (s *survey) readMembers(log *logStore, after, last uint64) {
+	const most = 1 << 17 // the last index may be damaged too
+	for index := last; index > after && last-index < most; index-- {
+		var entry raft.Log
+		if log.read(index, &entry) == nil && entry.Type == raft.LogConfiguration {
+			s.members = raft.DecodeConfiguration(entry.Data).Servers
+			return
+		}
+	}
 }
 
 // dispensable reports whether the other members have a majority without this one, and so all that it ever acknowledged.
