@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"syscall"
 	"testing"
@@ -15,6 +16,14 @@ import (
 
 // A limit on the size of files fails a write as a full disk does, and needs no rights.
 func TestFailedSnapshotLeavesNothing(t *testing.T) {
+	if os.Getenv("GAINFLOW_TEST_INSIDE") == "" { // the limit would also fail the files that go test has this process write
+		alone := exec.CommandContext(t.Context(), os.Args[0], "-test.run=^"+t.Name()+"$")
+		alone.Env = append(os.Environ(), "GAINFLOW_TEST_INSIDE=1")
+		if output, err := alone.CombinedOutput(); err != nil {
+			t.Fatalf("%v\n%s", err, output)
+		}
+		return
+	}
 	s := storeHistory(t, 1, cutAt)
 	remains, err := Recover(s.data)
 	must(t, err)
