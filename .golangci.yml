@@ -90,6 +90,7 @@ linters:
           allow:
             - github.com/gainflow/gainflow/internal/system
             - github.com/gainflow/gainflow/pkg/network
+            - github.com/gainflow/gainflow/internal/engine/tolerance
             - github.com/gainflow/gainflow/internal/dense
             - github.com/gainflow/gainflow/pkg/format
           deny: *above

@@ -16,8 +16,8 @@ import (
 // whose effect on the answer is known.
 
 // eachSound is eachNetwork for the families in which every way to solve gives the same answer.
-func eachSound(t *testing.T, count int, check func(tr *trial, want *network.Solution) error) {
-	eachNetwork(t, count, func(tr *trial) error {
+func eachSound(t *testing.T, check func(tr *trial, want *network.Solution) error) {
+	eachNetwork(t, 24, func(tr *trial) error {
 		if tr.family.Precision == randnet.Delicate {
 			return nil
 		}
@@ -39,7 +39,7 @@ func (tr *trial) eitherWay(earlier *network.Solution) solver.Options {
 }
 
 func TestHugeBoundsAreNoLimit(t *testing.T) {
-	eachSound(t, 24, func(tr *trial, want *network.Solution) error {
+	eachSound(t, func(tr *trial, want *network.Solution) error {
 		huge := []float64{1e12, 1e30, 0x1p63, 1e15, 1e100}[tr.seed%5]
 		if sumOf(want.Flow...).size > 1e8 {
 			return nil
@@ -69,7 +69,7 @@ func TestHugeBoundsAreNoLimit(t *testing.T) {
 
 // Every node may buy and spill at a penalty. Beyond some size, the penalty has no effect on what the other arcs cost.
 func TestPenaltiesLeaveTheRestOptimal(t *testing.T) {
-	eachSound(t, 24, func(tr *trial, plain *network.Solution) error {
+	eachSound(t, func(tr *trial, plain *network.Solution) error {
 		if tr.family.Precision != randnet.Integer || !tr.Bounded {
 			return nil
 		}
@@ -103,7 +103,7 @@ func TestPenaltiesLeaveTheRestOptimal(t *testing.T) {
 
 // Whatever is taken from a feasible network's supplies is forgiven if the tolerance covers it.
 func TestShortfallWithinToleranceIsFeasible(t *testing.T) {
-	eachSound(t, 24, func(tr *trial, want *network.Solution) error {
+	eachSound(t, func(tr *trial, want *network.Solution) error {
 		if want.Status != network.Optimal || sumOf(want.Flow...).size < 1 || tr.Net.NumNodes() == 0 {
 			return nil
 		}
@@ -125,7 +125,7 @@ func TestShortfallWithinToleranceIsFeasible(t *testing.T) {
 }
 
 func TestRepeatableFlows(t *testing.T) {
-	eachSound(t, 24, func(tr *trial, plain *network.Solution) error {
+	eachSound(t, func(tr *trial, plain *network.Solution) error {
 		var first *network.Solution
 		for k, opts := range []solver.Options{{Engine: solver.Serial}, tr.eitherWay(plain), {Threads: 2}} {
 			net := tr.Net

@@ -1,6 +1,7 @@
 package api
 
 import (
+	"errors"
 	"io"
 	"net/http"
 	"time"
@@ -86,7 +87,7 @@ func withDeadlines(w http.ResponseWriter, r *http.Request) (_ http.ResponseWrite
 	return &timedReply{w, control, allowance{grace: grace}}, r, func() {
 		if body.end == nil {
 			_ = control.SetReadDeadline(time.Now().Add(smallGrace))
-		} else if body.end != io.EOF {
+		} else if !errors.Is(body.end, io.EOF) {
 			_ = control.SetReadDeadline(time.Now())
 		}
 		_ = control.SetWriteDeadline(time.Now().Add(2 * smallGrace))

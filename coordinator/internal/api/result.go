@@ -21,8 +21,8 @@ import (
 
 const (
 	// report stands for the page that shows a result, among the formats.
-	report     format.Format = "html"
-	binaryType               = "application/octet-stream"
+	report     = format.Format("html")
+	binaryType = "application/octet-stream"
 	// Reading a stored solution takes up to solutionGrowth times its size and solutionNodeBytes a node, and writing it writerBytes.
 	solutionGrowth    = 4
 	solutionNodeBytes = 100

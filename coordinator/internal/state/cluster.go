@@ -65,7 +65,8 @@ func (s *State) changeCluster(now time.Time, c *ClusterChange) Reply {
 		ended := slices.DeleteFunc(slices.Clone(s.cluster.SignedOut), func(old Session) bool {
 			return old.ID == c.SignOut.ID || old.Expires.Before(now)
 		})
-		s.cluster.SignedOut = append(ended[max(0, len(ended)+1-maxSignedOut):], *c.SignOut)
+		ended = append(ended, *c.SignOut)
+		s.cluster.SignedOut = ended[max(0, len(ended)-maxSignedOut):]
 		return Reply{}
 	}
 	return refuse(Invalid, "the command is empty")

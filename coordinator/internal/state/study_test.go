@@ -10,8 +10,8 @@ import (
 	"github.com/gainflow/gainflow/pkg/client"
 )
 
-func studyOf(scenarios, shareSize, priority int) Command {
-	c := submission("model", priority, 1)
+func studyOf(scenarios, shareSize int) Command {
+	c := submission("model", 0, 1)
 	c.Study = &Study{Plan: File{"plan", 5}}
 	for from := 0; from < scenarios; from += shareSize {
 		c.Study.Ends = append(c.Study.Ends, min(from+shareSize, scenarios))
@@ -41,7 +41,7 @@ func solved(l Lease, scenarios int) Command {
 
 func TestEachScenarioIsCountedOnce(t *testing.T) {
 	s := upgraded(t, member("a", 0, 100))
-	s.do(studyOf(15, 10, 0))
+	s.do(studyOf(15, 10))
 	s.do(enlist("x", 1))
 	s.do(enlist("y", 1))
 	first := s.lease("x")
@@ -69,10 +69,10 @@ func TestEachScenarioIsCountedOnce(t *testing.T) {
 func TestJobsAndStudiesTakeTurnsWithinAPriority(t *testing.T) {
 	s := upgraded(t, member("a", 0, 100))
 	s.do(enlist("x", 1))
-	s.do(studyOf(1_000_000, 1000, 0))
+	s.do(studyOf(1_000_000, 1000))
 	s.do(Command{Submit: submission("low", -1, 1)})
 	s.do(Command{Submit: submission("small", 0, 1)})
-	s.do(studyOf(2, 1, 0))
+	s.do(studyOf(2, 1))
 	var order []string
 	for range 7 {
 		l := s.lease("x")
@@ -93,7 +93,7 @@ func TestOnlyLossesWithoutProgressUseRetries(t *testing.T) {
 		s.do(Command{Dismiss: "x"})
 	}
 	s.want("queued")
-	s.do(studyOf(9, 3, 0))
+	s.do(studyOf(9, 3))
 	for range 2 {
 		s.do(enlist("x", 3))
 		s.do(Command{Dismiss: "x"})

@@ -16,7 +16,8 @@ import (
 func NearMiss(shortfall float64) string {
 	digit := math.Pow(10, math.Floor(math.Log10(shortfall)))
 	enough := strconv.FormatFloat(math.Ceil(1.05*shortfall/digit)*digit, 'g', 2, 64)
-	return fmt.Sprintf("The model misses by only %s in all. If that is rounding in its data, --tolerance %s accepts it.", number(shortfall, 3), enough)
+	return fmt.Sprintf("The model misses by only %s in all. If that is rounding in its data, --tolerance %s accepts it.",
+		number(shortfall, 3), enough)
 }
 
 // Filled names the loop or path that fills to a bound of at least the given size, or returns "" if there is none.
@@ -44,7 +45,8 @@ func Filled(net *network.Network, indices []int, flow []float64, least float64) 
 	if flow[full] < 0 {
 		bound = huge.Arc(full).Lower
 	}
-	text := fmt.Sprintf("Flow pays %s, and fills %s to its bound of %s", r.where(r.routeThrough(full)), arcName(huge, full), number(bound, fullDigits))
+	text := fmt.Sprintf("Flow pays %s, and fills %s to its bound of %s",
+		r.where(r.routeThrough(full)), arcName(huge, full), number(bound, fullDigits))
 	if count > 1 {
 		text += fmt.Sprintf(", one of %d such bounds that are reached", count)
 	}

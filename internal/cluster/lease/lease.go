@@ -32,8 +32,9 @@ const (
 	up   = "gainflow.jobs.up."
 	down = "gainflow.jobs.down."
 
-	// Publish and Subscribe are the patterns of the only subjects that a worker needs for solving.
-	Publish   = up + "*"
+	// Publish is the pattern of the only subjects on which a worker needs to publish for solving.
+	Publish = up + "*"
+	// Subscribe is that of those to which it needs to subscribe.
 	Subscribe = down + "*"
 )
 

@@ -13,7 +13,8 @@ import (
 
 const (
 	// PingEvery finds a dead link in seconds; the default takes minutes.
-	PingEvery   = 3 * time.Second
+	PingEvery = 3 * time.Second
+	// MissedPings is how many in a row end the link.
 	MissedPings = 3
 	// HandshakeTime bounds the setting up of a connection.
 	HandshakeTime = 5 * time.Second

@@ -34,7 +34,7 @@ func stored(t *testing.T, net *network.Network) *network.Network {
 	if err != nil {
 		t.Fatal(err)
 	}
-	outline.Store = pool.PricedBy(pool.OfFile(file), pool.NewLocal(file, 1))
+	outline.Store = pool.PricedBy(pool.OfFile(file), pool.NewLocal(pool.OfFile(file), 1))
 	return outline
 }
 

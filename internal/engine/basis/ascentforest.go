@@ -96,7 +96,8 @@ func (a *ascent) evert(v, top int32) {
 // collect lists the tree of a top that has no arc, each node after its parent, and weighs it. The list is valid until
 // the next call.
 func (a *ascent) collect(top int32) []int32 {
-	list, links := append(a.subtree[:0], top), a.link
+	a.subtree = append(a.subtree[:0], top)
+	list, links := a.subtree, a.link
 	for k := 0; k < len(list); k++ {
 		v := list[k]
 		links[v].size = a.weight(v)

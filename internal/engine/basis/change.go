@@ -24,9 +24,9 @@ func (b *Basis) Resupply(v network.Node, basic Marks) bool {
 // Marks is a set of columns.
 type Marks []uint64
 
-// MarkBasic returns the set of basic columns, in room if that is large enough.
-func (b *Basis) MarkBasic(room Marks) Marks {
-	marks := append(room[:0], make(Marks, (len(b.Sign)+63)/64)...)
+// MarkBasic returns the set of basic columns, in the room of marks if that is large enough.
+func (b *Basis) MarkBasic(marks Marks) Marks {
+	marks = append(marks[:0], make(Marks, (len(b.Sign)+63)/64)...)
 	for v := range b.arc {
 		if j := b.arc[v].column; j != artificial {
 			marks[j/64] |= 1 << (j % 64)

@@ -143,7 +143,7 @@ func (f *Focus) makeColumns() {
 		lower, upper := b.bounds(int(j))
 		add(b.Tail[j], b.Head[j], p, lower, upper, b.Sign[j])
 	}
-	for k := 0; k < len(f.kept); k++ { // a chain may add to the list
+	for k := 0; k < len(f.kept); k++ { //nolint:intrange // a chain may add to the list
 		head, p, down, up := f.chain(k)
 		add(f.kept[k].node, head, p, -down, up, 0)
 	}

@@ -72,7 +72,7 @@ func (b *Basis) ForgiveEvenly(most Allowance) bool {
 
 // ForgiveAtSource moves the shortfall to the node at which gains make it least.
 func (b *Basis) ForgiveAtSource(most Allowance) bool {
-	source, _ := b.heaviest(func(int32) float64 { return 1 })
+	source := b.heaviest(func(int32) float64 { return 1 })
 	return b.moveShortfall(most, source)
 }
 
@@ -93,7 +93,7 @@ func (b *Basis) ForgiveAsRounding(most Allowance) bool {
 	if b.moveSupplies(most, func(v int32) float64 { return less[v] }) {
 		return true
 	}
-	largest, _ := b.heaviest(b.rounding) // an arc at a bound may join it to the shortfall
+	largest := b.heaviest(b.rounding) // an arc at a bound may join it to the shortfall
 	return b.moveShortfall(most, largest)
 }
 
@@ -106,14 +106,15 @@ func (b *Basis) rounding(v int32) float64 {
 	return 0
 }
 
-// heaviest returns the node at which the dual times a weight is largest in size, and that size.
-func (b *Basis) heaviest(weight func(v int32) float64) (node int32, size float64) {
+// heaviest returns the node at which the dual times a weight is largest in size.
+func (b *Basis) heaviest(weight func(v int32) float64) (node int32) {
+	size := 0.0
 	for v := range b.ground {
 		if weighted := math.Abs(b.Dual[v] * weight(v)); weighted > size {
 			node, size = v, weighted
 		}
 	}
-	return node, size
+	return node
 }
 
 func (b *Basis) moveShortfall(most Allowance, to int32) bool {

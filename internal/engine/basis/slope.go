@@ -55,8 +55,8 @@ func (b *Basis) LargestDual() float64 { return b.scratch.largestDual }
 
 // RepriceFinely recomputes every dual to its last digit, even a small one whose path leads over penalties.
 func (b *Basis) RepriceFinely() {
-	fine := append(b.scratch.fine[:0], make([]tolerance.Sum, len(b.Dual))...)
-	b.scratch.fine = fine
+	b.scratch.fine = append(b.scratch.fine[:0], make([]tolerance.Sum, len(b.Dual))...)
+	fine := b.scratch.fine
 	for root, l := range b.link {
 		if l.parent >= 0 {
 			continue

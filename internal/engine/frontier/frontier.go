@@ -28,12 +28,13 @@ func (q *Queue) Add(v int32, distance float64) {
 		q.ties = append(q.ties, v)
 		return
 	}
-	heap := append(q.heap, reached{})
+	q.heap = append(q.heap, reached{})
+	heap := q.heap
 	at := len(heap) - 1
 	for ; at > 0 && distance < heap[(at-1)/2].distance; at = (at - 1) / 2 {
 		heap[at] = heap[(at-1)/2]
 	}
-	heap[at], q.heap = reached{distance, v}, heap
+	heap[at] = reached{distance, v}
 }
 
 // Take returns a nearest item, whose distance is then the level, or None.

@@ -1,6 +1,7 @@
 package pure
 
 import (
+	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -94,27 +95,32 @@ func TestEveryBasisLeadsToTheAnswer(t *testing.T) {
 			if tried++; net.NumNodes() > 100 && seed > 1 {
 				break
 			}
-			wantStatus, want, _ := finish(t, net, simplex.Start{})
-			for _, scaled := range []bool{false, true} {
-				starter := New(net, goOn)
-				if scaled {
-					starter.scaler = newScaler(starter.g)
-				}
-				for starter.More() {
-					entries, anchors, _ := starter.Next()
-					if starter.Work() > mostLooks*int64(len(starter.g.arcs))/4+1000 {
-						t.Fatalf("%s %d: %d arcs looked at", family.Name, seed, starter.Work())
-					}
-					status, got, _ := finish(t, net, simplex.Start{Entries: entries, Anchors: anchors})
-					if status != wantStatus || (status == network.Optimal && math.Abs(got-want) > 1e-7*(1+math.Abs(want))) {
-						t.Fatalf("%s %d: %s at %v, want %s at %v", family.Name, seed, status, got, wantStatus, want)
-					}
-				}
-			}
+			tryEveryBasis(t, net, fmt.Sprint(family.Name, " ", seed))
 		}
 	}
 	if tried < 200 {
 		t.Errorf("only %d networks had no gains", tried)
+	}
+}
+
+func tryEveryBasis(t *testing.T, net *network.Network, name string) {
+	t.Helper()
+	wantStatus, want, _ := finish(t, net, simplex.Start{})
+	for _, scaled := range []bool{false, true} {
+		starter := New(net, goOn)
+		if scaled {
+			starter.scaler = newScaler(starter.g)
+		}
+		for starter.More() {
+			entries, anchors, _ := starter.Next()
+			if starter.Work() > mostLooks*int64(len(starter.g.arcs))/4+1000 {
+				t.Fatalf("%s: %d arcs looked at", name, starter.Work())
+			}
+			status, got, _ := finish(t, net, simplex.Start{Entries: entries, Anchors: anchors})
+			if status != wantStatus || (status == network.Optimal && math.Abs(got-want) > 1e-7*(1+math.Abs(want))) {
+				t.Fatalf("%s: %s at %v, want %s at %v", name, status, got, wantStatus, want)
+			}
+		}
 	}
 }
 

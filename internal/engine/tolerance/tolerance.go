@@ -27,9 +27,10 @@ const (
 	Aim = 1 - 1e-6
 	// EvenShare is the most, relative to their sizes, by which supplies are all changed to forgive a shortfall.
 	EvenShare = 1e-6
-	// NearMiss is the shortfall, in units or relative to the largest amount in conflict, that may be an error in
-	// the data's last digits. Data is often written with five or six.
-	NearMiss, RelativeNearMiss = 1e-3, 1e-5
+	// NearMiss is the shortfall, in units, that may be an error in the data's last digits. Data is often written with five or six.
+	NearMiss = 1e-3
+	// RelativeNearMiss is the same, relative to the largest amount in conflict.
+	RelativeNearMiss = 1e-5
 )
 
 // Rounding in a balance, relative to its largest term.
@@ -41,12 +42,16 @@ const (
 	RowLastDigits = 2e-15
 	// Notable is the rounding that is reported as forgiven, if it is also more than NodeShortfall.
 	Notable = 1e-13
-	// Settling is the simplex's counterpart of RowRounding, and SettlingLastDigits that of RowLastDigits.
-	Settling, SettlingLastDigits = 4e-12, 5e-16
-	// An imbalance beyond MostSettling, which is absolute, and beyond FineSettling may be a real cent beside billions.
+	// Settling is the simplex's counterpart of RowRounding.
+	Settling = 4e-12
+	// SettlingLastDigits is that of RowLastDigits.
+	SettlingLastDigits = 5e-16
+	// MostSettling is the absolute imbalance beyond which it may be a real cent beside billions.
 	// The simplex takes it for rounding only once it has failed to mend it.
-	MostSettling, FineSettling = 1e-4, 4e-15
-	// Snap is the share of that within which a flow that is short of a bound is put on it.
+	MostSettling = 1e-4
+	// FineSettling is the imbalance that is rounding all the same.
+	FineSettling = 4e-15
+	// Snap is the share of Settling within which a flow that is short of a bound is put on it.
 	Snap = 1.0 / 256
 	// UnitCycle is how far from 1 the gain of a short cycle can be that is 1 on paper. A huge flow round it makes nothing.
 	UnitCycle = 1e-15
@@ -60,8 +65,10 @@ const (
 	// such columns, and leave the rest to be priced along their paths.
 	ClearSlope = 1e-9
 	// LeastSlope is the slope along a path below which a column does not enter: decimal costs that cancel on paper
-	// miss by less. Costs beyond PenaltyGap times the ordinary ones count only for SlopeLastDigits.
-	LeastSlope, SlopeLastDigits = 2e-12, 5e-16
+	// miss by less.
+	LeastSlope = 2e-12
+	// SlopeLastDigits takes its place for costs beyond PenaltyGap times the ordinary ones.
+	SlopeLastDigits = 5e-16
 	// PenaltyGap is the jump in size beyond which a cost is a penalty, and sets no scale.
 	PenaltyGap = 1e3
 	// Blur is the rounding in a reduced cost that is computed from the duals.
@@ -71,8 +78,10 @@ const (
 	// Tie is the reduced cost, relative to the ordinary costs, within which two flows are equally good.
 	Tie = 2e-10
 
-	// CostRounding, of an arc's cost, and DualRounding, of its duals, are what the check takes for no saving at all.
-	CostRounding, DualRounding = 1e-9, 1e-13
+	// CostRounding, of an arc's cost, is what the check takes for no saving at all.
+	CostRounding = 1e-9
+	// DualRounding is the same, of its duals.
+	DualRounding = 1e-13
 	// Saving is what the check lets pass, but counts towards the gap.
 	Saving = 9e-8
 	// MostSaving caps those three, relative to the cheapest cost or to 1: a penalty must not hide the other costs.
@@ -101,9 +110,10 @@ const (
 	Pull = 1e-12
 	// FullPull is how far short of 1 such a sum may be, and the simplex still find a violation worth it.
 	FullPull = 1e-10
-	// Violation is the violation, relative to the flows that it is computed from, that is not worth listing. Short of
-	// their last digits it is at most MostViolation, so that many such together are within the tolerance.
-	Violation, MostViolation = 1e-13, 1e-9
+	// Violation is the violation, relative to the flows that it is computed from, that is not worth listing.
+	Violation = 1e-13
+	// MostViolation caps that, short of their last digits, so that many such together are within the tolerance.
+	MostViolation = 1e-9
 )
 
 // Rays. Any error in one grows without limit too, so these have no unit either.

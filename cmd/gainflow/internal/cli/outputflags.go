@@ -85,7 +85,7 @@ func checkOutput(path string, inputs ...string) error {
 	}
 	existing, err := os.Stat(path)
 	if err != nil {
-		return nil //nolint:nilerr // nothing is in the way
+		return nil // nothing is in the way
 	}
 	if existing.IsDir() {
 		return fmt.Errorf("cannot write %s: it is a directory", path)

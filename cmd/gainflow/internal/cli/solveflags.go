@@ -24,7 +24,8 @@ func (f *solveFlags) register(cmd *cobra.Command) {
 	flags.DurationVar(&o.TimeLimit, "time-limit", 0, "stop with the status limit after this long, such as 30s")
 	flags.StringVar(&f.warmStart, "warm-start", "", "start from the basis in this `SOLUTION.json`")
 	flags.BoolVar(&o.Relax, "relax", false, "if infeasible, find the cheapest flow that breaks bounds and balances least")
-	flags.Var((*shortfall)(&o.Tolerance), "tolerance", "the total `shortfall` that still counts as feasible (default from the model's amounts)")
+	flags.Var((*shortfall)(&o.Tolerance), "tolerance",
+		"the total `shortfall` that still counts as feasible (default from the model's amounts)")
 	flags.BoolVar(&o.Repeatable, "repeatable", false, "give the same flows whatever the engine, threads, warm start or failover")
 	flags.StringVar((*string)(&o.Scan), "scan", string(solver.LinearScan), "the serial engine's pricing: linear or node")
 	flags.StringVar((*string)(&o.Penalty), "penalty", string(solver.GradualPenalty), "the cost of artificial arcs: gradual or big")

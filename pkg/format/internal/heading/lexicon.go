@@ -146,7 +146,7 @@ func roleWords() []group {
 		{weight, `weight`},
 		{limit, `bound | limit limite lim`},
 		{factor, `factor coefficient coeff coef`},
-		{amount, `amount | quantity qty | volume vol tonnage menge cantidad quantite`},
+		{amount, `amount | quantity qty | volume vol tonnage menge cantidad quantite`}, //nolint:misspell // French
 	}
 }
 

@@ -1,6 +1,7 @@
 package heading
 
 import (
+	"slices"
 	"strings"
 	"unicode"
 
@@ -89,7 +90,7 @@ func startsWord(run []rune, i int) bool {
 func unglue(text string, depth int) []string {
 	const deepest = 4
 	isPart := func(s string) bool {
-		return lookUp(s).class != unknown && (len(s) > 2 || strings.Contains(" to at id mw kw gw kg km ", " "+s+" "))
+		return lookUp(s).class != unknown && (len(s) > 2 || slices.Contains([]string{"to", "at", "id", "mw", "kw", "gw", "kg", "km"}, s))
 	}
 	if lookUp(text).class != unknown && (depth == 0 || isPart(text)) {
 		return []string{text}

@@ -76,7 +76,7 @@ func roleOf(heading string) role {
 			return known.role
 		}
 	}
-	if stem, _ := numbered(heading); stem != "" || len(key) == 1 { // the b of textbooks is no supply here
+	if stem := numbered(heading); stem != "" || len(key) == 1 { // the b of textbooks is no supply here
 		return ""
 	}
 	if name, _ := table.RoleOf("nodes", heading); role(name).known() && role(name) != ignore {
@@ -85,15 +85,14 @@ func roleOf(heading string) role {
 	return ""
 }
 
-// numbered splits a heading such as "dim_12" into "dim#" and 12. It returns "" for one that ends in no number.
-func numbered(heading string) (stem string, number int) {
+// numbered returns "dim#" for a heading such as "dim_12", and "" for one that ends in no number.
+func numbered(heading string) string {
 	key := cells.Key(heading)
-	stem = strings.TrimRight(key, "0123456789")
-	number, err := strconv.Atoi(key[len(stem):])
-	if err != nil {
-		return "", 0
+	stem := strings.TrimRight(key, "0123456789")
+	if _, err := strconv.Atoi(key[len(stem):]); err != nil {
+		return ""
 	}
-	return stem + "#", number
+	return stem + "#"
 }
 
 // newLayout gives the columns the roles that the user has chosen, one ROLE=HEADING to a line, and the others those
@@ -172,7 +171,7 @@ func (l *layout) columns(roles ...role) (list []int) {
 func (l *layout) chooseFlat(flat []int) error {
 	families, stems := map[string][]int{}, []string{}
 	for c, heading := range l.headings {
-		if stem, _ := numbered(heading); stem != "" && l.roles[c] == "" {
+		if stem := numbered(heading); stem != "" && l.roles[c] == "" {
 			if families[stem] = append(families[stem], c); len(families[stem]) == 1 {
 				stems = append(stems, stem)
 			}

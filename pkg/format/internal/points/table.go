@@ -123,7 +123,10 @@ func (r *tableReader) readRows(header int) error {
 // observe learns the decimal mark from the first number that shows it.
 func (r *tableReader) observe(header int) {
 	style, numeric := r.sheet.Style, slices.Concat(r.coordinates, r.columns(amounts[:]...))
-	for row := range r.sheet.Rows {
+	for row, err := range r.sheet.Rows {
+		if err != nil {
+			continue // the reading that follows reports it
+		}
 		for _, c := range numeric {
 			if cell, kind := row.At(c); row.Line > header && kind == cells.Text {
 				style.Observe(cell)

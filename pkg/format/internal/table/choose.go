@@ -230,7 +230,10 @@ func (s *survey) countEnds(t *table, columns []int) map[int]int {
 		label  string
 	}
 	met, matches := map[match]bool{}, map[int]int{}
-	for row := range t.rows() {
+	for row, err := range t.rows() {
+		if err != nil {
+			continue // the reading that follows reports it
+		}
 		for _, c := range columns {
 			cell, _ := row.At(c)
 			if m := (match{c, withoutPointZero(cell)}); ends[m.label] && !met[m] {

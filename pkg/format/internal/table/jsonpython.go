@@ -27,9 +27,10 @@ func (s *jsonScanner) tuple(label *strings.Builder) error {
 			label.WriteString(", ")
 		}
 		first := s.peek()
-		if first == '[' {
+		switch first {
+		case '[':
 			return s.tuple(label)
-		} else if first == '{' {
+		case '{':
 			return s.expected("a part of a node's name")
 		}
 		item, _, err := s.cell()

@@ -49,7 +49,10 @@ func (s *survey) findMatrices() error {
 // learnSides notes whether each node of a list supplies or demands, or None if it does both or neither.
 func (s *survey) learnSides(t *table, sides map[string]heading.Role) {
 	key, whole := max(t.column[heading.Name], firstFilled(t.headings)), s.sideOfList(t)
-	for row := range t.rows() {
+	for row, err := range t.rows() {
+		if err != nil {
+			continue // the reading that follows reports it
+		}
 		side := whole
 		for role := heading.Supply; role <= heading.MinDemand && whole == heading.None && t.kind == ofNodes; role++ {
 			_, x := (&sample{cells: []string{t.cell(row, role)}}).span()

@@ -85,7 +85,7 @@ func ParseChoices(lines string) (*Choices, error) {
 			return nil, fmt.Errorf("%s must be ROLE=HEADING, as in cost=Freight", text.Quote(strings.TrimSpace(line)))
 		case role == "":
 			arcs, nodes := Roles("arcs"), Roles("nodes")
-			roles := append(arcs, slices.DeleteFunc(nodes, func(role string) bool { return slices.Contains(arcs, role) })...)
+			roles := slices.Concat(arcs, slices.DeleteFunc(nodes, func(role string) bool { return slices.Contains(arcs, role) }))
 			return nil, fmt.Errorf("%s has an unknown role: use %s", text.Quote(strings.TrimSpace(line)), strings.Join(roles, ", "))
 		case role == ignore && target == "*":
 			all.lenient = true

@@ -15,7 +15,10 @@ func (m *matrix) view(k kind, meanings []heading.Meaning, rows func(t *table, yi
 	sheet.Rows = func(yield func(cells.Row, error) bool) { rows(t, func(row cells.Row) bool { return yield(row, nil) }) }
 	t.sheet = &sheet
 	t.assign()
-	for row := range sheet.Rows {
+	for row, err := range sheet.Rows {
+		if err != nil {
+			continue // the reading that follows reports it
+		}
 		if t.observe(row); t.seen == sampleSize {
 			break
 		}
