@@ -214,7 +214,10 @@ func (c *cluster) checkAgreement() {
 	for i, p := range c.coordinators {
 		same := 0
 		for job, err := range c.client(p.address).Jobs(c.tb.Context(), client.Filter{}) {
-			if must(c.tb, err); i == 0 && job.State.Finished() {
+			if must(c.tb, err); job.StartedAt.IsZero() && len(job.Attempts) > 0 {
+				job.StartedAt = job.Attempts[0].StartedAt // release 1 has the same state, but does not show this
+			}
+			if i == 0 && job.State.Finished() {
 				finished[job.ID] = job
 			}
 			if first := finished[job.ID]; reflect.DeepEqual(first, job) {

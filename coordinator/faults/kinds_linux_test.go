@@ -113,7 +113,11 @@ func (w *world) cutPower(victims ...*process) func() {
 	}
 }
 
-func (w *world) fillDisk(victim *process) func() { return w.disks[victim].fill(w.random.IntN(2) == 0) }
+// fillDisk lets a coordinator that is starting make its directory first: without one it can only say so, and exit.
+func (w *world) fillDisk(victim *process) func() {
+	workload.Eventually(w.t, victim.name+" listens", func() bool { return strings.Contains(victim.loggedSinceStart(), "msg=listening") })
+	return w.disks[victim].fill(w.random.IntN(2) == 0)
+}
 
 // tooLarge is a small upload that takes far more memory to read than a coordinator has.
 var tooLarge = sync.OnceValue(func() []byte {
