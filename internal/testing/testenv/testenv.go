@@ -19,9 +19,10 @@ func Missing(tb testing.TB, what string) {
 }
 
 // Long leaves a test to CI, which keeps `go test ./...` quick. GAINFLOW_LONG=1 runs it elsewhere too.
+// A short run, as under the race detector, leaves it out.
 func Long(tb testing.TB) {
 	tb.Helper()
-	if os.Getenv("CI") != "true" && os.Getenv("GAINFLOW_LONG") == "" {
+	if testing.Short() || (os.Getenv("CI") != "true" && os.Getenv("GAINFLOW_LONG") == "") {
 		tb.Skip("a long test: set GAINFLOW_LONG=1 to run it")
 	}
 }
