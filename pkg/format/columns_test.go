@@ -169,3 +169,15 @@ func TestWhatAWorkbookShows(t *testing.T) {
 		{"from,to,cost\n#REF!,#REF!,#REF!\n", `"#REF!" under "from" is no name`},
 	})
 }
+
+func TestAColumnThatFillsAnothersGapsIsNotIgnored(t *testing.T) {
+	const sheet = "from,to,cost\na,b,1\n\nAccount,Cash available,Obligation due\na,40,\nb,,20\n"
+	_, err := format.Read(t.Context(), strings.NewReader(sheet), "cash.csv", format.ReadOptions{})
+	if err == nil || !strings.Contains(err.Error(), `--column "demand=Obligation due"`) {
+		t.Errorf("got %v", err)
+	}
+	m, err := format.Read(t.Context(), strings.NewReader(sheet), "cash.csv", format.ReadOptions{Columns: "demand=Obligation due"})
+	if err != nil || m.SupplyLower[1] != -20 {
+		t.Errorf("got %+v, %v", m, err)
+	}
+}

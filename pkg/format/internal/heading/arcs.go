@@ -217,7 +217,7 @@ func (p *phrase) hint() Meaning {
 	case p.perUnit && p.only(rate, arc) && (p.has(money) || p.has(rate) && !p.has(measure)),
 		p.has(money, rate) && p.has(money) && p.only(rate):
 		return Meaning{Role: Cost, Fit: Plain, Rank: 4 * moneyGrade, Charge: true}
-	case p.has(money) && p.has(rate) && p.perUnit && p.only(rate, unknown, arc):
+	case p.has(money) && p.perUnit && p.only(rate, unknown, arc): // "Haul $/t"
 		return Meaning{Role: Cost, Fit: Loose, Rank: 4*moneyGrade + 2, Charge: true}
 	case p.has(length) && p.only() && !p.perUnit:
 		return Meaning{Role: Cost, Fit: Plain, Rank: 4 * (distanceGrade + 5), StandIn: true}
@@ -230,6 +230,8 @@ func (p *phrase) hint() Meaning {
 		return doubt(Lower)
 	case p.has(mayLimit):
 		return doubt(Capacity)
+	case p.has(rate) && p.perUnit && !p.has(flow, measure): // "Rail rate per t"
+		return doubt(Cost)
 	case p.has(rate) && !p.has(flow, measure):
 		return doubt(Gain)
 	case p.has(amount, measure, rate) && (!p.has(flow) || p.has(rate)) && !p.says("ship"):

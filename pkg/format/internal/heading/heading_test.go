@@ -35,7 +35,7 @@ func TestHeadingsOfArcs(t *testing.T) {
 		"from": "From|FROM_NODE|fromnode|Origin city|srcNode|Ship from|source_id|bus0|Node 1|Upstream junction|i|From (plant)|Start point|Tail",
 		"to":   "To|toNode|Destination port|dst|Ship to|Deliver to|target|bus1|head|End node|Receiver",
 		"cost": `Cost|unitCost|UNITCOST|Cost per ton|cost_usd_per_t|Cost/t|€/MWh|Freight rate|Rate ($/t)|Transport cost [EUR/pallet]|Cost*|Cost¹|
-			Shipping costs|Tariff|Distance (km)|Miles|weight|Cost to ship|Cost (incl. tolls)|marginal_cost|Kosten je Tonne|Total cost per unit|
+			Shipping costs|Tariff|Haul $/ton|Distance (km)|Miles|weight|Cost to ship|Cost (incl. tolls)|marginal_cost|Kosten je Tonne|Total cost per unit|
 			Cost ($ per 1000 gal)|Price/unit|costperunit|Cost per hour|Transit cost|Coût unitaire|Effective cost|Cost by class|Cost index|Cost per head|Cost per load`,
 		"profit": "Profit|Unit profit ($)|Margin per ton|revenue",
 		"capacity": `Capacity MW|max_capacity_m3|CapacityMWh|capacitymw|Cap.|Max. flow (m³/s)|Upper limit|UB|Capacity (max)|Capacity (t/min)|At most|

@@ -167,7 +167,7 @@ func hintWords() []group {
 func qualifiersAndUnits() []group {
 	return []group{
 		{most, `upper ub | max | maximum maximal maximale maximo maxima massimo massima hochstens | at_most atmost up_to no_more_than
-			not_more_than or_less not_above not_exceed
+			not_more_than or_less not_above not_exceed not_to_exceed
 			ceiling capped optional`},
 		{least, `lower lb | min | minimum minimal minimale minimo minima mindestens | at_least atleast no_less_than not_less_than
 			or_more not_below floor`},

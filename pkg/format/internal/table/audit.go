@@ -141,6 +141,9 @@ func (s *survey) auditSpare(t *table, c int, f *finding) {
 	case holder < 0:
 		f.doubtAs("the column "+written+" holds numbers that may matter, but is not understood", t.guessesFor(m)...)
 	case t.meanings[holder].Rank == chosenRank:
+	case t.kind == ofNodes && !s.hasBothSides() && len(t.sample(c).cells)+len(t.sample(holder).cells) <= t.seen:
+		f.doubtAs(fmt.Sprintf("the column %s has numbers where %s has none, but is not understood", written, text.Quote(t.headings[holder])),
+			"demand", "supply")
 	case m.Charge || t.meanings[holder].Charge:
 		f.doubtAs(fmt.Sprintf("the column %s may matter beside %s", written, text.Quote(t.headings[holder])), t.guessesFor(m)...)
 		if m.Role == heading.Cost && t.has(heading.Cost) && t.kind == ofArcs {
