@@ -94,6 +94,12 @@ func (c *coordinator) handOver() {
 func (c *coordinator) awaitRelease(ctx context.Context) {
 	ctx, cancel := context.WithTimeout(ctx, handOverTimeout)
 	defer cancel()
-	for c.node.Votes(c.self.ID) && c.node.Leader() != "" && pace.Sleep(ctx, pollPause) {
+	// There is no leader while it passes on the lead, and the only other voter cannot be elected without it.
+	for led := time.Now(); c.node.Votes(c.self.ID) && pace.Sleep(ctx, pollPause); {
+		if c.node.Leader() != "" {
+			led = time.Now()
+		} else if time.Since(led) > leaderlessTimeout && len(c.node.Voters()) > 2 {
+			return
+		}
 	}
 }

@@ -46,7 +46,7 @@ func faultKinds() []faultKind {
 		{"cut NATS from a coordinator", aCoordinator, false, (*world).cutNATS},
 		{"cut the power of one", aCoordinator, false, func(w *world, p *process) func() { return w.cutPower(p) }},
 		{"cut the power of all", all, true, func(w *world, _ *process) func() { return w.cutPower(w.coordinators...) }},
-		{"fill a disk", aCoordinator, false, (*world).fillDisk},
+		{"fill a disk", aCoordinator, true, (*world).fillDisk},
 		{"upload past the memory limit", aCoordinator, false, (*world).overload},
 		{"damage files", aCoordinator, true, (*world).damageFiles},
 		{"damage a snapshot", aCoordinator, true, (*world).damageSnapshot},
@@ -113,11 +113,8 @@ func (w *world) cutPower(victims ...*process) func() {
 	}
 }
 
-// fillDisk lets a coordinator that is starting make its directory first: without one it can only say so, and exit.
-func (w *world) fillDisk(victim *process) func() {
-	workload.Eventually(w.t, victim.name+" listens", func() bool { return strings.Contains(victim.loggedSinceStart(), "msg=listening") })
-	return w.disks[victim].fill(w.random.IntN(2) == 0)
-}
+// fillDisk strikes a whole cluster only: a coordinator that has yet to make its directory can only say so, and exit.
+func (w *world) fillDisk(victim *process) func() { return w.disks[victim].fill(w.random.IntN(2) == 0) }
 
 // tooLarge is a small upload that takes far more memory to read than a coordinator has.
 var tooLarge = sync.OnceValue(func() []byte {
