@@ -6,6 +6,7 @@ import (
 	"io"
 	"mime/multipart"
 	"net/http"
+	"runtime"
 	"slices"
 	"strings"
 	"testing"
@@ -189,6 +190,8 @@ func (c *curl) administer(n *node) {
 	must(c.t, err)
 	if families["gainflow_jobs_submitted_total"].GetMetric()[0].GetCounter().GetValue() != 4 ||
 		families["gainflow_pivots_total"].GetMetric()[0].GetCounter().GetValue() == 0 ||
+		families["go_goroutines"].GetMetric()[0].GetGauge().GetValue() == 0 ||
+		(runtime.GOOS == "linux" && families["process_resident_memory_bytes"].GetMetric()[0].GetGauge().GetValue() < 1e6) ||
 		families["gainflow_job_run_seconds"].GetMetric()[0].GetHistogram().GetSampleCount() < 3 {
 		c.t.Errorf("the metrics are %v", families)
 	}

@@ -87,13 +87,13 @@ func (s *Server) cluster() client.Cluster {
 }
 
 // metrics answers without a quorum too, since that is when they are needed.
-func (s *Server) metrics(w http.ResponseWriter, r *http.Request) (any, error) {
+func (s *Server) metrics(w http.ResponseWriter, _ *http.Request) (any, error) {
 	var reading metrics.Reading
 	if s.attached.Load() {
 		reading = s.measure()
 	}
 	reading.CredentialsExpire = s.config.Credentials.Expires()
-	s.config.Metrics.Handler(&reading).ServeHTTP(w, r)
+	s.config.Metrics.Serve(w, &reading)
 	return nil, nil
 }
 

@@ -3,8 +3,6 @@ package metrics
 import (
 	"time"
 
-	"github.com/prometheus/client_golang/prometheus"
-
 	"github.com/gainflow/gainflow/coordinator/internal/state"
 	"github.com/gainflow/gainflow/pkg/client"
 )
@@ -22,33 +20,9 @@ type Reading struct {
 	CredentialsExpire      time.Time
 }
 
-// samples takes the values of a reading.
-type samples chan<- prometheus.Metric
-
-func (s samples) gauge(name, help string, value float64) {
-	s <- prometheus.MustNewConstMetric(prometheus.NewDesc(prefix+name, help, nil, nil), prometheus.GaugeValue, value)
-}
-
-func (s samples) counter(name, help string, value float64) {
-	s <- prometheus.MustNewConstMetric(prometheus.NewDesc(prefix+name, help, nil, nil), prometheus.CounterValue, value)
-}
-
-func gauges[K ~string](s samples, name, help, label string, values map[K]int) {
-	family := prometheus.NewDesc(prefix+name, help, []string{label}, nil)
-	for key, value := range values {
-		s <- prometheus.MustNewConstMetric(family, prometheus.GaugeValue, float64(value), string(key))
-	}
-}
-
-func (r *Reading) collect(out chan<- prometheus.Metric) {
-	r.jobs(out)
-	r.machines(out)
-	r.health(out)
-}
-
-func (r *Reading) jobs(s samples) {
+func (r *Reading) jobs(s page) {
 	n := r.Cluster.Jobs
-	gauges(s, "jobs", "Jobs in the cluster, by state.", "state", map[client.State]int{
+	labelled(s, "gauge", "jobs", "Jobs in the cluster, by state.", "state", map[client.State]int{
 		client.Queued: n.Queued, client.Running: n.Running, client.Done: n.Done, client.Failed: n.Failed, client.Cancelled: n.Cancelled,
 	})
 	var age time.Duration
@@ -69,7 +43,7 @@ func (r *Reading) jobs(s samples) {
 	s.gauge("lost_files", "Files that jobs refer to, and of which no coordinator has a sound copy.", float64(r.Cluster.LostFiles))
 }
 
-func (r *Reading) machines(s samples) {
+func (r *Reading) machines(s page) {
 	health := map[client.Health]int{client.Up: 0, client.Down: 0, client.Draining: 0, client.DiskFull: 0}
 	var voters, slots, missing float64
 	for _, c := range r.Cluster.Coordinators {
@@ -83,7 +57,7 @@ func (r *Reading) machines(s samples) {
 		threads, solving = threads+float64(w.Threads), solving+count(w.Slots > 0)
 		workerSlots, busy = workerSlots+float64(w.Slots), busy+float64(w.Running)
 	}
-	gauges(s, "coordinators", "Coordinators, by health.", "health", health)
+	labelled(s, "gauge", "coordinators", "Coordinators, by health.", "health", health)
 	s.gauge("slots", "Slots of the coordinators that are up.", slots)
 	s.gauge("raft_voters", "Voters in raft's configuration.", voters)
 	s.gauge("missing_copies", "Copies of files that the live coordinators should have, and have failed to get.", missing)
@@ -95,7 +69,7 @@ func (r *Reading) machines(s samples) {
 	s.gauge("worker_slots_used", "Jobs and shares of studies that workers are solving.", busy)
 }
 
-func (r *Reading) health(s samples) {
+func (r *Reading) health(s page) {
 	s.gauge("nats_connected", "1 if this coordinator is connected to NATS.", count(r.NATSConnected))
 	s.gauge("raft_has_leader", "1 if this coordinator hears from a leader.", count(r.Cluster.Leader != ""))
 	s.gauge("raft_is_leader", "1 if this coordinator is the leader.", count(r.Leads))
