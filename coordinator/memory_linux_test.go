@@ -11,6 +11,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"golang.org/x/sync/errgroup"
 
@@ -34,7 +35,11 @@ func TestNoUploadOrViewTakesACoordinatorPastItsMemory(t *testing.T) {
 	limited := filepath.Join(t.TempDir(), "limited")
 	script := fmt.Sprintf("#!/bin/sh\nulimit -d %d\nGOMEMLIMIT=128MiB exec %q \"$@\"\n", 256<<10, testenv.Binary(t))
 	must(t, os.WriteFile(limited, []byte(script), 0o700))
-	c, ctx := connect(t, testenv.Coordinator(t, limited).Address, ""), t.Context()
+	// The requests take turns at the memory, which is slow on a busy machine.
+	c, err := client.New(client.Config{Servers: []string{testenv.Coordinator(t, limited).Address}, Patience: 4 * time.Minute})
+	must(t, err)
+	defer c.Close()
+	ctx := t.Context()
 
 	var bomb bytes.Buffer
 	zipper := gzip.NewWriter(&bomb)

@@ -27,6 +27,8 @@ const (
 	solutionGrowth    = 4
 	solutionNodeBytes = 100
 	writerBytes       = 2 << 20
+	// viewGrowth times the memory of its solve is what a result takes in a report or on the page, with its rows and their index.
+	viewGrowth = 2
 )
 
 // resultKind is one of the forms in which a result is served.
@@ -117,7 +119,11 @@ func (s *Server) spareBatch(ctx context.Context, label string) {
 func (s *Server) writeResult(ctx context.Context, out io.Writer, job *state.Job, options format.SolutionOptions) error {
 	switch {
 	case options.Format != format.JSON:
-		return s.withSolved(ctx, job, func(m *format.Model, sol *network.Solution) error {
+		growth := int64(1)
+		if options.Format == report {
+			growth = viewGrowth
+		}
+		return s.withSolved(ctx, job, growth, func(m *format.Model, sol *network.Solution) error {
 			return writeSolution(ctx, out, job.Name, m, sol, options)
 		})
 	case options.NonzeroOnly:
@@ -181,16 +187,16 @@ func (s *Server) Solved(ctx context.Context, id string, use func(*format.Model, 
 	if job.Study != nil {
 		return failure(http.StatusConflict, "job %s is a study, and has a solution for each scenario", id)
 	}
-	return s.withSolved(ctx, job, use)
+	return s.withSolved(ctx, job, viewGrowth, use)
 }
 
-// withSolved counts on the memory of the solve, which held the model and the solution and more besides.
-func (s *Server) withSolved(ctx context.Context, job *state.Job, use func(*format.Model, *network.Solution) error) error {
+// withSolved counts on growth times the memory of the solve, which held the model and the solution and more besides.
+func (s *Server) withSolved(ctx context.Context, job *state.Job, growth int64, use func(*format.Model, *network.Solution) error) error {
 	problem, err := s.storedProblem(ctx, job)
 	if err != nil {
 		return err
 	}
-	return s.withSolution(ctx, job, job.Problem.MemoryBytes, func(stored *format.StoredSolution) error {
+	return s.withSolution(ctx, job, growth*job.Problem.MemoryBytes, func(stored *format.StoredSolution) error {
 		opened, err := pricing.Open(ctx, problem)
 		if err != nil {
 			return err
