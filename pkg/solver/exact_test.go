@@ -55,7 +55,7 @@ func TestAwkwardNumbers(t *testing.T) {
 				if errors.Is(err, errUnsolved) {
 					outcome = "unsolved"
 				}
-				if tally[outcome]++; tally[outcome] <= faultsPerFamily {
+				if tally[outcome]++; tally[outcome] <= 20*faultsPerFamily {
 					t.Errorf("%s=%s/%d: %v", caseVariable, kind.Name, seed, err)
 				}
 				if oneSeed {
