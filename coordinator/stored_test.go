@@ -5,6 +5,7 @@ import (
 	"bytes"
 	"io/fs"
 	"os"
+	"strings"
 	"testing"
 
 	"github.com/gainflow/gainflow/coordinator"
@@ -15,11 +16,11 @@ import (
 	"github.com/gainflow/gainflow/pkg/verify"
 )
 
-// Each sample has a data directory and a backup of it, as that version wrote them. Job 1 is done, and job 2 was
-// cancelled with a checkpoint. A sample is never written again: a new version adds its own.
-func TestEveryStoredVersionOpens(t *testing.T) {
-	t.Parallel()
-	sample, err := zip.OpenReader("testdata/version1.zip")
+// unpack returns two data directories from a sample, which has one and a backup of it, as that version wrote them.
+// A sample is never written again: a new version adds its own.
+func unpack(t *testing.T, path string) []string {
+	t.Helper()
+	sample, err := zip.OpenReader(path)
 	must(t, err)
 	defer sample.Close()
 	stored, err := fs.Sub(sample, "data")
@@ -30,9 +31,30 @@ func TestEveryStoredVersionOpens(t *testing.T) {
 	must(t, os.CopyFS(copied, stored))
 	_, err = coordinator.Restore(restored, bytes.NewReader(archive))
 	must(t, err)
+	return []string{copied, restored}
+}
 
-	for _, data := range []string{copied, restored} {
-		n := start(t, inDirectory(data))
+func keepingOldJobs(c *coordinator.Config) { c.RetainFor = 0 }
+
+// Job 1 is done, and job 2 is a study of seven scenarios.
+func TestStoredVersion2Opens(t *testing.T) {
+	t.Parallel()
+	for _, data := range unpack(t, "testdata/version2.zip") {
+		n := start(t, inDirectory(data), keepingOldJobs)
+		checkProof(t, n, "1")
+		var rows bytes.Buffer
+		must(t, n.Result(t.Context(), "2", &rows, client.ResultOptions{Format: "csv"}))
+		if text := rows.String(); strings.Count(text, "\n") != 8 || !strings.Contains(text, "dry year,optimal,603.43") {
+			t.Errorf("the study's result is\n%s", text)
+		}
+	}
+}
+
+// Job 1 is done, and job 2 was cancelled with a checkpoint.
+func TestStoredVersion1Opens(t *testing.T) {
+	t.Parallel()
+	for _, data := range unpack(t, "testdata/version1.zip") {
+		n := start(t, inDirectory(data), keepingOldJobs)
 		cancelled, err := n.Retry(t.Context(), "2")
 		must(t, err)
 		job := workload.AwaitJob(t, n.Client, "2", "is done", func(j *client.Job) bool { return j.State == client.Done })
