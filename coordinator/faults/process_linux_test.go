@@ -81,7 +81,10 @@ func (p *process) wait() int {
 	select {
 	case <-p.exited:
 	case <-time.After(workload.Patience):
-		p.tb.Fatalf("%s does not exit", p.name)
+		p.signal(syscall.SIGQUIT)
+		<-p.exited
+		_, goroutines, _ := strings.Cut(p.loggedSinceStart(), "SIGQUIT")
+		p.tb.Fatalf("%s does not exit:%s", p.name, goroutines)
 	}
 	return p.cmd.ProcessState.ExitCode()
 }

@@ -80,6 +80,8 @@ func Start(disk *Disk, network *peer.Network, log *slog.Logger) (*Node, error) {
 	disk.snapshots.onDamage = disk.db.onDamage
 	n.transport = raft.NewNetworkTransportWithConfig(&raft.NetworkTransportConfig{
 		Stream: network.Raft(), MaxPool: 3, Timeout: transportTimeout, Logger: config.Logger,
+		// Raft's pipeline can deadlock when a follower refuses entries. That follower then gets no more, and Shutdown hangs.
+		MaxRPCsInFlight: 1,
 	})
 	if disk.Founder {
 		err = raft.BootstrapCluster(config, logs, disk.db, disk.snapshots, n.transport, alone(network.Self()))
