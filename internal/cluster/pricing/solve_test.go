@@ -156,7 +156,7 @@ func TestDenseTextFileUsesWorkersUnasked(t *testing.T) {
 		t.Skip("three million arcs")
 	}
 	r, net := newRig(t, 0), denseNetwork(t, 1735)
-	r.addWorker("a")
+	r.addWorkerAt(r.url, worker.Config{Name: "a", Threads: 4})
 	path := filepath.Join(t.TempDir(), "dense.gmin")
 	if _, err := format.WriteNetworkFile(path, &format.Model{Network: net}, ""); err != nil {
 		t.Fatal(err)
@@ -165,7 +165,13 @@ func TestDenseTextFileUsesWorkersUnasked(t *testing.T) {
 	if err != nil || shape.Arcs != net.NumArcs() || shape.Memory >= shape.MemoryFor(solver.Options{Relax: true, Repeatable: true}) {
 		t.Fatalf("%+v, %v", shape, err)
 	}
-	result := r.solve(net, pricing.Job{ID: "text", Problem: pricing.Problem{Path: path}, Pricing: client.AutoPricing})
+	job := pricing.Job{ID: "text", Problem: pricing.Problem{Path: path}, Pricing: client.AutoPricing, Options: solver.Options{Threads: 1}}
+	midway(&job, func(*solver.Checkpoint) { // such a job does not wait for workers, and could end first
+		r.await("the worker to have arcs", func() bool {
+			return slices.ContainsFunc(r.Workers(), func(w client.Worker) bool { return w.Arcs > 0 })
+		})
+	})
+	result := r.solve(net, job)
 	if r.wantReason(result, "dense"); result.Model.NumArcs() > 0 || result.Model.CountArcs() != net.NumArcs() || result.share("a").Arcs == 0 {
 		t.Errorf("%d arcs in memory; %+v", result.Model.NumArcs(), result.Report)
 	}
