@@ -234,3 +234,32 @@ func TestSpreadPassesGiveTheSameBasis(t *testing.T) {
 		t.Errorf("the basic arcs are %v, want %v, or the signs differ", shared.arc, alone.arc)
 	}
 }
+
+// A stem with a leaf at each node is threaded leaf first, which would keep no two of its nodes together.
+func TestRenumberingMakesAStemOneRun(t *testing.T) {
+	const length = 50
+	net := &network.Network{}
+	for range 2 * length {
+		net.AddNode("", 0)
+	}
+	entries := []network.BasisEntry{{Arc: network.Slack, Tail: length, State: network.Basic}}
+	hang := func(v, parent network.Node) {
+		entries = append(entries, network.BasisEntry{Arc: net.AddArc(network.NewArc(v, parent, 1)), State: network.Basic})
+	}
+	for k := range network.Node(length) {
+		if hang(k, length+k); k > 0 {
+			hang(length+k, length+k-1)
+		}
+	}
+	b := New(net, nil)
+	b.Load(entries, nil)
+	b.Renumber()
+	for k := range int32(length - 1) {
+		if b.place[length+k] != k {
+			t.Fatalf("node %d of the stem is at %d", k, b.place[length+k])
+		}
+	}
+	if err := b.checkForest(); err != nil {
+		t.Error(err)
+	}
+}

@@ -31,8 +31,6 @@ type Focus struct {
 	inner []int32
 	// waiting counts a node's children while a forest is assembled, and is 0 otherwise.
 	waiting []int32
-	// room is what Inner's nodes are cut from.
-	room nodes
 }
 
 type role int8
@@ -179,10 +177,7 @@ func (f *Focus) chain(k int) (head int32, p pass, down, up float64) {
 // makeForest makes each chain the arc of its inner node, carrying nothing: its flow is the change since Open.
 func (f *Focus) makeForest() {
 	b, in, n := f.outer, &f.Inner, len(f.kept)
-	if len(f.room.Dual) <= n {
-		f.room = newNodes(min(2*n, int(b.ground)))
-	}
-	r := &f.room
+	r := b.spare()
 	in.nodes = nodes{
 		Dual: r.Dual[:n+1], link: r.link[:n], next: r.next[:n], prev: r.prev[:n],
 		pass: r.pass[:n], arc: r.arc[:n], onCycle: r.onCycle[:n],

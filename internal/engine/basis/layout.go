@@ -55,25 +55,14 @@ func (b *Basis) rethread() {
 // Column indices keep their meaning. No other thread may use the basis meanwhile.
 func (b *Basis) Renumber() {
 	n := b.ground
-	if b.scratch.spare.link == nil {
-		b.scratch.spare = newNodes(int(n))
-	}
 	if b.label == nil {
 		b.label, b.place = make([]int32, n), mem.Make[int32](int(n)+1)
 		for v := range n {
 			b.label[v] = v
 		}
 	}
-	rank, count := b.place, int32(0)
-	for root, l := range b.link {
-		if l.parent < 0 {
-			for v, end := int32(root), count+l.size; count < end; v, count = b.next[v], count+1 {
-				rank[v] = count
-			}
-		}
-	}
-	rank[n] = n
-	to := &b.scratch.spare
+	rank, to := b.place, b.spare()
+	b.rankHeavyFirst(rank, to.next)
 	for v, r := range rank[:n] {
 		l, a := b.link[v], b.arc[v]
 		to.next[r], to.prev[r] = r+1, r-1
@@ -97,6 +86,35 @@ func (b *Basis) Renumber() {
 	for v, l := range b.label {
 		b.place[l] = int32(v)
 	}
+}
+
+// spare returns a second set of nodes, for one use at a time. The ground's dual must be left at 0.
+func (b *Basis) spare() *nodes {
+	if b.scratch.spare.link == nil {
+		b.scratch.spare = newNodes(int(b.ground))
+	}
+	return &b.scratch.spare
+}
+
+// rankHeavyFirst finds each node's place in a preorder in which a child that has most of its parent's subtree comes
+// first. A long path is then a few runs of neighbours. The other children fill their parent's stretch from its end.
+func (b *Basis) rankHeavyFirst(rank, end []int32) {
+	links, count := b.link, int32(0)
+	for root, l := range links {
+		if l.parent >= 0 {
+			continue
+		}
+		rank[root], end[root], count = count, count+l.size, count+l.size
+		for v := b.next[root]; int(v) != root; v = b.next[v] {
+			parent, size := links[v].parent, links[v].size
+			if rank[v] = rank[parent] + 1; 2*size <= links[parent].size {
+				end[parent] -= size
+				rank[v] = end[parent]
+			}
+			end[v] = rank[v] + size
+		}
+	}
+	rank[b.ground] = b.ground
 }
 
 func (b *Basis) renumberEnds(rank []int32) {

@@ -32,7 +32,8 @@ func ColumnsByNode(arcs *price.Arcs, ground int32) (first, at []int32) {
 
 // Depth returns the number of arcs on the longest path to a root.
 func (b *Basis) Depth() (deepest int) {
-	depth := make([]int32, b.ground)
+	depth := b.spare().next
+	clear(depth)
 	for root, l := range b.link {
 		for v, left := int32(root), l.size-1; l.parent < 0 && left > 0; left-- {
 			v = b.next[v]
