@@ -52,7 +52,7 @@ func (r *run) optimise(ctx context.Context, net *network.Network, reduction *pre
 	err := r.drive(ctx, s, func() bool {
 		switch {
 		case !mayLeave:
-		case s.Wandering() && isPure():
+		case s.Wandering(isPure):
 			wandering = true
 		case r.maySubstitute && (s.Laboured() || r.opts.substituteAtOnce):
 			r.maySubstitute, easier = false, surrogate.Of(net)

@@ -8,10 +8,10 @@ func effort(w basis.Work) int64 { return pathWeight*w.PathArcs + w.Duals }
 // Effort returns what the solve has cost so far, in columns priced.
 func (s *Simplex) Effort() int64 { return effort(s.pivot.Work) + s.priced() }
 
-// Wandering reports whether pivots go round such long cycles that a method which is not tied to a tree would do
-// better. In a random network cycles grow long too, but only near the end. If nearly all arcs cost nothing, as in
-// maximum flow, pricing is so poor a guide that shorter cycles count.
-func (s *Simplex) Wandering() bool {
+// Wandering reports whether the pivots on a network without gains go round such long cycles that a method which is not
+// tied to a tree would do better. In a random network cycles grow long too, but only near the end. If nearly all arcs
+// cost nothing, as in maximum flow, pricing is so poor a guide that shorter cycles count.
+func (s *Simplex) Wandering(isPure func() bool) bool {
 	const (
 		longPath, longFreePath = 100, 30
 		// A cold solve is still early below this effort per column, or with this share of its infeasibility left.
@@ -20,7 +20,7 @@ func (s *Simplex) Wandering() bool {
 		endless = 2000
 	)
 	w, perColumn := s.pivot.Work, s.Effort()/int64(s.b.NumColumns()+1)
-	if w.Pivots < batch || w.PathArcs < longFreePath*w.Pivots {
+	if w.Pivots < batch || w.PathArcs < longFreePath*w.Pivots || !isPure() {
 		return false
 	}
 	if s.pace.cold && s.nearlyFree() {

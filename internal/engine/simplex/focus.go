@@ -14,7 +14,7 @@ const (
 	focusBlock = 6000
 	// So it does from bushyBlock on if pivots update leafy times as many duals as their paths have arcs, and one
 	// in every sweeping of all.
-	bushyBlock, leafy, sweeping = 500, 16, 24
+	bushyBlock, leafy, sweeping = 500, 16, 100
 	// leastYield is how many pivots a round may be counted on for.
 	leastYield = 150
 	// pathNodeEffort is what a node on the chosen columns' paths costs in opening and closing a focus, in columns priced.
