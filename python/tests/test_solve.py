@@ -43,6 +43,16 @@ def test_arrays_of_any_type_and_layout():
     assert gainflow.solve(**odd).objective == gainflow.solve(**arrays).objective
 
 
+def test_large_results_are_ordinary_arrays():
+    count = 600_001
+    result = gainflow.solve(tail=np.zeros(count, int), head=np.ones(count, int), cost=np.arange(count)[::-1], supply=[2, -2], capacity=1)
+    assert np.flatnonzero(result.flow).tolist() == [count - 2, count - 1]
+    flow = pickle.loads(pickle.dumps(result)).flow
+    result.flow[-1] = 5
+    del result
+    assert flow.shape == (count,) and flow.sum() == 2
+
+
 def test_ranges_sense_and_offset():
     network = dict(tail=[0], head=[1], cost=3, lower=1, min_supply=[0, -7], max_supply=[5, 0], offset=10)
     assert gainflow.solve(**network).objective == 13

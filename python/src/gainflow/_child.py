@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 
 from ._binary import binary
 from ._errors import ClusterError, ModelError, OptionError, SolverError
+from ._memory import empty
 from ._types import Arrays, Fields
 
 VERSION = 1
@@ -98,7 +99,7 @@ class Child:
             raise EOFError
         fields, arrays = json.loads(header), {}
         for listed in fields.pop("arrays", ()):
-            array = arrays[listed["name"]] = np.empty(listed["count"], listed["type"])
+            array = arrays[listed["name"]] = empty(listed["count"], listed["type"])
             if self._replies.readinto(array.data) < array.nbytes:
                 raise EOFError
             self._replies.read(-array.nbytes % ALIGNMENT)

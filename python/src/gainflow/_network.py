@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from ._child import pack
 from ._errors import ModelError
+from ._memory import empty
 from ._problem import Problem, Terms, floats
 from ._types import Arrays, Floats, Indices
 
@@ -65,9 +66,12 @@ def _ends(name: str, values: ArrayLike) -> Indices:
     given = np.asarray(values)
     if given.ndim != 1 or given.dtype.kind not in "iuf":
         raise ModelError(f"{name} must be a vector of nodes' indices: for names, use a data frame or a graph")
+    if given.dtype == np.int32:
+        return given
+    ends = empty(len(given), np.int32)
     with np.errstate(invalid="ignore"):
-        ends = given.astype(np.int32, copy=False)
-    if ends is not given and not np.array_equal(ends, given):
+        np.copyto(ends, given, casting="unsafe")
+    if not np.array_equal(ends, given):
         j = int(np.flatnonzero(ends != given)[0])
         raise ModelError(f"arc {j}: its {name} is {given[j]}, which is no node's index")
     return ends

@@ -9,6 +9,7 @@ from typing import Any, Iterable, Mapping, overload
 from numpy.typing import ArrayLike
 
 from . import _frames, _graph, _program
+from ._child import Child
 from ._errors import ModelError, OptionError
 from ._network import Network
 from ._options import flags
@@ -56,8 +57,8 @@ def _recognize(model: Any, nodes: Any, keywords: dict[str, Any]) -> Problem[Any,
         f"the model must be a path, a data frame, a Network, a networkx graph, or costs with A_eq or A_ub, not {type(model).__name__}")
 
 
-def solve_problem(problem: Problem[ByArc, ByNode], options: Mapping[str, Option]) -> Result[ByArc, ByNode]:
-    return Result(problem, problem.call("solve", flags(options)))
+def solve_problem(problem: Problem[ByArc, ByNode], options: Mapping[str, Option], child: Child | None = None) -> Result[ByArc, ByNode]:
+    return Result(problem, problem.call("solve", flags(options), child=child))
 
 
 @overload
@@ -88,4 +89,5 @@ def solve(model: Any = None, nodes: Any = None, **options: Any) -> Result[Any, A
     """
     if "scenarios" in options:
         raise OptionError("scenarios give a frame and not one result: use gainflow.scenarios(model, changes)")
-    return solve_problem(problem_of(model, nodes, options), options)
+    with Child() as child:  # which starts while the model is converted
+        return solve_problem(problem_of(model, nodes, options), options, child)
