@@ -56,7 +56,7 @@ func (r *run) optimise(ctx context.Context, net *network.Network, reduction *pre
 			wandering = true
 		case r.maySubstitute && (s.Laboured() || r.opts.substituteAtOnce):
 			r.maySubstitute, easier = false, surrogate.Of(net)
-		case s.Deep() && !isPure():
+		case s.Deep(isPure):
 			s.Ascend(r.watcher(ctx, s.Pivots()))
 		}
 		return wandering || easier != nil

@@ -12,8 +12,9 @@ import (
 
 const (
 	none = -1
-	// heavy is the weight beyond which a subtree's arc does not block. A node weighs 1 more than it has columns.
-	heavy = 300
+	// The weight that makes a subtree heavy grows from pass to pass, by a heavyGrowth-th. A lower one makes pivots cheaper,
+	// which counts at first, and a higher one lets them see further, so that stems side by side agree in fewer passes.
+	firstHeavy, lastHeavy, heavyGrowth = 300, 4000, 10
 	// dustShare is the amount, relative to a usual flow, that an ascent takes for rounding.
 	dustShare = 1e-11
 	// urgent is the score, relative to the mean, from which an arc is mended in this pass. Lesser faults mostly
@@ -46,6 +47,8 @@ type ascent struct {
 	// pending is the surplus that each node has yet to send into its arc.
 	pending []float64
 	dust    float64
+	// heavy is the weight beyond which a subtree's arc does not block. A node weighs 1 more than it has columns.
+	heavy int32
 
 	// events has the columns that become eligible up to the horizon, and later the others.
 	events  frontier.Queue
@@ -74,12 +77,13 @@ func (b *Basis) Ascend(watch func(imbalance float64) bool) (work Work, looked in
 	a.watch, a.imbalance = watch, b.Infeasibility()
 	a.upset()
 	for v := int32(0); v < b.ground && a.goesOn(); v++ {
-		if a.pending[v] != 0 && b.link[v].size <= heavy {
+		if a.pending[v] != 0 && b.link[v].size <= a.heavy {
 			a.discharge(v)
 		}
 	}
 	var faults []int32
 	for least, stale := infinity, 0; stale < stalePasses && a.goesOn(); stale++ {
+		a.heavy = min(a.heavy+a.heavy/heavyGrowth, lastHeavy)
 		a.flush()
 		if faults = a.faults(faults[:0]); len(faults) == 0 {
 			break
@@ -106,7 +110,7 @@ func (b *Basis) Shed() { b.scratch.spare, b.scratch.rows = nodes{}, nil }
 func newAscent(b *Basis) *ascent {
 	n := int(b.ground) + 1
 	a := &ascent{
-		Basis: b, lines: mem.Make[line](n), kin: mem.Make[kin](n), pending: mem.Make[float64](n),
+		Basis: b, heavy: firstHeavy, lines: mem.Make[line](n), kin: mem.Make[kin](n), pending: mem.Make[float64](n),
 		waiting: mem.Make[int32](n), scores: mem.Make[float32](n), order: mem.Make[int32](n),
 	}
 	a.first, a.at = ColumnsByNode(&b.Arcs, b.ground)
@@ -167,7 +171,7 @@ func (a *ascent) faults(list []int32) []int32 {
 	for _, v := range a.order {
 		l, best := a.link[v], -scores[v]
 		if beyond := a.arc[v].beyond(); beyond > a.dust {
-			if a.imbalance += beyond; l.size <= heavy {
+			if a.imbalance += beyond; l.size <= a.heavy {
 				list = append(list, v)
 			} else if score := float32(beyond / math.Sqrt(float64(l.size))); score > best {
 				scores[v], best = score, score

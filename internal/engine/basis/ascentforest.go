@@ -38,7 +38,7 @@ func (a *ascent) weight(v int32) int32 { return a.first[v+1] - a.first[v] + 1 }
 
 // reweigh changes the sizes from v up to the first heavy node, or once round a cycle.
 func (a *ascent) reweigh(v, by int32) {
-	for start := int32(none); v != a.ground && v != start && a.link[v].size <= heavy; v = a.link[v].parent {
+	for start := int32(none); v != a.ground && v != start && a.link[v].size <= a.heavy; v = a.link[v].parent {
 		if start == none && a.onCycle[v] {
 			start = v
 		}
@@ -84,8 +84,8 @@ func (a *ascent) evert(v, top int32) {
 		wLink, wPass, wArc := a.link[w], a.pass[w], a.arc[w]
 		a.orphan(w)
 		a.adopt(w, child)
-		if a.link[w].size = max(total-l.size, 1); l.size > heavy { // the difference is a guess, so it stays heavy
-			a.link[w].size = max(total-l.size, heavy+1)
+		if a.link[w].size = max(total-l.size, 1); l.size > a.heavy { // the difference is a guess, so it stays heavy
+			a.link[w].size = max(total-l.size, a.heavy+1)
 		}
 		a.pass[w], a.arc[w] = reverse(p, arc)
 		child, l, p, arc = w, wLink, wPass, wArc

@@ -114,7 +114,7 @@ func (a *ascent) hangFrom(top, parent int32, closes bool) {
 // share adds a surplus at end to the shares of the light arcs above it.
 func (a *ascent) share(end int32, rate float64) {
 	for v, start := end, int32(none); v != a.ground && v != start; v, rate = a.link[v].parent, rate*a.pass[v].gain {
-		if start == none && a.link[v].size > heavy {
+		if start == none && a.link[v].size > a.heavy {
 			a.shares = append(a.shares, share{^v, end, rate})
 			return
 		}

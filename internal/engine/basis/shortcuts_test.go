@@ -139,7 +139,7 @@ func TestAnAscentFindsTheOptimumOfALongChain(t *testing.T) {
 	b := New(lakeChain(2000, rand.New(rand.NewPCG(1, 1))), nil)
 	b.Refresh(Rounding)
 	b.Ascend(func(float64) bool { return true })
-	if repairs := b.Refresh(Rounding); repairs > 0 || b.Infeasibility() > 0 || b.Depth() < heavy/3 { // a node weighs more than 3
+	if repairs := b.Refresh(Rounding); repairs > 0 || b.Infeasibility() > 0 || b.Depth() < firstHeavy/3 { // a node weighs more than 3
 		t.Fatalf("%d repairs, %g infeasible, %d deep", repairs, b.Infeasibility(), b.Depth())
 	}
 	slopes := make([]float64, b.NumColumns())

@@ -6,6 +6,7 @@ import (
 
 	"github.com/gainflow/gainflow/internal/testing/randnet"
 	"github.com/gainflow/gainflow/internal/testing/shapes"
+	"github.com/gainflow/gainflow/internal/testing/testenv"
 	"github.com/gainflow/gainflow/pkg/network"
 )
 
@@ -46,5 +47,24 @@ func TestAnAscentKeepsTheAnswer(t *testing.T) {
 				}
 			}
 		}
+	}
+}
+
+func TestManyStemsAscendFromAThoroughStep(t *testing.T) {
+	testenv.Long(t)
+	net := shapes.Named("aquifers").Network(0.3, 1)
+	plain, s := New(net, Config{}, Start{}), New(net, Config{}, Start{})
+	for more := true; !s.Deep(func() bool { return false }); more, _ = s.Step() {
+		if !more {
+			t.Fatal("the solve has ended without an ascent")
+		}
+	}
+	if s.pace.care != ripe {
+		t.Fatalf("the ascent is called for at a depth of %d, in the middle of a step", s.b.Depth())
+	}
+	s.Ascend(func(float64) bool { return true })
+	_, want := outcome(t, plain)
+	if status, got := outcome(t, s); status != network.Optimal || math.Abs(got-want) > 1e-9*math.Abs(want) || 2*s.Effort() > plain.Effort() {
+		t.Errorf("%s at %v for an effort of %d, want %v for half of %d", status, got, s.Effort(), want, plain.Effort())
 	}
 }

@@ -144,7 +144,12 @@ func (s *Simplex) settle(start Start) {
 
 // Step does a few milliseconds' work. It returns false once the solve is over.
 func (s *Simplex) Step() (more bool, err error) {
-	if s.improve(math.MaxInt) == Priced {
+	switch {
+	case s.improve(math.MaxInt) != Priced:
+	case s.pace.care == thorough && s.phase == gradual && s.b.Infeasibility() > 0:
+		s.pace.care = ripe
+	default:
+		s.pace.care = rough
 		s.Advance()
 	}
 	if s.guard.exhausted() {

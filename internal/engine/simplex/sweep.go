@@ -18,16 +18,22 @@ const (
 	sweepStretch, sweepChunk = 32 << 10, 1 << 10
 )
 
-// sweep is stage 2, the last word on whether a column improves the objective. On fresh flows and duals, all
-// threads look for doubtful columns. Each is then priced along its path, and enters if it passes.
-// sweep returns true if none did.
+// sweep is stage 2, the last word on whether a column improves the objective. All threads look for doubtful columns.
+// Each is then priced along its path, and enters if it passes. sweep returns true if none did on fresh flows and duals.
 func (s *Simplex) sweep() bool {
+	// Columns that only a sweep finds come a few at a time. A refresh costs as much as ten sweeps, so it waits for the last.
+	if s.pace.straggling = s.pace.straggling && !s.fresh && s.enterDoubtful(); s.pace.straggling {
+		return false
+	}
 	if !s.fresh && !s.refresh() {
 		return false
 	}
-	if s.phase == steep {
-		return true
-	}
+	s.pace.straggling = s.phase != steep && s.enterDoubtful()
+	return !s.pace.straggling
+}
+
+// enterDoubtful enters up to a batch of the doubtful columns, and reports whether any improved the objective.
+func (s *Simplex) enterDoubtful() bool {
 	if s.b.Weight > 0 && s.b.LargestDual() > min(s.plainSlope()/tolerance.Blur, s.hidingDual()) {
 		s.b.RepriceFinely()
 	}
@@ -42,13 +48,13 @@ func (s *Simplex) sweep() bool {
 		}
 		if s.fresh = false; !s.enter(int(j)) {
 			s.unblocked(int(j))
-			return false
+			return true
 		}
 		if entered++; entered == batch {
 			break
 		}
 	}
-	return entered == 0
+	return entered > 0
 }
 
 // doubtful lists the columns that the duals do not rule out: in order or, if the duals are so large that the engines

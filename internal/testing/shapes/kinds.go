@@ -185,3 +185,47 @@ func (d *draft) power(towns, hours int) {
 		}
 	}
 }
+
+// aquifers is a river past many basins, month by month. Farms draw on it or pump, for benefits that fall piece by piece.
+// Each aquifer must end as full as it began.
+func (d *draft) aquifers(basins, months int) {
+	const outside, farms, pieces, stored = int(network.Outside), 3, 4, 100_000
+	const each = 2 + farms // a reach, an aquifer and the farms
+	d.nodes(basins * each * months)
+	benefit, pumping := make([]float64, basins*farms), make([]float64, basins)
+	for k := range benefit {
+		benefit[k], pumping[k/farms] = float64(d.between(200, 900)), float64(d.between(10, 60))
+	}
+	wet := 1.0
+	for month := range months {
+		summer := 1 + 0.8*math.Sin(2*math.Pi*float64(month)/12)
+		wet = min(max(0.9*wet+0.1+0.15*d.NormFloat64(), 0.2), 2.5)
+		for k := range basins {
+			reach := (month*basins + k) * each
+			aquifer, recharge, below := reach+1, d.between(2, 8), reach+each
+			if k == basins-1 {
+				below = outside
+			}
+			d.supply(reach, int(wet*(2-summer)*float64(d.between(10, 30))))
+			d.arc(reach, below, math.Inf(1), 0, 0.97)
+			d.arc(reach, aquifer, 4, 5, 0.8)
+			if month == 0 {
+				recharge += stored
+			}
+			if month < months-1 {
+				d.arc(aquifer, aquifer+basins*each, 2*stored, 0, 1)
+			} else {
+				recharge -= stored
+				d.arc(aquifer, outside, math.Inf(1), 0, 1)
+			}
+			d.supply(aquifer, recharge)
+			for f := range farms {
+				d.arc(reach, reach+2+f, 12, 1, 0.9)
+				d.arc(aquifer, reach+2+f, 15, pumping[k], 0.95)
+				for piece := range pieces {
+					d.arc(reach+2+f, outside, summer*float64(d.between(20, 40))/10, -math.Round(benefit[k*farms+f]*summer/float64(1+piece)), 1)
+				}
+			}
+		}
+	}
+}

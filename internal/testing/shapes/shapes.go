@@ -28,6 +28,7 @@ func All() []Shape {
 		{"maximum flow", func(d *draft, size float64) { d.maximumFlow(24, length(100, size)) }},
 		{"leaky pipes", func(d *draft, size float64) { d.loss = 0.0002; d.crossing(16, length(4000, size)) }},
 		{"power year", func(d *draft, size float64) { d.power(16, length(8760, size)) }},
+		{"aquifers", func(d *draft, size float64) { d.aquifers(40, length(1000, size)) }},
 	}
 }
 
