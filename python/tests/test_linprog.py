@@ -35,6 +35,12 @@ def test_solve_takes_the_same_arguments():
     assert "<html" in result.report()
 
 
+def test_the_marginals_of_a_maximum():
+    for sense in dict(maximize=True), dict(options={"maximize": True}):
+        answer = gainflow.linprog([3, -1], bounds=(0, 4), **sense)
+        assert (answer.lower.marginals.tolist(), answer.upper.marginals.tolist()) == ([0, -1], [3, 0])
+
+
 def test_statuses():
     infeasible = gainflow.linprog([1, 1], A_eq=[[1, 1]], b_eq=[5], bounds=(0, 2))
     assert (infeasible.status, infeasible.x) == (2, None)

@@ -60,6 +60,7 @@ def linprog(
     keywords.pop("disp", None)
     keywords.setdefault("no_presolve", not keywords.pop("presolve", True))
     keywords.update(A_ub=A_ub, b_ub=b_ub, A_eq=A_eq, b_eq=b_eq, bounds=bounds, integrality=integrality)
+    maximize = bool(keywords.get("maximize"))
     problem = problem_of(c, None, keywords)
     result = solve_problem(problem, keywords)
     message = f"The status is {result.status}. {result.explanation or ''}".strip()
@@ -68,7 +69,7 @@ def linprog(
         return outcome
     p, x, inequalities = problem.arrays, result.flow, problem.fields["row_runs"][0]["count"]
     slack, con = np.split(p["row_upper"] - np.bincount(p["row"], p["value"] * x[p["column"]], len(p["row_upper"])), [inequalities])
-    held_below = (result.reduced_cost > 0) != bool(more.get("maximize"))
+    held_below = (result.reduced_cost > 0) != maximize
     return dataclasses.replace(
         outcome, x=x, fun=result.objective, slack=slack, con=con,
         ineqlin=Marginals(slack, result.dual[:inequalities]), eqlin=Marginals(con, result.dual[inequalities:]),
