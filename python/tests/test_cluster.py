@@ -1,4 +1,6 @@
+import http.server
 import socket
+import threading
 
 import networkx as nx
 import pandas as pd
@@ -35,10 +37,39 @@ def test_jobs(server, water, examples):
         other.refresh()
 
 
+def test_a_job_that_is_a_study(server, water):
+    cluster = gainflow.Cluster(server)
+    cluster.scenarios(None, [dict(scenario="s", arc=1, cost=1)], batch="study", **water)
+    [job] = cluster.jobs(batch="study")
+    assert job.wait().state == "done"
+    with pytest.raises(gainflow.ClusterError, match="is a study"):
+        job.result()
+
+
+def test_a_list_of_jobs_that_breaks_off_is_an_error():
+    class Pages(http.server.BaseHTTPRequestHandler):
+        def do_GET(self):
+            first = "after=" not in self.path
+            self.send_response(200 if first else 400)
+            self.send_header("Content-Type", "application/json")
+            self.end_headers()
+            self.wfile.write(b'{"jobs": [{"id": "1"}], "next": "1"}' if first else b'{"error": "no second page"}')
+
+    with http.server.HTTPServer(("127.0.0.1", 0), Pages) as pages:
+        threading.Thread(target=pages.serve_forever).start()
+        try:
+            with pytest.raises(gainflow.ClusterError, match="no second page"):
+                gainflow.Cluster(f"127.0.0.1:{pages.server_port}").jobs()
+        finally:
+            pages.shutdown()
+
+
 def test_errors(server, water, tmp_path):
     (tmp_path / "bad.min").write_text("p min 2 1\na 1 2 0 x 3\n")
     with pytest.raises(gainflow.ModelError, match="line 2"):
         gainflow.Cluster(server).submit(tmp_path / "bad.min")
+    with pytest.raises(gainflow.OptionError, match="no output"):
+        gainflow.Cluster(server).submit(**water, output=tmp_path / "plan.csv")
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
         with pytest.raises(gainflow.ClusterError, match="unavailable"):

@@ -41,3 +41,22 @@ def test_frames_and_graphs(scenarios):
 def test_a_change_that_fits_nothing(scenarios, examples):
     with pytest.raises(gainflow.ModelError, match="aqueduct"):
         scenarios(examples / "reservoir.csv", [dict(scenario="s", arc="aqueduct", cost=1)])
+
+
+def test_a_frame_whose_rows_are_not_its_arcs(scenarios):
+    arcs = pd.DataFrame({"from": [None, "a", "a"], "to": [None, "b", "b"], "cost": [None, 1, 2]}, index=["blank", "x", "y"])
+    assert scenarios(arcs, [dict(scenario="s", arc=0, cost=9)], nodes={"a": 1, "b": -1})["objective"]["s"] == 2
+    with pytest.raises(gainflow.ModelError, match='"x"'):
+        scenarios(arcs, [dict(scenario="s", arc="x", cost=9)], nodes={"a": 1, "b": -1})
+
+
+def test_every_output_is_written_or_raises(scenarios, tmp_path):
+    links, changes = tmp_path / "links.csv", [dict(scenario=name, arc=1, cost=2) for name in "su"]
+    links.write_text(
+        "i,j,k,cost,amplitude,lower_bound,upper_bound\nSOURCE,A.2000-01-31,0,0,1,4,4\nA.2000-01-31,SINK,0,1,1,0,9\n"
+        "A.2000-01-31,SINK,1,7,1,0,9\n")
+    scenarios(links, changes, solutions=tmp_path / "each", solution_format="csv", nonzero=True, months=tmp_path / "months")
+    assert pd.read_csv(tmp_path / "each/u.csv")["flow"].tolist() == [4, 4]
+    assert (tmp_path / "months/u/flow.csv").exists()
+    with pytest.raises((OSError, gainflow.Error), match="too long"):
+        scenarios(links, changes, output=tmp_path / ("x" * 300 + ".csv"))

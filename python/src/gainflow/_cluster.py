@@ -101,8 +101,8 @@ class Job:
     def __repr__(self) -> str:
         return f"<Job {self.id}, {self.fields['name']!r}: {self.status or self.state}>"
 
-    def _update(self, command: str) -> Job:
-        lines = self._cluster._command(command, "--json", job=self.id)
+    def _update(self, *command: str) -> Job:
+        lines = self._cluster._command(*command, "--json", job=self.id)
         if not lines:
             raise ClusterError(f"the cluster said nothing of job {self.id}")
         self.fields = lines[-1]
@@ -114,6 +114,8 @@ class Job:
 
     def wait(self) -> Job:
         """Wait until the job is done, failed or cancelled."""
+        if "study" in self.fields:  # of which wait prints the scenarios, and not the job
+            return self._update("status", "--follow")
         return self._update("wait")
 
     def cancel(self) -> Job:
@@ -130,6 +132,8 @@ class Job:
 
     def result(self) -> Result[Any, Any]:
         """Wait for the result. It is in the model's terms if `submit` returned this object, and otherwise in arrays."""
+        if "study" in self.fields:
+            raise ClusterError(f"job {self.id} is a study: `gainflow result {self.id} --output results.csv` fetches its table")
         problem = self._problem or Problem(
             {"kind": "job", "job": self.id, "title": self.fields["name"]}, {}, Terms(), flags(self._cluster._options()))
         return Result(problem, self._cluster._call(problem, "result", {}, job=self.id))

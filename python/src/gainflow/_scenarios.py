@@ -73,20 +73,27 @@ def _with_arc_names(problem: Problem[Any, Any]) -> Problem[Any, Any]:
     return problem
 
 
+def _is_number(cell: Any) -> bool:
+    return isinstance(cell, (int, float, np.number)) and not np.isnan(cell)
+
+
 def _with_places(frame: DataFrame, problem: Problem[Any, Any]) -> DataFrame:
     """Restate the arcs that are given by index or by a frame's label as places, which count from 1."""
     terms = problem.terms
     if "arc" not in frame.columns or isinstance(terms, GraphTerms):
         return frame
     index = terms.indexes["arcs"] if isinstance(terms, FrameTerms) else None
+    if index is not None and any(_is_number(cell) or cell in index for cell in frame["arc"]):
+        # Only the reader knows whether each row is one arc. If not, the arcs go by position, as in a result.
+        labels = terms.read(problem.call("open", ()).arrays).arcs
+        index = None if isinstance(labels, range) else index
 
     def place(cell: Any) -> Any:
-        is_number = isinstance(cell, (int, float, np.number)) and not np.isnan(cell)
         if index is None:
-            return cell + 1 if is_number else cell
+            return cell + 1 if _is_number(cell) else cell
         if cell in index and isinstance(found := index.get_loc(cell), (int, np.integer)):
             return found + 1
-        if is_number:
+        if _is_number(cell):
             raise KeyError(f"there is no arc {text(cell)}, or more than one")
         return cell
 

@@ -27,9 +27,9 @@ type hostedRun struct {
 	solveRun
 	// cmd holds the flags and the context, and never runs.
 	cmd *cobra.Command
-	// given are the options that submit takes too, as its arguments.
-	given  []string
-	remote bool
+	// The options as arguments: outputs are those that say what to write, and given the rest.
+	given, outputs []string
+	remote         bool
 	// dir holds the temporary files, if there are any.
 	dir string
 }
@@ -63,8 +63,10 @@ func newHostedRun(ctx context.Context, options []string, remarks io.Writer) (*ho
 		if h.remote = h.remote || name == "server"; h.cmd.Flags().Lookup(name) == nil {
 			forCluster = key
 		}
-		if !isFlagOf(new(outputFlags).register, name) {
-			h.given = append(h.given, "--"+name+"="+value)
+		if argument := "--" + name + "=" + value; isOutputFlag(name) {
+			h.outputs = append(h.outputs, argument)
+		} else {
+			h.given = append(h.given, argument)
 		}
 	}
 	if forCluster != "" && !h.remote {
@@ -85,7 +87,7 @@ func flagName(key string) string {
 // withUnit takes a bare number for seconds.
 func withUnit(flag *pflag.Flag, value string) string {
 	if seconds, err := strconv.ParseFloat(value, 64); err == nil && flag.Value.Type() == "duration" {
-		const ages = 1e9
+		const ages = 1e9 // 31 years, where infinity would not fit a Duration
 		return strconv.FormatFloat(min(seconds, ages), 'f', -1, 64) + "s"
 	}
 	return value
@@ -95,6 +97,10 @@ func isFlagOf(register func(*cobra.Command), name string) bool {
 	cmd := &cobra.Command{}
 	register(cmd)
 	return cmd.Flags().Lookup(name) != nil
+}
+
+func isOutputFlag(name string) bool {
+	return isFlagOf(new(outputFlags).register, name) || isFlagOf(new(studyFlags).registerSolutions, name)
 }
 
 // arguments returns those of the given flags that keep approves.
@@ -152,11 +158,12 @@ func runCommand(ctx context.Context, root *cobra.Command, remarks io.Writer, arg
 	root.SetOut(&out)
 	root.SetErr(&printed)
 	err := root.ExecuteContext(ctx)
+	_, _ = remarks.Write(printed.Bytes())
 	code, exited := errors.AsType[exitCode](err)
 	if exited && code == exitFailure && printed.Len() > 0 {
 		return out.Bytes(), failedCommand(strings.TrimPrefix(strings.TrimSpace(printed.String()), "gainflow: "))
 	}
-	if _, _ = printed.WriteTo(remarks); exited && code != exitFailure {
+	if exited && code != exitFailure {
 		err = ctx.Err()
 	}
 	return out.Bytes(), err
@@ -166,3 +173,4 @@ func runCommand(ctx context.Context, root *cobra.Command, remarks io.Writer, arg
 type failedCommand string
 
 func (f failedCommand) Error() string { return string(f) }
+func (f failedCommand) Unwrap() error { return exitFailure }

@@ -98,6 +98,8 @@ func checkOutput(path string, inputs ...string) error {
 	return nil
 }
 
+func (f *outputFlags) writesAny() bool { return len(f.paths) > 0 || f.months != "" }
+
 func (f *outputFlags) usesStdout() bool { return slices.Contains(f.paths, stdio) }
 
 // write writes every output, and returns the first failure.

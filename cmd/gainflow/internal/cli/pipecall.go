@@ -2,13 +2,10 @@ package cli
 
 import (
 	"bytes"
-	"cmp"
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
-	"os"
 	"slices"
 	"strings"
 	"time"
@@ -144,7 +141,7 @@ func (c *pipeCall) setSolution(sol *network.Solution) error {
 }
 
 func (c *pipeCall) openModel() (err error) {
-	if c.remote || len(c.output.paths) > 0 || c.output.months != "" {
+	if c.remote || c.output.writesAny() {
 		return usageError{errors.New("an open model is solved on this machine, and has no output: write its results instead")}
 	}
 	if err := c.loadModel(); err != nil {
@@ -205,121 +202,11 @@ func (c *pipeCall) writeSolution() error {
 	if err != nil {
 		return err
 	}
-	if len(c.output.paths) > 0 || c.output.months != "" {
+	if c.output.writesAny() {
 		return c.output.write(c.cmd, c.model, sol)
 	}
 	var page bytes.Buffer
 	err = web.Report{Title: c.req.Title, NonzeroOnly: c.output.nonzero}.Write(c.cmd.Context(), &page, c.model, sol)
 	pipe.Put(&c.reply.Arrays, "output", page.Bytes())
 	return err
-}
-
-// runScenarios replies with the table of results as CSV. Each of the request's own tables is named after its flag.
-func (c *pipeCall) runScenarios() error {
-	path, err := c.file()
-	if err != nil {
-		return err
-	}
-	if c.model != nil && c.model.IsRestated() {
-		return errRestated
-	}
-	args := c.req.Args
-	for _, table := range c.req.Tables {
-		if table.Name == "scenarios" || table.Name == "watch" {
-			file, err := c.create(table.Name+".csv", func(w io.Writer) error { return table.WriteCSV(w, c.req.Arrays) })
-			if err != nil {
-				return err
-			}
-			args = append(args, "--"+table.Name+"="+file)
-		}
-	}
-	results, err := c.create("results.csv", func(io.Writer) error { return nil })
-	if err != nil {
-		return err
-	}
-	outputs := []string{"--output=" + results}
-	for _, output := range c.output.paths {
-		outputs = append(outputs, "--output="+output)
-	}
-	if c.remote {
-		err = c.studyRemotely(path, args, outputs)
-	} else {
-		err = c.studyHere(path, slices.Concat(args, outputs))
-	}
-	table, readErr := os.ReadFile(results)
-	if len(table) == 0 { // if there is one, it tells of the scenarios that failed
-		return cmp.Or(err, readErr)
-	}
-	pipe.Put(&c.reply.Arrays, "output", table)
-	return nil
-}
-
-func (c *pipeCall) studyHere(path string, args []string) error {
-	path, flags, err := c.asFile(c.model, path)
-	if err == nil {
-		_, err = runCommand(c.cmd.Context(), solveCommand(), &c.remarks, slices.Concat(flags, args, []string{"--", path})...)
-	}
-	return err
-}
-
-func (c *pipeCall) studyRemotely(path string, args, outputs []string) error {
-	job, err := c.submit(c.model, path, args...)
-	if err != nil {
-		return err
-	}
-	c.fault, c.reply.Warnings = pipe.OfCluster, job.Problem.Warnings
-	if err := c.onCluster(func(r *remote) error { return await(r, job.ID, true) }); err != nil {
-		return err
-	}
-	_, err = runCommand(c.cmd.Context(), resultCommand(), &c.remarks, slices.Concat(c.arguments(isClusterFlag), outputs, []string{job.ID})...)
-	return err
-}
-
-func (c *pipeCall) submitJob() error {
-	path, err := c.file()
-	if err != nil {
-		return err
-	}
-	job, err := c.submit(c.model, path)
-	if err != nil {
-		return err
-	}
-	if path != "" {
-		c.reply.Warnings, c.reply.Notes = job.Problem.Warnings, job.Problem.Notes
-	}
-	line, err := json.Marshal(job)
-	pipe.Put(&c.reply.Arrays, "output", line)
-	return err
-}
-
-func (c *pipeCall) fetchResult() error {
-	if err := c.loadModel(); err != nil {
-		return err
-	}
-	c.fault, c.reply.Warnings = pipe.OfCluster, nil // they were given on submitting
-	sol, err := c.fetch(c.model, c.req.Job, false)
-	if err != nil {
-		return err
-	}
-	if c.req.Kind != pipe.Job {
-		if err := c.checkStillSolves(sol); err != nil {
-			return err
-		}
-	}
-	return c.setSolution(sol)
-}
-
-// clusterCommand replies with what a command printed. One that reports a failed job has not failed itself.
-func (c *pipeCall) clusterCommand() error {
-	c.fault = pipe.OfCluster
-	args, ids := c.req.Args, []string{}
-	if c.req.Job != "" {
-		ids = []string{"--", c.req.Job}
-	}
-	out, err := runCommand(c.cmd.Context(), rootCommand(), io.Discard, slices.Concat(args, c.arguments(isClusterFlag), ids)...)
-	if len(out) == 0 {
-		return err
-	}
-	pipe.Put(&c.reply.Arrays, "output", out)
-	return nil
 }
