@@ -42,6 +42,7 @@ func TestWhatATableChanges(t *testing.T) {
 		"closing and opening":   {valley, "scenario,arc,cost,capacity\na,3,,*0\nb,1,,inf\nc,2,inf,\n", "a: upper3=0; b: upper1=+Inf; c: cost2=-0 upper2=-0"},
 		"loss":                  {valley, "scenario,arc,Loss (%)\na,1,25\nb,2,*2\nc,1,5%\n", "a: gain1=0.75; b: gain2=0.6; c: gain1=0.95"},
 		"each sign by itself":   {valley, "scenario,node,supply,demand\na,*,*2,\nb,*,,*2\nc,town,0,70\n", "a: lake=200..200 well=-Inf..40; b: town=-126..-126; c: town=-70..-70"},
+		"both signs at once":    {valley, "scenario,node,max_supply,supply,demand\na,*,,*2,*3\nb,well,9,7,3\n", "a: lake=200..200 well=-Inf..40 town=-189..-189; b: well=-Inf..4"},
 		"the sense stays":       {valley, "scenario,node,supply,demand\na,well,30,\nb,well,exactly 5,\nc,town,,at least 70\nd,lake,inf,\ne,lake,<=3,\n", "a: well=-Inf..30; b: well=5..5; c: town=-Inf..-70; d: lake=0..+Inf; e: lake=-Inf..3"},
 		"ranges":                {ranged, "scenario,node,supply,max_supply,max_demand\na,a,4\nb,b,-3\nc,c,,9\nd,b,,,6\ne,c,*-1\n", "a: a=0..4; b: b=-3..0; c: c=2..9; d: b=-6..0; e: c=-5..-2"},
 		"a number is a name":    {numbered, "scenario,arc,node,cost,supply\na,2,,5\nb,50.0,,5\nc,1,,5\nd,,7.0,,3\n", "a: cost1=5; b: cost2=5; c: cost1=5; d: 7=3..3"},
@@ -66,6 +67,15 @@ func TestWhatATableChanges(t *testing.T) {
 				t.Errorf("got  %s\nwant %s", got, c.want)
 			}
 		})
+	}
+}
+
+func TestAScenarioIsFoundAsItsTableSpeltIt(t *testing.T) {
+	plan := planOf(t, readModel(t, valley, format.ReadOptions{}), "scenario\nwet\nse\u0301cheresse\n", "")
+	for _, name := range []string{"se\u0301cheresse", "s\u00e9cheresse"} {
+		if index, err := plan.Find(name); err != nil || index != 1 {
+			t.Errorf("%+q: got %d, %v", name, index, err)
+		}
 	}
 }
 
@@ -113,6 +123,10 @@ func TestRefusals(t *testing.T) {
 		{valley, "scenario,arc,from,cost\na,1,well,1\n", "", `line 2: there is no arc "1" from "well"`},
 		{valley, "scenario,node,min_supply\na,lake,200\n", "", `line 2: in the scenario "a", node "lake": no supply lies between 200 and 100`},
 		{valley, "scenario,node,supply,min_supply\na,lake,,50\na,lake,70\n", "", "line 3: in the scenario \"a\", node \"lake\": its supply is anything from 50 to 100"},
+		{valley, "scenario,node,supply,demand\na,town,0,*2\n", "", "line 2: the node has both a supply and a demand"},
+		{valley, "scenario,node,supply,demand\na,town,*2,70\n", "", "line 2: the node has both a supply and a demand"},
+		{valley, "scenario,node,supply,demand\na,town,at most 5,*2\n", "", "line 2: the node has both a supply and a demand"},
+		{valley, "scenario,node,supply,demand\na,town,at most 5,70\n", "", "line 2: the node has both a supply and a demand"},
 		{valley, "scenario,arc,colour\na,1,1\n", "", `line 1: the column "colour" has no meaning`},
 		{valley, "scenario,arc,capacity,upper\na,1,1,1\n", "", `line 1: the columns "capacity" and "upper" mean the same`},
 		{valley, "scenario,arc,profit\na,1,1\n", "", "line 1: there is a column of profits, but the model minimises"},

@@ -10,6 +10,8 @@ import (
 	"iter"
 	"sort"
 
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/gainflow/gainflow/internal/study/change"
 	"github.com/gainflow/gainflow/internal/study/wire"
 	"github.com/gainflow/gainflow/pkg/network"
@@ -140,8 +142,9 @@ func (p *Plan) Scenarios(from, to int) iter.Seq2[Scenario, error] {
 // ErrNoScenario is wrapped by the error of Find for a name that no scenario has.
 var ErrNoScenario = errors.New("there is no scenario")
 
-// Find returns the index of the scenario with this name.
+// Find returns the index of the scenario with this name, whether its accents are composed or not.
 func (p *Plan) Find(name string) (int, error) {
+	name = norm.NFC.String(name)
 	for s, err := range p.Scenarios(p.Range()) {
 		if err != nil || s.Name == name {
 			return s.Index, err

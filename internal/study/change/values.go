@@ -10,7 +10,8 @@ import (
 
 // readValues appends a row's edits, without their target. It returns a heading of an arc's value, and one of a node's.
 func (r *Reader) readValues(out *Row, l *layout, row *format.TableRow) (ofArc, ofNode string, err error) {
-	figure := -1 // the edit that holds a bare supply or demand
+	figure := -1             // the edit that holds a bare supply or demand
+	var isSet, isScaled bool // what an earlier cell under supply or demand has done
 	for _, role := range l.values {
 		operator, x, given, err := row.Value(l.column[role], l.percent[role])
 		heading := row.Header.Headings[l.column[role]]
@@ -37,21 +38,18 @@ func (r *Reader) readValues(out *Row, l *layout, row *format.TableRow) (ofArc, o
 		switch isBare := role <= demand && operator == "" && len(edits) == len(out.Edits)+1; {
 		case isBare && figure >= 0: // as in a model, the two make one figure
 			out.Edits[figure].Value += edits[len(edits)-1].Value
-		case role <= demand && operator != "*" && len(out.Edits) > 0 && r.hasOther(l, row, role):
+		case role <= demand && (isSet || (isScaled && operator != "*")):
 			return "", "", errors.New("the node has both a supply and a demand, which can be joined only if both are plain numbers")
 		default:
 			if out.Edits = edits; isBare {
 				figure = len(edits) - 1
 			}
 		}
+		if role <= demand {
+			isSet, isScaled = operator != "*", operator == "*"
+		}
 	}
 	return ofArc, ofNode, nil
-}
-
-// hasOther reports whether a row with a supply also has a demand, or the other way round.
-func (r *Reader) hasOther(l *layout, row *format.TableRow, one role) bool {
-	_, _, given, _ := row.Value(l.column[supply+demand-one], false) // a failure comes again in its turn
-	return given
 }
 
 func (r *Reader) arcField(of role) Field {
