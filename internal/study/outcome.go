@@ -63,7 +63,8 @@ func (o *Outcome) Summary() (format.Summary, error) {
 	if len(o.summary) == 0 {
 		return s, nil
 	}
-	return s, json.Unmarshal(o.summary, &s)
+	err := json.Unmarshal(o.summary, &s)
+	return s, err
 }
 
 const (
@@ -144,17 +145,6 @@ type Tally struct {
 	Unbounded  int `json:"unbounded"`
 	Limit      int `json:"limit"`
 	Failed     int `json:"failed"`
-}
-
-// Add adds another's counts.
-func (t *Tally) Add(other Tally) {
-	t.Done += other.Done
-	t.Optimal += other.Optimal
-	t.Relaxed += other.Relaxed
-	t.Infeasible += other.Infeasible
-	t.Unbounded += other.Unbounded
-	t.Limit += other.Limit
-	t.Failed += other.Failed
 }
 
 func (t *Tally) count(o *Outcome) {
