@@ -54,6 +54,9 @@ func TestSubmitIsRepeatedWholeAndUnderOneKey(t *testing.T) {
 	seen := make(chan string, 4)
 	record := func(then http.HandlerFunc) http.HandlerFunc {
 		return func(w http.ResponseWriter, r *http.Request) {
+			if r.Method == http.MethodGet { // the probe of a request that is slow
+				return
+			}
 			file, _, err := r.FormFile("problem")
 			if err != nil {
 				t.Error(err)
@@ -74,6 +77,21 @@ func TestSubmitIsRepeatedWholeAndUnderOneKey(t *testing.T) {
 	for range 3 {
 		if again := <-seen; again != first || !strings.HasPrefix(first, "content retries=0 ") || strings.HasSuffix(first, " ") {
 			t.Errorf("sent %q, then %q", first, again)
+		}
+	}
+}
+
+func TestABatchKeepsItsKeyWhenItIsRangedOverAgain(t *testing.T) {
+	c := dial(t, 0, func(w http.ResponseWriter, r *http.Request) {
+		_, _ = io.Copy(io.Discard, r.Body)
+		fmt.Fprintf(w, `{"files":[{"job":{"id":%q}}]}`, r.Header.Get("Idempotency-Key"))
+	})
+	batch := c.SubmitAll(t.Context(), []client.Source{text("content")}, client.SubmitOptions{Key: "mine"})
+	for range 2 {
+		for job, err := range batch {
+			if err != nil || job.ID != "mine/0" {
+				t.Errorf("got %+v, %v", job, err)
+			}
 		}
 	}
 }

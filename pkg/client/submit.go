@@ -134,10 +134,10 @@ const (
 // job or an error for each in turn. A problem that is refused does not stop the rest, but the caller may.
 func (c *Client) SubmitAll(ctx context.Context, problems []Source, options SubmitOptions) iter.Seq2[*Job, error] {
 	return func(yield func(*Job, error) bool) {
-		key := cmp.Or(options.Key, rand.Text())
+		key, part := cmp.Or(options.Key, rand.Text()), options
 		for next := 0; next < len(problems); {
-			options.Key = key + "/" + strconv.Itoa(next)
-			for _, entry := range c.submitSome(ctx, problems[next:min(len(problems), next+filesPerRequest)], options) {
+			part.Key = key + "/" + strconv.Itoa(next)
+			for _, entry := range c.submitSome(ctx, problems[next:min(len(problems), next+filesPerRequest)], part) {
 				if next++; !yield(entry.Job, entry.failure()) {
 					return
 				}
