@@ -23,18 +23,31 @@ type search struct {
 	all   uint16
 }
 
-// newSearch returns nil for a search that finds everything.
-func (r *Result) newSearch(text string) *search {
+// parseSearch returns a search that knows its words, but no nodes.
+func parseSearch(text string) *search {
 	text = strings.ToLower(strings.TrimSpace(text))
-	s := &search{model: r.model, words: strings.Fields(text), exact: len(text) > 2 && text[0] == '"' && text[len(text)-1] == '"'}
-	switch {
-	case text == "":
-		return nil
-	case s.exact:
+	s := &search{words: strings.Fields(text), exact: len(text) > 2 && text[0] == '"' && text[len(text)-1] == '"'}
+	if s.exact {
 		s.words = []string{text[1 : len(text)-1]}
 	}
 	s.words = s.words[:min(len(s.words), maxWords)]
 	s.all = uint16(1<<len(s.words) - 1)
+	return s
+}
+
+// nameFinder is Query.Search for rows that have one name.
+func nameFinder(text string) func(name string) bool {
+	s := parseSearch(text)
+	return func(name string) bool { return len(s.words) == 0 || s.wordsIn(name) == s.all }
+}
+
+// newSearch returns nil for a search that finds everything.
+func (r *Result) newSearch(text string) *search {
+	s := parseSearch(text)
+	if len(s.words) == 0 {
+		return nil
+	}
+	s.model = r.model
 	s.seeksPiece = slices.ContainsFunc(s.words, func(word string) bool { return strings.Trim(word, "k=-0123456789") == "" })
 	s.found = make([]uint16, len(r.nodes))
 	for i := range r.nodes {

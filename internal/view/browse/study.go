@@ -8,7 +8,6 @@ import (
 	"math"
 	"slices"
 	"strconv"
-	"strings"
 	"sync"
 
 	"github.com/gainflow/gainflow/internal/study"
@@ -112,19 +111,6 @@ func (s *Study) Scenarios(ctx context.Context, q Query) (*Page[Scenario], error)
 		page.Rows = append(page.Rows, scenarioRow(&o))
 	}
 	return page, err
-}
-
-// nameFinder is Query.Search for rows that have one name.
-func nameFinder(text string) func(name string) bool {
-	text = strings.ToLower(strings.TrimSpace(text))
-	if len(text) > 2 && text[0] == '"' && text[len(text)-1] == '"' {
-		return func(name string) bool { return strings.ToLower(name) == text[1:len(text)-1] }
-	}
-	words := strings.Fields(text)
-	words = words[:min(len(words), maxWords)]
-	return func(name string) bool {
-		return !slices.ContainsFunc(words, func(word string) bool { return !strings.Contains(strings.ToLower(name), word) })
-	}
 }
 
 var errFound = errors.New("no more outcomes are wanted")
