@@ -3,6 +3,7 @@ import socket
 import threading
 
 import networkx as nx
+import numpy as np
 import pandas as pd
 import pytest
 from conftest import Coordinator
@@ -35,6 +36,16 @@ def test_jobs(server, water, examples):
     assert [found.fields["name"] for found in cluster.jobs(batch="mine")] == ["water"]
     with pytest.raises(gainflow.ClusterError, match=other.id):
         other.refresh()
+
+
+def test_a_result_that_needs_its_tolerance(server):
+    supply = np.array([1, -1.01])
+    short = dict(tail=[0], head=[1], cost=1, supply=supply, tolerance=0.1)
+    results = gainflow.solve(**short), gainflow.Cluster(server).submit(**short).result()
+    assert all("<html" in result.report() for result in results)
+    supply[1] = -2
+    with pytest.raises(gainflow.ModelError, match="has changed"):
+        results[0].report()
 
 
 def test_a_job_that_is_a_study(server, water):

@@ -181,6 +181,9 @@ func (c *pipeCall) checkStillSolves(sol *network.Solution) error {
 	prepared, err := c.model.Prepared()
 	if err == nil && sol.Status != network.Limit {
 		err = verify.SolutionContext(c.cmd.Context(), prepared, sol)
+		if err != nil && sol.Forgiven > 0 { // the solve had a tolerance: twice what it forgave leaves room for rounding
+			err = verify.Within(c.cmd.Context(), prepared, sol, 2*sol.Forgiven)
+		}
 	}
 	if err != nil {
 		c.fault = pipe.OfModel
