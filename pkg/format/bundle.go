@@ -13,7 +13,7 @@ import (
 const bundleComment = "gainflow?"
 
 // Bundle packs an input and the options Nodes, Encoding and Decimal into one zip, for a reader elsewhere.
-// Read gives the same model from it without those options.
+// An .nl file takes its files of names along. Read gives the same model from it without those options.
 func Bundle(w io.Writer, r io.Reader, name string, opts ReadOptions) error {
 	archive := zip.NewWriter(w)
 	options := url.Values{"encoding": {opts.Encoding}, "decimal": {opts.Decimal}}

@@ -135,6 +135,12 @@ func TestDamagedInput(t *testing.T) {
 	})
 }
 
+func TestTextUnderTheNameOfABinaryFormat(t *testing.T) {
+	for _, name := range []string{"a.xlsx", "a.gfn", "a.npz"} {
+		checkRefusals(t, name, [][2]string{{"hello\n", "the content is text of no known format"}})
+	}
+}
+
 func TestSizeLimit(t *testing.T) {
 	_, lines := manyArcs(20_000)
 	long := strings.Join(lines, "\n")

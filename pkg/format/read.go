@@ -242,7 +242,7 @@ func (r *reading) choose(head []byte, name string) (Format, error) {
 		}
 		return "", errors.New("the format is not recognised: expected DIMACS, CALVIN, MPS, LP, .nl, JSON, .gfn, or a table with " +
 			"the columns from, to and cost (--format names the format, and gets a more exact message)")
-	case XLSX, GFN:
+	case XLSX, GFN, NPZ:
 		return "", fmt.Errorf("the name says %s, but the content is text of no known format", f)
 	default:
 		return f, nil

@@ -1,4 +1,4 @@
-// Package linear turns a linear program, as MPS and LP files state it, into a generalized network.
+// Package linear turns a linear program, as MPS, LP and .nl files state it, into a generalized network.
 package linear
 
 import (
