@@ -153,6 +153,7 @@ func TestNonsenseIsRefused(t *testing.T) {
 		generate.Netgen{}, generate.Magen{}, generate.Mpgen{}, generate.Dense{}, generate.Dense{Sources: 1e6, Sinks: 1e6},
 		generate.Mpgen{Magen: generate.MagenPresets()[0].Generator, Periods: 1e6},
 		generate.Mpgen{Magen: generate.MagenPresets()[0].Generator, Periods: 2, Stores: -1},
+		generate.Mpgen{Magen: generate.MagenPresets()[0].Generator, Periods: 2, Stores: -352_289}, // minus the nodes and arcs
 		spoilt(func(g *generate.Gnetgen) { g.Nodes = 5e9 }),
 		spoilt(func(g *generate.Gnetgen) { g.Arcs = 10 }),
 		spoilt(func(g *generate.Gnetgen) { g.Sinks++ }),

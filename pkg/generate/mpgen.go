@@ -19,14 +19,11 @@ const storeGain = 0.99
 
 // Generate implements Generator. The planted flow leaves the stores empty.
 func (m Mpgen) Generate(seed uint64) (*Problem, error) {
-	if err := m.check(); err != nil {
+	if err := firstError(m.check(), checkCount("stores", m.Stores, 0, m.Sources)); err != nil {
 		return nil, err
 	}
 	size := m.Sources + m.Sinks
-	if err := firstError(
-		checkCount("periods", m.Periods, 1, min(maxNodes/size, network.MaxSize/(m.Arcs+m.Stores+size))),
-		checkCount("stores", m.Stores, 0, m.Sources),
-	); err != nil {
+	if err := checkCount("periods", m.Periods, 1, min(maxNodes/size, network.MaxSize/(m.Arcs+m.Stores+size))); err != nil {
 		return nil, err
 	}
 	seeds, rng, supply := make([]uint64, m.Periods), newRand(seed, nodeStream), make([]float64, 0, m.Periods*size)
