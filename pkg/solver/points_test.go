@@ -167,6 +167,18 @@ func TestManyRoutesThatFallShortAreExplained(t *testing.T) {
 	}
 }
 
+func TestAnInfiniteLongestRouteIsNoLimit(t *testing.T) {
+	const side = 40 // enough for a coarser problem, whose groups have no width
+	for _, metric := range []network.Metric{network.SquaredEuclidean, network.Euclidean, network.Cityblock, network.Cosine} {
+		travel := network.Travel{Metric: metric, MaxDistance: math.Inf(1)}
+		net := assignment(t, network.Points{Dimensions: 2, Coordinates: slices.Repeat([]float64{1, 0, 0, 1}, side), Travel: travel})
+		want := side * net.Store.(*network.Routes).Arc(0).Cost
+		if sol, err := solver.Solve(t.Context(), net, solver.Options{}); err != nil || math.Abs(sol.Objective-want) > 1e-12*want {
+			t.Errorf("%s: %+v, %v; want the objective %v", metric, sol, err, want)
+		}
+	}
+}
+
 func TestRoutesOfOtherNodesAreRefused(t *testing.T) {
 	net := plainCloud(t, 3, 2)
 	net.SupplyLower[0], net.SupplyUpper[0] = -1, -1

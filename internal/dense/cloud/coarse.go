@@ -37,11 +37,12 @@ func (c *Cloud) Coarsen(net *network.Network) (*Coarse, error) {
 	}
 	groups := [...]int{min(len(c.Sources), 1+most/perGroup), min(len(c.Sinks), 1+most/perGroup)}
 	points.Coordinates = mem.Room[float64]((groups[0] + groups[1]) * c.Dimensions)
+	limited := c.MaxDistance > 0 && !math.IsInf(c.MaxDistance, 1)
 	var widths []float64
 	for k, side := range [...][]network.Node{c.Sources, c.Sinks} {
 		emit := func(members []network.Node) {
 			points.Coordinates = append(points.Coordinates, coarse.merge(&net.Nodes, members, k == 0)...)
-			if c.MaxDistance > 0 {
+			if limited {
 				widths = append(widths, c.Distance(members[0], members[len(members)-1]))
 			}
 		}
@@ -51,7 +52,7 @@ func (c *Cloud) Coarsen(net *network.Network) (*Coarse, error) {
 			deal(side, groups[k], emit)
 		}
 	}
-	if points.MaxDistance > 0 { // two groups may have a route between them though their nodes are further apart
+	if limited { // two groups may have a route between them though their nodes are further apart
 		slices.Sort(widths)
 		if more := widths[len(widths)/2]; shapeOf(c.Metric) > halfSquare {
 			points.MaxDistance += more
