@@ -8,6 +8,7 @@ import (
 	"sync"
 
 	"github.com/gainflow/gainflow/internal/answer/face"
+	"github.com/gainflow/gainflow/internal/dense/pool"
 	"github.com/gainflow/gainflow/internal/engine/basis"
 	"github.com/gainflow/gainflow/pkg/network"
 )
@@ -16,11 +17,6 @@ import (
 const mostTies = 1 << 24
 
 var errTooManyTies = fmt.Errorf("more than %d arcs are equally good, which is past the limit for a repeatable choice", mostTies)
-
-// tiedStore is a Store that need not visit every arc to find those whose reduced cost is at most limit in size.
-type tiedStore interface {
-	EachTied(ctx context.Context, dual []float64, limit float64, threads int, visit func(indices []int, arcs *network.Arcs)) error
-}
 
 // sampleCosts returns the costs of the same few arcs, wherever the network keeps them.
 func sampleCosts(net *network.Network) ([]float64, error) {
@@ -95,11 +91,11 @@ func (r *run) tiedInStore(ctx context.Context, sol *network.Solution, ties face.
 	defer stop(nil)
 	var mu sync.Mutex
 	found := slices.Clone(sol.Support.Arcs)
-	visit := func(index func(j int) int, arcs *network.Arcs) {
+	visit := func(indices []int, arcs *network.Arcs) {
 		var tied []int
 		for j := range arcs.NumArcs() {
 			if ties.Holds(r.net, arcs.Arc(j), 0, sol.Dual) {
-				tied = append(tied, index(j))
+				tied = append(tied, indices[j])
 			}
 		}
 		mu.Lock()
@@ -110,17 +106,7 @@ func (r *run) tiedInStore(ctx context.Context, sol *network.Solution, ties face.
 			found = append(found, tied...)
 		}
 	}
-	var err error
-	if store, ok := r.net.Store.(tiedStore); ok {
-		err = store.EachTied(ctx, sol.Dual, ties.Widest(sol.Dual), r.config.Threads, func(indices []int, arcs *network.Arcs) {
-			visit(func(j int) int { return indices[j] }, arcs)
-		})
-	} else {
-		err = r.net.Store.Each(ctx, r.config.Threads, func(first int, arcs *network.Arcs) error {
-			visit(func(j int) int { return first + j }, arcs)
-			return nil
-		})
-	}
+	err := r.net.Store.(pool.Store).EachTied(ctx, sol.Dual, ties.Widest(sol.Dual), r.config.Threads, visit)
 	slices.Sort(found)
 	return slices.Compact(found), cmp.Or(context.Cause(ctx), err)
 }

@@ -66,7 +66,7 @@ func solve(ctx context.Context, net *network.Network, opts Options) (*network.So
 
 func (r *run) solve(ctx context.Context) (*network.Solution, error) {
 	sol, err := r.answer(ctx)
-	if err != nil && !errors.Is(err, ctx.Err()) {
+	if err != nil && !stopped(ctx, err) {
 		return nil, err
 	}
 	if err != nil {
@@ -77,6 +77,11 @@ func (r *run) solve(ctx context.Context) (*network.Solution, error) {
 	}
 	sol.Stats = r.summary(sol.Stats.QuasiTrees)
 	return sol, nil
+}
+
+// stopped reports whether an error says only that the context has ended, which is the status Limit and no error.
+func stopped(ctx context.Context, err error) bool {
+	return ctx.Err() != nil && (errors.Is(err, ctx.Err()) || errors.Is(err, context.Cause(ctx)))
 }
 
 // answer may give the context's error for the status Limit.

@@ -278,9 +278,58 @@ func TestTimeLimitEndsAWaitForTheSource(t *testing.T) {
 	}
 }
 
+// interrupted is a Store that calls before ahead of each pass, and heeds the context.
+type interrupted struct {
+	inMemory
+	before func()
+}
+
+func (s interrupted) Each(ctx context.Context, threads int, visit func(int, *network.Arcs) error) error {
+	if s.before(); ctx.Err() != nil {
+		return ctx.Err()
+	}
+	return s.inMemory.Each(ctx, threads, visit)
+}
+
+func TestAStopInAnyPassIsALimit(t *testing.T) {
+	infeasible := dense(t, 6)
+	infeasible.SupplyLower[7], infeasible.SupplyUpper[7] = -1e6, -1e6
+	for name, net := range map[string]*network.Network{"feasible": dense(t, 6), "infeasible": infeasible} {
+		for _, repeatable := range []bool{false, true} {
+			for last, stopped := 1, true; stopped; last++ {
+				ctx, cancel := context.WithCancelCause(t.Context())
+				passes, stored := 0, &network.Network{Nodes: net.Nodes}
+				stored.Store = interrupted{inMemory{net.Arcs}, func() {
+					if passes++; passes == 1+last { // the first is that of For
+						cancel(errors.New("the caller's own cause"))
+					}
+				}}
+				store, err := pool.For(ctx, stored)
+				if err != nil {
+					t.Fatal(err)
+				}
+				stored.Store = pool.PricedBy(store, store.Source(1, false))
+				sol, err := solver.Solve(ctx, stored, solver.Options{Threads: 1, Relax: true, Repeatable: repeatable})
+				if stopped = ctx.Err() != nil; err != nil || stopped != (sol.Status == network.Limit) {
+					t.Errorf("%s, repeatable %v, stopped in pass %d: %+v, %v", name, repeatable, last, sol, err)
+				}
+				cancel(nil)
+			}
+		}
+	}
+}
+
+func TestAFileWithMoreNodesThanItsNetworkIsRefused(t *testing.T) {
+	_, outline := open(t, encode(t, dense(t, 5)))
+	outline.SupplyLower, outline.SupplyUpper = outline.SupplyLower[:3], outline.SupplyUpper[:3]
+	if sol, err := solver.Solve(t.Context(), outline, solver.Options{}); err == nil {
+		t.Errorf("got %s", sol.Status)
+	}
+}
+
 func TestWarmStartFollowsMovedArcsAndNodes(t *testing.T) {
 	net := dense(t, 150)
-	cold := solve(t.Context(), t, net, solver.Options{}, nil)
+	cold := solve(t.Context(), t, net, solver.Options{Threads: 1}, nil) // with more, the pivots depend on when sweeps end
 	moved := new(network.Network)
 	moved.AddArc(network.NewArc(moved.AddNode("new", 0), 1, 5))
 	for v := range network.Node(net.NumNodes()) {
@@ -292,7 +341,7 @@ func TestWarmStartFollowsMovedArcsAndNodes(t *testing.T) {
 		moved.AddArc(arc)
 	}
 	for _, changed := range []*network.Network{net, moved} {
-		warm := solve(t.Context(), t, changed, solver.Options{WarmStart: cold.Basis}, nil)
+		warm := solve(t.Context(), t, changed, solver.Options{Threads: 1, WarmStart: cold.Basis}, nil)
 		if agree(t, changed, warm); warm.Stats.Pivots > cold.Stats.Pivots/10 {
 			t.Errorf("%d pivots warm, %d cold", warm.Stats.Pivots, cold.Stats.Pivots)
 		}

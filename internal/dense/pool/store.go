@@ -35,6 +35,9 @@ func For(ctx context.Context, net *network.Network) (Store, error) {
 	case Store:
 		return s, nil
 	case *gfn.File:
+		if s.NumNodes > net.NumNodes() {
+			return nil, fmt.Errorf("the file's arcs are for %d nodes, and the network has %d", s.NumNodes, net.NumNodes())
+		}
 		return OfFile(s), nil
 	case *network.Routes:
 		return ofRoutes(s, net)
