@@ -7,7 +7,7 @@ type care int8
 
 const (
 	rough care = iota
-	// A thorough step leaves next to no column eligible. It is then ripe, and waits for Ascend.
+	// A thorough step leaves next to no column eligible. It is then ripe, and waits one Step for Ascend.
 	thorough
 	ripe
 )
@@ -26,7 +26,10 @@ func (s *Simplex) Deep(isPure func() bool) bool {
 		leastLeft = 0.01
 	)
 	p, n := &s.pace, s.b.NumNodes()
-	if !p.cold || s.phase != gradual || n < fewDepth || p.path < fewPath || s.Effort() < p.nextSounding || isPure() {
+	if !p.cold || s.phase != gradual {
+		return false
+	}
+	if n < fewDepth || p.path < fewPath || s.Effort() < p.nextSounding || isPure() {
 		return p.care == ripe
 	}
 	p.nextSounding = s.Effort()*9/8 + 32*int64(n)

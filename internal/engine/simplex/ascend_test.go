@@ -68,3 +68,15 @@ func TestManyStemsAscendFromAThoroughStep(t *testing.T) {
 		t.Errorf("%s at %v for an effort of %d, want %v for half of %d", status, got, s.Effort(), want, plain.Effort())
 	}
 }
+
+// A ray can end the gradual phase while a step is ripe, and the objective then has no costs in it.
+func TestOnlyAGradualStepCallsForAnAscent(t *testing.T) {
+	s := New(shapes.Named("power year").Network(0.01, 1), Config{}, Start{})
+	defer s.Close()
+	s.pace.care = ripe
+	for _, s.phase = range []phase{gradual, steep, feasibility, optimality} {
+		if got := s.Deep(func() bool { return false }); got != (s.phase == gradual) {
+			t.Errorf("in phase %d, Deep is %v", s.phase, got)
+		}
+	}
+}
