@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/gainflow/gainflow/internal/engine/simplex"
+	"github.com/gainflow/gainflow/internal/engine/tolerance"
 	"github.com/gainflow/gainflow/pkg/network"
 )
 
@@ -75,7 +76,7 @@ func (m *Model) SetSupply(v network.Node, lower, upper float64) {
 	switch {
 	case v < 0 || int(v) >= m.net.NumNodes():
 		m.refuse(fmt.Errorf("there is no node with index %d", v))
-	case !isRange(lower, upper):
+	case !tolerance.IsRange(lower, upper):
 		m.refuse(fmt.Errorf("node %q: no supply lies between %v and %v", m.net.NodeName(v), lower, upper))
 	default:
 		m.set(&m.net.SupplyLower, &m.own.supplyLower, int(v), lower, 0)
@@ -84,10 +85,6 @@ func (m *Model) SetSupply(v network.Node, lower, upper float64) {
 			m.warm, m.nodes = nil, m.nodes[:0]
 		}
 	}
-}
-
-func isRange(lower, upper float64) bool {
-	return lower <= upper && !math.IsInf(lower, 1) && !math.IsInf(upper, -1)
 }
 
 // change edits arc j, if it exists and is valid afterwards.
@@ -109,9 +106,9 @@ func (m *Model) change(j int, edit func(*network.Arc)) {
 	forbids := math.IsInf(arc.Cost, 1) || (m.net.Maximize && math.IsInf(arc.Cost, -1))
 	closed, mayClose := arc.Closed()
 	switch {
-	case !isRange(arc.Lower, arc.Upper):
+	case !tolerance.IsRange(arc.Lower, arc.Upper):
 		m.refuse(fmt.Errorf("the arc with index %d: no flow lies between the bounds %v and %v", j, arc.Lower, arc.Upper))
-	case !isFinite(arc.Take) || !isFinite(arc.Gain) || !(forbids || isFinite(arc.Cost)):
+	case !tolerance.IsFinite(arc.Take) || !tolerance.IsFinite(arc.Gain) || !(forbids || tolerance.IsFinite(arc.Cost)):
 		m.refuse(fmt.Errorf("the arc with index %d cannot have the cost %v, the take %v and the gain %v", j, arc.Cost, arc.Take, arc.Gain))
 	case forbids && !mayClose:
 		m.refuse(fmt.Errorf("the arc with index %d is forbidden, but must carry between %v and %v", j, arc.Lower, arc.Upper))
@@ -123,8 +120,6 @@ func (m *Model) change(j int, edit func(*network.Arc)) {
 		m.store(j, arc)
 	}
 }
-
-func isFinite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }
 
 func (m *Model) store(j int, arc *network.Arc) {
 	m.set(&m.net.Cost, &m.own.cost, j, arc.Cost, 0)

@@ -158,7 +158,8 @@ func (c *conflict) explanation() *network.Explanation {
 	if len(c.nodes) > 1 || len(c.causes) > 1 || c.causes[0].arc != network.Slack {
 		e.Text += fmt.Sprintf(" The %s comes from %s.", number(needed, digits), list(c.causes, c.describe))
 	}
-	if slices.ContainsFunc(c.nodes, func(v network.Node) bool { return math.Abs(math.Abs(c.y[v])-unit) > 1e-9*unit }) {
+	const unseen = 1e-9 // a difference in the nodes' weights that no total of shortDigits would show
+	if slices.ContainsFunc(c.nodes, func(v network.Node) bool { return math.Abs(math.Abs(c.y[v])-unit) > unseen*unit }) {
 		e.Text += fmt.Sprintf(" Totals allow for gains, and are measured at node %s.", nodeName(c.net, anchor))
 	}
 	return e

@@ -27,7 +27,7 @@ func (c *Checker) addFarkas(s span) {
 			bound = upper
 		}
 		switch against := slope*bound > 0; {
-		case !isFinite(slope):
+		case !tolerance.IsFinite(slope):
 			c.failArc(s, j, "has farkas entries too large to add up")
 			return
 		case slope == 0 || bound == 0:
@@ -35,7 +35,7 @@ func (c *Checker) addFarkas(s span) {
 			if against {
 				c.leak += max(0, math.Abs(slope)/size-tolerance.Blur)
 			}
-		case !isFinite(bound):
+		case !tolerance.IsFinite(bound):
 			c.failArc(s, j, "has no bound in the direction in which the farkas vector needs one")
 			return
 		case against || math.Abs(slope) > tolerance.FarkasDoubt*size:
@@ -65,7 +65,7 @@ func (c *Checker) finishFarkas() error {
 		if y < 0 {
 			supply = c.model.Nodes.SupplyUpper[v]
 		}
-		if !isFinite(supply) {
+		if !tolerance.IsFinite(supply) {
 			return c.failNode(v, "has no limit on its supply in the direction in which the farkas vector needs one")
 		}
 		c.margin.add(y, supply)

@@ -138,7 +138,7 @@ func (c *Checker) checkBalances() error {
 		}
 		switch {
 		case off == 0:
-		case !isFinite(off):
+		case !tolerance.IsFinite(off):
 			return c.failNode(v, "has flows too large to add up")
 		case math.Abs(off) > c.imbalance(row.largest):
 			missed.add(off, v)

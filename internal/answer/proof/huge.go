@@ -71,7 +71,7 @@ func (c *Checker) missesOfGroups(g groups, rows []sum) (missed misses) {
 			all[root] = new(group)
 		}
 		lower, upper := c.model.Nodes.SupplyLower[v], c.model.Nodes.SupplyUpper[v]
-		if supply, held := c.heldAt(v); held && isFinite(supply) {
+		if supply, held := c.heldAt(v); held && tolerance.IsFinite(supply) {
 			lower, upper = supply, supply
 		}
 		forced := max(c.model.Nodes.SupplyLower[v], -c.model.Nodes.SupplyUpper[v])

@@ -56,7 +56,7 @@ func (c *Checker) checkReducedCost(s span, j int, x float64) {
 		bound = upper
 	}
 	size := math.Abs(reduced)
-	if x == bound && isFinite(size) {
+	if x == bound && tolerance.IsFinite(size) {
 		return
 	}
 	duals := max(math.Abs(atTail), math.Abs(atHead))
@@ -68,10 +68,10 @@ func (c *Checker) checkReducedCost(s span, j int, x float64) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	switch terms := max(math.Abs(cost), duals); {
-	case !isFinite(size):
+	case !tolerance.IsFinite(size):
 		c.failArc(s, j, "has duals too large to add up")
 	case (x < lower && bound == lower) || (x > upper && bound == upper): // that is judged as a shortfall
-	case isFinite(bound) && math.Abs(x-bound) <= tolerance.Near(tolerance.NodeShortfall, max(min(1, c.maxFlow), math.Abs(x))):
+	case tolerance.IsFinite(bound) && math.Abs(x-bound) <= tolerance.Near(tolerance.NodeShortfall, max(min(1, c.maxFlow), math.Abs(x))):
 		c.gap += size * c.beyondRounding(x-bound, x)
 	case size > max(tolerance.Saving*max(c.costUnit, terms), tolerance.DualLastDigits*c.maxDual):
 		c.failArc(s, j, fault, reduced, x, bound)
@@ -139,7 +139,7 @@ func (c *Checker) checkObjective() error {
 		allowed = max(allowed, tolerance.ObjectiveLastDigits*size)
 	}
 	switch {
-	case !isFinite(actual):
+	case !tolerance.IsFinite(actual):
 		return ErrOverflow
 	case !(math.Abs(claimed-actual) <= allowed):
 		return fmt.Errorf("the objective is given as %v, but the flows come to %v", claimed, actual)

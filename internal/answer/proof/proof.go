@@ -91,8 +91,8 @@ func (c *Checker) measure() error {
 		largest := LargestSize(values)
 		if err == nil && len(values) != want {
 			err = fmt.Errorf("the solution's %s has %d entries, and the problem needs %d", name, len(values), want)
-		} else if err == nil && !isFinite(largest) {
-			at := slices.IndexFunc(values, func(x float64) bool { return !isFinite(x) })
+		} else if err == nil && !tolerance.IsFinite(largest) {
+			at := slices.IndexFunc(values, func(x float64) bool { return !tolerance.IsFinite(x) })
 			err = fmt.Errorf("entry %d of the solution's %s is %v", at+1, name, values[at])
 		}
 		return largest
@@ -130,6 +130,9 @@ func entriesPerArc(support *network.Support, arcs int) (int, error) {
 
 // Solution returns the solution that is being checked.
 func (c *Checker) Solution() *network.Solution { return c.sol }
+
+// Maximizes reports whether the objective is maximised, so that it is a positive reduced cost that spoils an optimum.
+func (c *Checker) Maximizes() bool { return c.model.Maximize }
 
 // Add checks valid arcs, of which the first has the index first in the model. It is safe for concurrent use.
 func (c *Checker) Add(first int, arcs *network.Arcs) { c.add(span{arcs: arcs, first: first}) }

@@ -22,7 +22,7 @@ func (c *Checker) addRay(s span, ray []float64) {
 			bound = upper
 		}
 		switch {
-		case !isFinite(bound):
+		case !tolerance.IsFinite(bound):
 			col.addTo(c.rayRows, step)
 			c.rayCost.add(cost, step)
 		case math.Abs(step)*max(1, math.Abs(col.atTail), math.Abs(col.atHead)) <= tolerance.RayRounding:
@@ -41,7 +41,7 @@ func (c *Checker) finishRay() error {
 		if drift > 0 {
 			supply = c.model.Nodes.SupplyUpper[v]
 		}
-		if !isFinite(drift) || (isFinite(supply) && math.Abs(drift) > tolerance.RayDrift*row.largest) {
+		if !tolerance.IsFinite(drift) || (tolerance.IsFinite(supply) && math.Abs(drift) > tolerance.RayDrift*row.largest) {
 			return c.failNode(v, "is put off balance by the ray, by %g a step", drift)
 		}
 	}

@@ -60,8 +60,6 @@ func LargestSize(values []float64) float64 {
 	return math.Float64frombits(largest >> 1)
 }
 
-func isFinite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }
-
 // column is an arc as the rows see it. A loop's one entry is at its tail, and an end with no entry has a zero.
 type column struct {
 	tail, head     network.Node

@@ -60,7 +60,9 @@ func bare(r *network.Routes) *Cloud {
 	if r.MaxDistance > 0 {
 		c.reach = min(c.reach, r.MaxDistance)
 	}
-	c.reach = math.Abs(c.reach) * (1 + 1e-12) // a loss of −0 is none
+	const spare = 1e-12 // so that no rounding in a distance puts an open route out of reach
+
+	c.reach = math.Abs(c.reach) * (1 + spare) // a loss of −0 is none
 	return c
 }
 

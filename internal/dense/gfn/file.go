@@ -9,6 +9,7 @@ import (
 	"slices"
 	"sync/atomic"
 
+	"github.com/gainflow/gainflow/internal/engine/tolerance"
 	"github.com/gainflow/gainflow/pkg/network"
 )
 
@@ -76,7 +77,8 @@ func Open(in io.ReaderAt, size int64) (*File, error) {
 		return nil, err
 	}
 	f.Offset, f.MaxCost, f.Maximize = end.Offset, end.MaxCost, end.Flags == flagMaximize
-	at, valid := int64(headerSize), isFinite(f.Offset) && isFinite(f.MaxCost) && f.MaxCost >= 0 && end.Flags <= flagMaximize
+	at := int64(headerSize)
+	valid := tolerance.IsFinite(f.Offset) && tolerance.IsFinite(f.MaxCost) && f.MaxCost >= 0 && end.Flags <= flagMaximize
 	place := func(entries []entry) (tables []Segment, rows int) {
 		for _, e := range entries {
 			valid = valid && e.Rows > 0 && e.Rows <= SegmentArcs && e.Lifted <= e.Rows &&

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/gainflow/gainflow/internal/engine/tolerance"
 	"github.com/gainflow/gainflow/internal/system/mem"
 	"github.com/gainflow/gainflow/pkg/network"
 )
@@ -126,11 +127,11 @@ func (l *layout) checkArcs(arcs *network.Arcs, nodes int) error {
 	}
 	for i, values := range [...][]float64{arcs.Cost, arcs.Take, arcs.Gain} {
 		low, high := limits(costColumn + i)
-		valid = valid && (isFinite(high-low) || !slices.ContainsFunc(values, func(x float64) bool { return !isFinite(x) }))
+		valid = valid && (tolerance.IsFinite(high-low) || allFinite(values))
 	}
 	_, highestLower := limits(lowerColumn)
 	lowestUpper, _ := limits(upperColumn)
-	if valid && isRange(highestLower, lowestUpper) {
+	if valid && tolerance.IsRange(highestLower, lowestUpper) {
 		return nil
 	}
 	for j := range l.rows {
@@ -142,24 +143,22 @@ func (l *layout) checkArcs(arcs *network.Arcs, nodes int) error {
 	return nil
 }
 
+func allFinite(values []float64) bool {
+	return !slices.ContainsFunc(values, func(x float64) bool { return !tolerance.IsFinite(x) })
+}
+
 func checkArc(arc *network.Arc, nodes int) error {
 	switch {
 	case min(arc.Tail, arc.Head) < network.Outside || int(max(arc.Tail, arc.Head)) >= nodes:
 		return fmt.Errorf("its ends %d and %d are not both indices of nodes", arc.Tail, arc.Head)
-	case !isFinite(arc.Cost) || !isFinite(arc.Take) || !isFinite(arc.Gain):
+	case !tolerance.IsFinite(arc.Cost) || !tolerance.IsFinite(arc.Take) || !tolerance.IsFinite(arc.Gain):
 		return fmt.Errorf("the cost %v, take %v and gain %v are not all finite", arc.Cost, arc.Take, arc.Gain)
-	case !isRange(arc.Lower, arc.Upper):
+	case !tolerance.IsRange(arc.Lower, arc.Upper):
 		return fmt.Errorf("no flow lies between the bounds %v and %v", arc.Lower, arc.Upper)
 	case len(arc.Name) > maxName:
 		return errLongName
 	}
 	return nil
-}
-
-func isFinite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }
-
-func isRange(lower, upper float64) bool {
-	return lower <= upper && lower <= math.MaxFloat64 && upper >= -math.MaxFloat64
 }
 
 // arc decodes row i from its record, which must be followed by padding.

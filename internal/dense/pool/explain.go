@@ -79,6 +79,7 @@ func (s *Simplex) listConflict(farkas []float64) *network.Explanation {
 // explainShortage reads a Farkas vector of routes that lose nothing. Sinks with a negative entry are reached only from
 // sources with one, and sources with a positive entry reach only sinks with one. It returns nil if neither set is short.
 func (r *routes) explainShortage(nodes *network.Nodes, farkas []float64) *network.Explanation {
+	const rounding = 1e-12 // of the two totals, each a plain sum of up to millions of terms
 	for _, sign := range [...]float64{-1, 1} {
 		e, bound := &network.Explanation{Nodes: []network.Node{}, Arcs: []int{}}, nodes.SupplyUpper
 		if sign > 0 {
@@ -93,7 +94,7 @@ func (r *routes) explainShortage(nodes *network.Nodes, farkas []float64) *networ
 				}
 			}
 		}
-		if e.Amount = sign * (totals[0] + totals[1]); r.Loss != 0 || !(e.Amount > 1e-12*math.Abs(totals[0])) {
+		if e.Amount = sign * (totals[0] + totals[1]); r.Loss != 0 || !(e.Amount > rounding*math.Abs(totals[0])) {
 			continue
 		}
 		e.Text = fmt.Sprintf("The demands at %d points come to %.10g, but the %d points that can reach them supply at most %.10g: "+

@@ -6,6 +6,7 @@ import (
 	"sync/atomic"
 
 	"github.com/gainflow/gainflow/internal/answer/proof"
+	"github.com/gainflow/gainflow/internal/dense/sweep"
 	"github.com/gainflow/gainflow/internal/engine/simplex"
 	"github.com/gainflow/gainflow/pkg/network"
 )
@@ -154,15 +155,11 @@ func (p *pool) saturated() (indices []int) {
 func (p *pool) isLifted(j int) bool { return p.arcs.Lower != nil && p.arcs.Lower[j] != 0 }
 
 // purge drops the idle members with the highest reduced costs once there are too many, down to half the room.
-// dual is indexed as in sweep.Prices.
-func (p *pool) purge(dual []float64, weight float64) {
+func (p *pool) purge(prices *sweep.Prices) {
 	if len(p.members) <= p.room {
 		return
 	}
-	reduced := func(j int) float64 {
-		arc := p.arcs.Arc(j)
-		return weight*arc.Cost - arc.Take*dual[arc.Tail+1] + arc.Gain*dual[arc.Head+1]
-	}
+	reduced := func(j int) float64 { return slopeAt(prices, p.arcs.Arc(j)) }
 	isIdle := func(j int) bool { return p.master.State(j) == network.AtLower && !p.isLifted(j) }
 	const sampled = 16 // one member in so many sets the cut
 	var costs []float64

@@ -163,7 +163,7 @@ func (s *Simplex) launch(ctx context.Context, prices *sweep.Prices) {
 		next.found, next.err = source.Sweep(ctx, prices)
 		next.took = time.Since(start)
 	}()
-	s.pool.purge(prices.Dual, prices.Weight)
+	s.pool.purge(prices)
 }
 
 // await admits the running sweep's candidates if it ends soon.

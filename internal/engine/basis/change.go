@@ -9,7 +9,7 @@ import (
 
 // Recast takes in a change that was made in place to arc j of the network. It returns false if the column has changed
 // its form, and so needs a new Basis. Flows and duals are out of date until Refresh.
-// basic tells the arcs that are from those that are only fixed.
+// The marks tell the basic columns from the fixed ones, whose Sign is 0 too.
 func (b *Basis) Recast(j int, basic Marks) bool { return b.recast(j+len(b.ranged), basic) }
 
 // Resupply is Recast for the supply of the network's node v.

@@ -57,30 +57,11 @@ type Dual struct {
 	costs, shifted []float64
 }
 
-// NewDual returns the dual simplex that pivots with p.
+// NewDual returns the dual simplex that pivots with p. It must come before the first Renumber.
 func (p *Pivot) NewDual() *Dual {
 	b, n := p.b, p.b.NumNodes()
-	d := &Dual{p: p, b: b, first: make([]int32, n+2), row: make([]float64, n+1), size: make([]float64, n+1), listed: make([]bool, n)}
-	d.below = make([]int32, n)
-	eachEnd := func(visit func(v int32, j int)) {
-		for j, tail := range b.Tail {
-			if tail != b.ground {
-				visit(b.labelOf(tail), j)
-			}
-			if head := b.Head[j]; head != b.ground && head != tail {
-				visit(b.labelOf(head), j)
-			}
-		}
-	}
-	eachEnd(func(v int32, _ int) { d.first[v+2]++ })
-	for v := 2; v < len(d.first); v++ {
-		d.first[v] += d.first[v-1]
-	}
-	d.at = make([]int32, d.first[n+1])
-	eachEnd(func(v int32, j int) {
-		d.at[d.first[v+1]] = int32(j)
-		d.first[v+1]++
-	})
+	d := &Dual{p: p, b: b, row: make([]float64, n+1), size: make([]float64, n+1), listed: make([]bool, n), below: make([]int32, n)}
+	d.first, d.at = ColumnsByNode(&b.Arcs, b.ground)
 	return d
 }
 

@@ -127,12 +127,13 @@ func (b *Basis) moveShortfall(most Allowance, to int32) bool {
 	})
 }
 
-// Unforgive gives every node its own supply again, and reports whether that has changed any.
-func (b *Basis) Unforgive() (changed bool) {
-	if changed, b.forgiven = b.forgiven, false; changed {
-		for v := range b.supply {
-			b.supply[v] = b.givenSupply(network.Node(v))
-		}
+// Unforgive gives every node its own supply again.
+func (b *Basis) Unforgive() {
+	if !b.forgiven {
+		return
 	}
-	return changed
+	b.forgiven = false
+	for v := range b.supply {
+		b.supply[v] = b.givenSupply(network.Node(v))
+	}
 }

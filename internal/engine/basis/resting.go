@@ -43,15 +43,9 @@ func (b *Basis) eachResting(from, to int, visit func(j int, x float64)) {
 	if b.lower == nil {
 		return
 	}
-	// Basic and fixed columns both have a Sign of 0.
-	basic := make([]uint64, (len(b.Sign)+63)/64)
-	for v := range b.arc {
-		if j := b.arc[v].column; j != artificial {
-			basic[j/64] |= 1 << (j % 64)
-		}
-	}
+	basic := b.MarkBasic(nil) // basic and fixed columns both have a Sign of 0
 	for j := from; j < to; j++ {
-		if lower := b.lower[j]; lower != 0 && signs[j] >= 0 && lower >= -math.MaxFloat64 && basic[j/64]&(1<<(j%64)) == 0 {
+		if lower := b.lower[j]; lower != 0 && signs[j] >= 0 && lower >= -math.MaxFloat64 && !basic.has(j) {
 			visit(j, lower)
 		}
 	}

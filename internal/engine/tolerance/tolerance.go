@@ -126,6 +126,14 @@ const (
 	LeastImprovement = 4e-16
 )
 
+// IsFinite is false for NaN too.
+func IsFinite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }
+
+// IsRange reports whether a real number lies between the two. It is false for NaN.
+func IsRange(lower, upper float64) bool {
+	return lower <= upper && lower <= math.MaxFloat64 && upper >= -math.MaxFloat64
+}
+
 // IsWhole reports whether x is a whole number that is held exactly.
 func IsWhole(x float64) bool { return math.Abs(x) < Exact && x == float64(int64(x)) }
 
