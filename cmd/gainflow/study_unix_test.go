@@ -47,7 +47,8 @@ func reservoirStudy(tb testing.TB, scenarios int) (dir string, command func(...s
 
 // TestAStoppedStudyCarriesOn stops a run while it is held up by a pipe that nobody reads.
 func TestAStoppedStudyCarriesOn(t *testing.T) {
-	const scenarios = 6000
+	// Nothing shows when an interrupt has been noticed, so the rest of the study must take far longer than that can.
+	const scenarios = 50_000
 	dir, command := reservoirStudy(t, scenarios)
 	args := []string{"--threads", "2", "--json", "--output", "results.csv"}
 	for _, signal := range []os.Signal{os.Kill, os.Interrupt} {
