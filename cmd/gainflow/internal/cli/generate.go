@@ -185,14 +185,12 @@ func writeProblem(cmd *cobra.Command, problem *generate.Problem, path string, f 
 	}
 	var warnings []string
 	var err error
-	if path == "-" {
+	if path == stdio {
 		warnings, err = format.WriteNetwork(cmd.OutOrStdout(), model, f)
 	} else if warnings, err = format.WriteNetworkFile(path, model, f); err == nil {
 		cmd.PrintErrf("wrote %s: %d nodes, %d arcs\n", path, problem.Nodes.NumNodes(), problem.NumArcs)
 	}
-	for _, warning := range warnings {
-		cmd.PrintErrln("warning:", warning)
-	}
+	printRemarks(cmd.ErrOrStderr(), warnings, nil)
 	if err != nil && cmd.Context().Err() != nil {
 		return exitLimit
 	}

@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -89,10 +88,7 @@ func waitCommand() *cobra.Command {
 which a job has been deleted gives 1.`,
 		Example: "  gainflow wait 12 --output solution.json\n  gainflow wait --batch drought --output results/",
 	}, func(r *remote, args []string) error {
-		if err := results.prepare(len(args) != 1); err != nil {
-			return err
-		}
-		ids, err := jobs.ids(r, args)
+		ids, err := jobs.idsForResults(r, args, &results)
 		if err != nil {
 			return err
 		}
@@ -102,10 +98,7 @@ which a job has been deleted gives 1.`,
 		for _, id := range ids {
 			waiting.add(id)
 		}
-		if err := waiting.finish(); whole == nil || !errors.As(err, new(exitCode)) {
-			return cmp.Or(err, whole)
-		}
-		return whole
+		return waiting.finishAfter(whole)
 	})
 	jobs.register(cmd)
 	results.register(cmd)

@@ -116,9 +116,7 @@ func (r *remote) printJob(job *client.Job) error {
 	if r.json {
 		return printJSON(r, job)
 	}
-	row := func(label, layout string, args ...any) {
-		fmt.Fprintf(r.out(), "%-11s%s\n", label, printable(fmt.Sprintf(layout, args...)))
-	}
+	row := func(label, layout string, args ...any) { printRow(r.out(), label, fmt.Sprintf(layout, args...)) }
 	row("Job", "%s: %s, %s, %s", job.ID, job.Name, counted(job.Problem.Nodes, "node"), counted(job.Problem.Arcs, "arc"))
 	if job.Batch != "" {
 		row("Batch", "%s", job.Batch)

@@ -15,6 +15,9 @@ import (
 // stdio is the path that stands for standard input or output.
 const stdio = "-"
 
+// smallFile is the size below which a file is read before anyone could cancel, and starting a thread would slow its solve.
+const smallFile = 16 << 20
+
 // readFlags say how to read a model.
 type readFlags struct {
 	format, nodes, encoding, decimal string
@@ -94,8 +97,7 @@ func (f *readFlags) read(cmd *cobra.Command, path string) (*format.Model, error)
 			return err
 		})
 	}
-	// A small file is read before anyone could cancel, and starting a thread would slow its solve.
-	if info, err := os.Stat(path); path != stdio && err == nil && info.Mode().IsRegular() && info.Size() < 16<<20 {
+	if info, err := os.Stat(path); path != stdio && err == nil && info.Mode().IsRegular() && info.Size() < smallFile {
 		err := read()
 		return m, err
 	}

@@ -157,6 +157,14 @@ func (s *selection) ids(r *remote, args []string, states ...client.State) ([]str
 	return ids, nil
 }
 
+// idsForResults is ids, once it is known that the jobs' results can be written.
+func (s *selection) idsForResults(r *remote, args []string, results *resultFlags) ([]string, error) {
+	if err := results.prepare(len(args) != 1); err != nil {
+		return nil, err
+	}
+	return s.ids(r, args)
+}
+
 // checkWhole reports a batch of which part is gone, also in the summary, and then returns exitFailure.
 func (s *selection) checkWhole(r *remote, results *resultFlags) error {
 	if s.batch == "" {

@@ -153,7 +153,7 @@ func studyPart[T any](ctx context.Context, r *remote, job *client.Job, name stri
 // printStudyJob prints what a study has found, or how far it has got.
 func (r *remote) printStudyJob(job *client.Job) error {
 	if job.State != client.Done {
-		studyRow(r.out(), "Scenarios", describeStudy(job))
+		printRow(r.out(), "Scenarios", describeStudy(job))
 		return nil
 	}
 	summary, err := studyPart[study.Summary](r.ctx(), r, job, "summary")
@@ -161,7 +161,7 @@ func (r *remote) printStudyJob(job *client.Job) error {
 		return err
 	}
 	printStudy(r.out(), &summary)
-	studyRow(r.out(), "Solve", fmt.Sprintf("%s in %s, which took %s in all; done %s after it was queued", counted(summary.Done, "scenario"),
+	printRow(r.out(), "Solve", fmt.Sprintf("%s in %s, which took %s in all; done %s after it was queued", counted(summary.Done, "scenario"),
 		counted(job.Study.Shares, "share"), seconds(job.Stats.SolveSeconds), seconds(job.FinishedAt.Sub(job.SubmittedAt).Seconds())))
 	return nil
 }

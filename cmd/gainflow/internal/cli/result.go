@@ -20,6 +20,7 @@ import (
 	"github.com/gainflow/gainflow/pkg/format"
 )
 
+// maxStem leaves room for extensions within any file system's limit on a name.
 const maxStem = 100
 
 // resultFlags say where jobs' results go: for one job to files, as with solve, and for many into a folder.
@@ -91,10 +92,7 @@ as JSON to standard output. Those of several jobs go into the folder --output, w
 		if !results.wanted() {
 			results.paths = []string{stdio}
 		}
-		if err := results.prepare(len(args) != 1); err != nil {
-			return err
-		}
-		ids, err := jobs.ids(r, args)
+		ids, err := jobs.idsForResults(r, args, &results)
 		if err != nil {
 			return err
 		}
@@ -151,7 +149,7 @@ func (f *resultFlags) fetchJob(ctx context.Context, r *remote, job *client.Job) 
 	case f.months == "":
 		return first
 	case f.many:
-		return cmp.Or(first, downloadMonths(ctx, r, job.ID, filepath.Join(f.months, fileStem(job))))
+		return cmp.Or(first, downloadMonths(ctx, r, job.ID, within(f.months, job)))
 	}
 	return cmp.Or(first, downloadMonths(ctx, r, job.ID, f.months))
 }

@@ -19,8 +19,6 @@ const (
 	shownSpreads   = 10
 )
 
-func studyRow(w io.Writer, label, text string) { fmt.Fprintf(w, "%-11s%s\n", label, printable(text)) }
-
 // describeTally gives "8 optimal, 2 infeasible".
 func describeTally(t study.Tally) string {
 	var parts []string
@@ -44,22 +42,22 @@ func describeTally(t study.Tally) string {
 func printStudy(w io.Writer, s *study.Summary) {
 	switch total := grouped(int64(s.Scenarios)); {
 	case s.Done == s.Scenarios:
-		studyRow(w, "Scenarios", total+": "+describeTally(s.Tally))
+		printRow(w, "Scenarios", total+": "+describeTally(s.Tally))
 	case s.Done > 0:
-		studyRow(w, "Scenarios", grouped(int64(s.Done))+" of "+total+": "+describeTally(s.Tally))
+		printRow(w, "Scenarios", grouped(int64(s.Done))+" of "+total+": "+describeTally(s.Tally))
 	default:
-		studyRow(w, "Scenarios", "none of "+total)
+		printRow(w, "Scenarios", "none of "+total)
 	}
 	if s.Base != nil {
-		studyRow(w, "Base", describeBrief(*s.Base))
+		printRow(w, "Base", describeBrief(*s.Base))
 	}
 	list := func(label string, briefs []study.Brief, of int) {
 		for _, b := range briefs[:min(len(briefs), shownScenarios)] {
-			studyRow(w, label, b.Name+": "+describeBrief(b))
+			printRow(w, label, b.Name+": "+describeBrief(b))
 			label = ""
 		}
 		if of > shownScenarios {
-			studyRow(w, "", fmt.Sprintf("and %s more, which --json and --output list", grouped(int64(of-shownScenarios))))
+			printRow(w, "", fmt.Sprintf("and %s more, which --json and --output list", grouped(int64(of-shownScenarios))))
 		}
 	}
 	if list("Highest", s.Highest, 0); s.Optimal <= 2*shownScenarios {
@@ -116,9 +114,9 @@ func sevenDigits(x float64) string {
 
 // printStudyTime ends the summary of a local run, in which so many scenarios were solved.
 func printStudyTime(w io.Writer, s *study.Summary, m *format.Model, solved int, took time.Duration) {
-	studyRow(w, "Network", fmt.Sprintf("%s, %s, read as %s", counted(m.NumNodes(), "node"), counted(m.CountArcs(), "arc"), m.Format))
+	printRow(w, "Network", fmt.Sprintf("%s, %s, read as %s", counted(m.NumNodes(), "node"), counted(m.CountArcs(), "arc"), m.Format))
 	if solved > 0 {
-		studyRow(w, "Solve", fmt.Sprintf("%s in %s, with %s on average",
+		printRow(w, "Solve", fmt.Sprintf("%s in %s, with %s on average",
 			counted(solved, "scenario"), seconds(took.Seconds()), counted((s.Pivots+s.Done/2)/s.Done, "pivot")))
 	}
 }

@@ -131,10 +131,7 @@ func (s *submitRun) conclude(r *remote, ids []string, many bool, waiting *waiter
 	if waiting == nil {
 		return refused
 	}
-	if err := waiting.finish(); refused == nil || !errors.As(err, new(exitCode)) {
-		return cmp.Or(err, refused)
-	}
-	return refused
+	return waiting.finishAfter(refused)
 }
 
 // about says which of several files the remarks are on.

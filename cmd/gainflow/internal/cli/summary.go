@@ -17,11 +17,11 @@ import (
 // shownViolations is how many of a relaxation's violations the summary lists.
 const shownViolations = 20
 
+func printRow(w io.Writer, label, text string) { fmt.Fprintf(w, "%-11s%s\n", label, printable(text)) }
+
 // printSummary prints a solution for people. The model gives sizes and names, and may be nil.
 func printSummary(w io.Writer, s format.Summary, m *format.Model) {
-	row := func(label, layout string, args ...any) {
-		fmt.Fprintf(w, "%-11s%s\n", label, printable(fmt.Sprintf(layout, args...)))
-	}
+	row := func(label, layout string, args ...any) { printRow(w, label, fmt.Sprintf(layout, args...)) }
 	switch {
 	case s.Relaxed:
 		row("Status", "%s, RELAXED: the network as given is infeasible", s.Status)

@@ -89,6 +89,15 @@ func (w *waiter) stop() {
 	w.progress.clear()
 }
 
+// finishAfter is finish, but an earlier failure, if there was one, outranks the jobs' exit code.
+func (w *waiter) finishAfter(failure error) error {
+	err := w.finish()
+	if errors.As(err, new(exitCode)) {
+		return cmp.Or(failure, err)
+	}
+	return cmp.Or(err, failure)
+}
+
 // finish reports the jobs, and returns their exit code together.
 func (w *waiter) finish() error {
 	list := newJobList(w.r)

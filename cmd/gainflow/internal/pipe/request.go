@@ -179,20 +179,13 @@ func (r *Request) Answer(m *format.Model) (*network.Solution, error) {
 	ofNodes := func(name string) []float64 { return numbers(name)[:min(len(numbers(name)), m.NumNodes())] } // not of bound rows
 	sol.Flow, sol.Ray, sol.Dual, sol.Farkas = numbers("flow"), numbers("ray"), ofNodes("dual"), ofNodes("farkas")
 	if listed := Get[int64](r.Arrays, "solution.arc"); listed != nil {
-		sol.Support = &network.Support{Arcs: make([]int, len(listed)), NumArcs: countArcs(m)}
+		sol.Support = &network.Support{Arcs: make([]int, len(listed)), NumArcs: m.CountArcs()}
 		for k, j := range listed {
 			sol.Support.Arcs[k] = int(j)
 		}
-		if !slices.IsSorted(listed) || (len(listed) > 0 && (listed[0] < 0 || listed[len(listed)-1] >= int64(countArcs(m)))) {
+		if !slices.IsSorted(listed) || (len(listed) > 0 && (listed[0] < 0 || listed[len(listed)-1] >= int64(m.CountArcs()))) {
 			return nil, errors.New("the solution lists arcs that the model does not have")
 		}
 	}
 	return &sol, nil
-}
-
-func countArcs(m *format.Model) int {
-	if m.Store != nil {
-		return m.Store.Count()
-	}
-	return m.NumArcs()
 }
