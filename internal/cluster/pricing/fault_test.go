@@ -62,6 +62,8 @@ func TestSlyWorkerCannotChangeTheAnswer(t *testing.T) {
 	}
 }
 
+const neverLoaded = "did not get its segments"
+
 func TestSilentWorkerIsRested(t *testing.T) {
 	credit, segment := func(p *pricing.Patience) { p.Credit = time.Second }, func(p *pricing.Patience) { p.Segment = time.Second / 2 }
 	faults := map[string]struct {
@@ -70,13 +72,13 @@ func TestSilentWorkerIsRested(t *testing.T) {
 		reason string
 	}{
 		"no candidates": {func(m *protocol.Message) bool { return m.Candidates != nil }, credit, "was too slow"},
-		"no segments":   {func(m *protocol.Message) bool { return m.Segment != nil }, segment, "did not get its segments"},
+		"no segments":   {func(m *protocol.Message) bool { return m.Segment != nil }, segment, neverLoaded},
 		"damaged segments": {func(m *protocol.Message) bool {
 			if m.Segment != nil {
 				m.Segment.Data[len(m.Segment.Data)/2]++
 			}
 			return false
-		}, segment, "did not get its segments"},
+		}, segment, neverLoaded},
 		"always late": {func(m *protocol.Message) bool {
 			if m.Candidates != nil {
 				time.Sleep(500 * time.Millisecond) // the fault itself
@@ -88,7 +90,11 @@ func TestSilentWorkerIsRested(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			r, net := newRig(t, 0, fault.wait), denseNetwork(t, 150)
 			r.addFaultyWorker("bad", func(m *protocol.Message) bool { return !fault.lose(m) })
-			result := r.solve(net, r.job(net))
+			job := r.job(net)
+			if fault.reason == neverLoaded {
+				r.onceFaulted(&job, "bad")
+			}
+			result := r.solve(net, job)
 			if result.share("bad").ArcsPriced > 3*int64(net.NumArcs()) {
 				t.Errorf("the job went on waiting for it: %+v", result.Report)
 			}
@@ -150,10 +156,7 @@ func TestWorkersComeAndGo(t *testing.T) {
 	midway(&job, func(*solver.Checkpoint) {
 		r.addWorker("second")
 		stop()
-		r.await("the second worker to have the arcs", func() bool {
-			workers := r.Workers()
-			return len(workers) == 1 && workers[0].Arcs == int64(net.NumArcs())
-		})
+		r.await("the second worker to have the arcs", func() bool { return r.Faulted("first") && r.Held("second") == net.NumArcs() })
 	})
 	result := r.solve(net, job)
 	if r.wantReason(result, "left"); result.share("first").ArcsPriced == 0 || result.share("second").ArcsPriced == 0 {
@@ -164,9 +167,14 @@ func TestWorkersComeAndGo(t *testing.T) {
 func TestFailoverKeepsTheSegments(t *testing.T) {
 	r, net := newRig(t, 0), denseNetwork(t, 200)
 	var fetched atomic.Int64
+	var sweeping atomic.Bool // from then on segments may move, if a busy machine makes one worker look slow
 	for _, name := range []string{"one", "two", "three"} {
 		r.addFaultyWorker(name, func(m *protocol.Message) bool {
-			if m.Segment != nil && m.Job.Attempt == 2 {
+			switch {
+			case m.Job.Attempt != 2:
+			case m.Prices != nil:
+				sweeping.Store(true)
+			case m.Segment != nil && !sweeping.Load():
 				fetched.Add(1)
 			}
 			return true

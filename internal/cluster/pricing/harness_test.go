@@ -185,6 +185,14 @@ func midway(job *pricing.Job, do func(*solver.Checkpoint)) {
 	}
 }
 
+// onceFaulted holds a job back midway until it has taken work from a worker. A job waits only so long for its workers
+// to load, and could otherwise end before it had given up on one.
+func (r *rig) onceFaulted(job *pricing.Job, name string) {
+	midway(job, func(*solver.Checkpoint) {
+		r.await("worker "+name+" to lose its segments", func() bool { return r.Faulted(name) })
+	})
+}
+
 type outcome struct{ *pricing.Result }
 
 // solve runs a job, and checks its answer against a solve with all arcs in memory.

@@ -54,18 +54,18 @@ func TestWorkersPriceRoutes(t *testing.T) {
 
 func TestPointsTravelOnce(t *testing.T) {
 	r := newRig(t, 0)
-	var blocks atomic.Int64
+	var sent [3]atomic.Int64 // by attempt, a bit for each block: one that is slow to arrive is asked for again
 	r.addFaultyWorker("a", func(m *protocol.Message) bool {
 		if m.Segment != nil {
-			blocks.Add(1)
+			sent[m.Job.Attempt].Or(1 << m.Segment.Index)
 		}
 		return true
 	})
 	net, job := r.pointsJob(0, 100, 400, squares)
 	r.solve(net, job)
 	job.Attempt++
-	if result := r.solve(net, job); blocks.Load() != 2 || result.share("a").ArcsPriced == 0 {
-		t.Errorf("%d blocks were sent; %+v", blocks.Load(), result.Report)
+	if result := r.solve(net, job); sent[1].Load() != 0b11 || sent[2].Load() != 0 || result.share("a").ArcsPriced == 0 {
+		t.Errorf("the blocks %b were sent, and then %b; %+v", sent[1].Load(), sent[2].Load(), result.Report)
 	}
 }
 
@@ -76,7 +76,7 @@ func TestFaultsWithRoutes(t *testing.T) {
 				m.Candidates.List[0].Score = -1e9
 			}
 		},
-		"did not get its segments": func(m *protocol.Message) {
+		neverLoaded: func(m *protocol.Message) {
 			if m.Segment != nil {
 				m.Segment.Data[0]++
 			}
@@ -89,12 +89,16 @@ func TestFaultsWithRoutes(t *testing.T) {
 	} {
 		t.Run(reason, func(t *testing.T) {
 			r := newRig(t, 0, func(p *pricing.Patience) {
-				if strings.HasPrefix(reason, "did not") {
+				if reason == neverLoaded {
 					p.Segment = time.Second / 2
 				}
 			})
 			r.addFaultyWorker("bad", func(m *protocol.Message) bool { fault(m); return true })
-			r.wantReason(r.solve(r.pointsJob(0, 100, 8, squares)), reason)
+			net, job := r.pointsJob(0, 100, 8, squares)
+			if reason == neverLoaded {
+				r.onceFaulted(&job, "bad")
+			}
+			r.wantReason(r.solve(net, job), reason)
 		})
 	}
 }

@@ -22,13 +22,7 @@ func (r *rig) onceLoaded(job *pricing.Job, arcs int) {
 	job.Options.CheckpointEvery = time.Nanosecond
 	job.Options.OnCheckpoint = func(*solver.Checkpoint) {
 		once.Do(func() {
-			r.await("the workers to load", func() bool {
-				var held int64
-				for _, w := range r.Workers() {
-					held += w.Arcs
-				}
-				return held >= int64(arcs)
-			})
+			r.await("the workers to load", func() bool { return r.Held("") >= arcs })
 		})
 	}
 }

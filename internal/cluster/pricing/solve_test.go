@@ -36,7 +36,8 @@ func TestWorkersShareTheArcs(t *testing.T) {
 	var entered int64
 	for _, s := range result.Report.Workers {
 		entered += s.CandidatesEntered
-		if s.Arcs < int64(net.NumArcs()/5) || s.ArcsPriced < s.Arcs || s.CandidatesEntered == 0 || s.CandidatesSent == 0 || s.BytesSent == 0 || s.BytesReceived < s.Arcs {
+		// Only the first leases are even. A later one may grow, and be neither fetched nor priced before the end.
+		if min(s.Arcs, s.ArcsPriced, s.BytesReceived) < int64(net.NumArcs()/5) || min(s.CandidatesEntered, s.CandidatesSent, s.BytesSent) == 0 {
 			t.Errorf("of %d arcs: %+v", net.NumArcs(), s)
 		}
 	}

@@ -113,8 +113,9 @@ func (r *remote) merge(a *ask, pricer sweep.Pricer) (fault string, err error) {
 	if err != nil {
 		return "", err
 	}
-	const hair = 1e-9
-	node, good := audit.Tail, audit.Score*(1-hair-2*r.cargo.inexact())
+	// tieBreak is more than the part of itself by which a score is shrunk to break ties.
+	const tieBreak = 1e-9
+	node, good := audit.Tail, audit.Score*(1-tieBreak-2*r.cargo.inexact())
 	if node == 0 {
 		node = audit.Head
 	}
