@@ -40,9 +40,10 @@ export function attemptsCard({ attempts, checkpoint_pivot: checkpoint, state }) 
   ], attempts, (attempt) => ({ key: attempt.number })));
 }
 
-export function pricingCard({ pricing, stats, progress, attempts }) {
+export function pricingCard({ pricing, stats, progress, attempts, worker: solver }) {
   if (!pricing?.mode) return null;
-  const reason = h("p", { class: "prose" }, `${pricing.mode === "remote" ? "By workers" : "On the coordinator"}: ${pricing.reason}.`);
+  const where = pricing.mode === "remote" ? "By workers" : solver ? `On ${solver}` : "On the coordinator";
+  const reason = h("p", { class: "prose" }, `${where}: ${pricing.reason}.`);
   if (!pricing.workers) return card("Pricing", null, reason);
   // The workers' counts start again with each attempt.
   const byWorkers = pricing.workers.reduce((sum, worker) => sum + worker.candidates_entered, 0);
