@@ -181,3 +181,28 @@ func TestAColumnThatFillsAnothersGapsIsNotIgnored(t *testing.T) {
 		t.Errorf("got %+v, %v", m, err)
 	}
 }
+
+func TestAListThatIsNotUnderstoodStaysApartFromTheArcs(t *testing.T) {
+	const doubt = `the column "Licence limit ML/d" holds numbers that may matter`
+	beside := []string{
+		"from,to,cost,,Well,Licence limit ML/d\nA,C,1,,B,7\nB,C,2,,A,5\n",
+		"from,to,cost,,Source,Licence limit ML/d\nA,B,1,,A,5\n,,,,B,7\n",
+		"Well;Licence limit ML/d;;from;to;cost\nA;5;;A;B;1\nB;7\n",
+		"from,to,cost,,Well,Licence limit ML/d,,Town,Demand\nA,C,1,,A,5,,C,3\nB,C,2,,B,7\n",
+	}
+	for _, input := range beside {
+		checkRefusals(t, "wells.csv", [][2]string{{input, doubt}})
+		m := readWith(t, input, format.ReadOptions{Columns: "max_supply=Licence limit ML/d"})
+		if got := describe(m.Network); !strings.Contains(got, "A in [-Inf, 5]") || m.Upper != nil {
+			t.Errorf("%q is %s", input, got)
+		}
+	}
+	checkRefusals(t, "wells.csv", [][2]string{
+		{oneArc + "Well,Licence limit ML/d\nA,5\n", `line 3: if "Well, Licence limit ML/d" heads a table of nodes, put a blank row above it`},
+		{oneArc + "\nWell,Licence limit ML/d\nA,5\n", doubt},
+		{oneArc + "Well,Town\n", `line 3: there is no number under "cost"`},
+	})
+	checkReads(t, []readCase{
+		{"more of the arcs", "from,to,cost,,Supplier,Loss\nA,B,1,,Acme,0.5\n" + twoNodes, nodesAB + "A>B cost 1 gain 0.5", ""},
+	})
+}

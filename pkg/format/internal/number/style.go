@@ -18,6 +18,15 @@ type Style struct {
 // ErrAmbiguous completes a sentence that begins with a cell such as "1,234".
 var ErrAmbiguous = errors.New("may have decimals or thousands: say which with --decimal point or --decimal comma")
 
+// PointAssumed completes a warning that begins with a cell such as "1.234".
+const PointAssumed = "was read with a decimal point: if the point groups thousands, give --decimal comma"
+
+// MayBeGrouped reports whether the one point of a cell, as in "1.234", may group thousands.
+func MayBeGrouped(cell string) bool {
+	whole, fraction, _ := strings.Cut(strings.TrimPrefix(cell, "-"), ".")
+	return len(fraction) == 3 && whole != "" && len(whole) <= 3 && whole[0] != '0' && allDigits(whole) && allDigits(fraction)
+}
+
 // Observe takes the mark from the first cell that can be read in only one way.
 func (s *Style) Observe(cell string) {
 	if (s.Mark != 0 && !s.Assumed) || !strings.ContainsAny(cell, ".,") {

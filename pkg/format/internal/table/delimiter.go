@@ -56,7 +56,8 @@ func firstHeader(head string, is func(*table) bool) (delimiter byte, found bool)
 			if row.Line > min(maxTitleRows, line-1) {
 				break
 			}
-			if err == nil && len(row.Cells) > 1 && !isFigure(row.Cells[len(row.Cells)-1]) && !holdsDelimiters(row) && is(f.headers(row, 0, 1)[0]) {
+			if err == nil && len(row.Cells) > 1 && !isFigure(row.Cells[len(row.Cells)-1]) && !holdsDelimiters(row) &&
+				slices.ContainsFunc(f.headers(row, 0, 1), is) {
 				delimiter, line, found = d, row.Line, true
 			}
 		}

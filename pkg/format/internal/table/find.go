@@ -181,12 +181,22 @@ func (f *finder) headers(row cells.Row, lo, depth int) []*table {
 		tried++
 		left, right := f.newTable(row.Slice(0, c), lo), f.headers(row.Slice(c, math.MaxInt), lo+c, depth+1)
 		if left.kind != unsorted && right[0].kind != unsorted && (right[0].of(heading.Name).Fits() || right[0].kind == ofArcs || !whole.firm()) ||
-			sharesLabels(left.written, right[0].written) {
+			sharesLabels(left.written, right[0].written) || left.isListBeside(right[0]) || right[0].isListBeside(left) {
 			left.hi = lo + c
 			return append([]*table{left}, right...)
 		}
 	}
 	return []*table{whole}
+}
+
+// isListBeside reports whether a header that is not understood is still that of a table of nodes, and not more columns of
+// its neighbour, whose rows would otherwise take its figures.
+func (t *table) isListBeside(neighbour *table) bool {
+	if t.kind != unsorted || !neighbour.firm() || !mayHeadList(t.written) {
+		return false
+	}
+	key := heading.OfArcs(t.written[firstFilled(t.written)]).Role
+	return key == heading.None || key != heading.Name && neighbour.kind == ofArcs
 }
 
 // sharesLabels reports whether two headers are those of matrices with the same destinations.

@@ -71,6 +71,7 @@ func (m *matrix) value(a axis, p, q *line) float64 {
 	return 0
 }
 
+// isNegligible reports whether a total misses its sum by no more than the rounding of figures that people type.
 func isNegligible(x float64) bool { return math.Abs(x) < 1e-6 }
 
 // inferMargins takes a last column and a last row that both have no label, or are both totals of something else than the

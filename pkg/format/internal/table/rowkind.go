@@ -41,6 +41,22 @@ func (t *table) isUnlike(row cells.Row) bool {
 	return odd > 1 && !isFigure(price)
 }
 
+// mayHeadList reports whether a row has a word for nodes, such as "Well", and then what may be figures of theirs.
+func mayHeadList(row []string) bool {
+	first := firstFilled(row)
+	if first < 0 || len(row) > maxHeadings || hasNumber(row) {
+		return false
+	}
+	key, rest := heading.OfNodes(row[first]), row[first+1:]
+	mayBeFigure := func(written string) bool { return written != "" && heading.OfNodes(written).Role != heading.Name }
+	isTermOfArcs := func(written string) bool {
+		m := heading.OfArcs(written)
+		return m.Fit == heading.Plain && m.Role >= heading.Cost
+	}
+	return key.Role == heading.Name && key.Fit == heading.Plain &&
+		slices.ContainsFunc(rest, mayBeFigure) && !slices.ContainsFunc(rest, isTermOfArcs)
+}
+
 // headsSeries reports whether the title above a row is the heading of its last cell, beside a blank one for the names.
 func (l *lane) headsSeries(row cells.Row) bool {
 	n := len(l.lone.Cells)

@@ -12,7 +12,7 @@ import (
 	"github.com/gainflow/gainflow/pkg/network"
 )
 
-// traffic says whether arcs leave a node, and whether any reach it. A loop does neither.
+// traffic says whether arcs leave a node, and whether any reach it. A loop does both.
 type traffic struct{ sends, receives bool }
 
 func (r *reader) traffic() []traffic {
@@ -185,8 +185,9 @@ func (r *reader) allowSurplus() {
 		}
 		supplied, least, most = supplied+l.supply.high, least+max(l.demand.low, 0), most+l.demand.high
 	}
+	const rounding = 1e-14 // of sums of decimals that are equal on paper
 	pure := r.net.Gain == nil && r.net.Take == nil
-	if most == 0 || least == 0 && !r.net.Maximize || pure && supplied <= least*(1+1e-14) ||
+	if most == 0 || least == 0 && !r.net.Maximize || pure && supplied <= least*(1+rounding) ||
 		slices.Contains(r.net.Head, network.Outside) || slices.Contains(r.net.Tail, network.Outside) {
 		return
 	}

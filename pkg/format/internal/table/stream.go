@@ -105,6 +105,9 @@ func (s *objectStream) finishObject() error {
 // IsBlank reports whether a cell holds no number, and says so as people do: by nothing, a dash or "n/a".
 func IsBlank(cell string) bool { return isBlank(cell) }
 
+// IsRelation reports whether a cell says "at most" or the like, and no more.
+func IsRelation(cell string) bool { return isRelation(cell) }
+
 // CutRelation takes "at most" or the like off the start of a cell, and gives it as "<=", ">=" or "=", or else "".
 func CutRelation(cell string) (relation, rest string) {
 	s, rest, found := cutSense(cell)

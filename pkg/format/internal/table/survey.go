@@ -123,7 +123,7 @@ func (s *survey) refine(t *table) {
 	}
 	for c := range t.meanings {
 		m, cellsOf := &t.meanings[c], t.sample(c)
-		proper := m.Fit == heading.Plain && (m.Rank < 4 && !m.Weak || m.Role == heading.AtMost || m.Role == heading.AtLeast)
+		proper := isProper(*m) && !m.Weak || m.Fit == heading.Plain && (m.Role == heading.AtMost || m.Role == heading.AtLeast)
 		if m.Role >= heading.Cost && cellsOf.figures == 0 && !proper && (cellsOf.texts > 0 || t.hasOther(c)) {
 			*m = heading.Meaning{Fit: heading.Unrelated}
 		}

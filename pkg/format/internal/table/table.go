@@ -10,9 +10,11 @@ import (
 	"iter"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/gainflow/gainflow/pkg/format/internal/cells"
 	"github.com/gainflow/gainflow/pkg/format/internal/heading"
+	"github.com/gainflow/gainflow/pkg/format/internal/text"
 )
 
 const (
@@ -98,10 +100,20 @@ func (t *table) eachRow(read func(cells.Row) error) error {
 			err = read(row)
 		}
 		if err != nil {
-			return t.sheet.At(row.Line, err)
+			return t.sheet.At(row.Line, t.blameHeader(row, err))
 		}
 	}
 	return nil
+}
+
+// blameHeader adds the likelier cause to the error of a row that looks like a header of nodes. The row cannot simply be
+// taken for one, since "Well, Storage" may as well be an arc that lacks its cost.
+func (t *table) blameHeader(row cells.Row, err error) error {
+	if t.exact || !mayHeadList(row.Cells) {
+		return err
+	}
+	return fmt.Errorf("if %s heads a table of nodes, put a blank row above it; as a row of the %s, %w",
+		text.Quote(strings.Join(row.Cells[firstFilled(row.Cells):], ", ")), t.kind, err)
 }
 
 // isRemark reports whether a row that is wider than its header is a footnote with commas, or has one beside it.

@@ -85,21 +85,17 @@ func (r *reader) observeNumbers() {
 // checkThousands looks at a number between tabs, where nothing has shown the decimal mark. Programs leave no 0 at the end
 // of 1.200 unless they give every number three decimals, so that is more likely a German thousand.
 func (r *reader) checkThousands(t *table, cell string) error {
-	isGrouped := func(cell string) bool {
-		whole, fraction, _ := strings.Cut(strings.TrimPrefix(cell, "-"), ".")
-		return len(fraction) == 3 && whole != "" && len(whole) <= 3 && whole[0] != '0' && strings.Trim(whole+fraction, "0123456789") == ""
-	}
-	if !isGrouped(cell) {
+	if !number.MayBeGrouped(cell) {
 		return nil
 	}
 	isWhole := func(cell string) bool { return isFigure(cell) && !strings.Contains(cell, ".") && !isInfinity(cell) }
 	if strings.HasSuffix(cell, "0") && slices.ContainsFunc(t.numberColumns(), func(c int) bool { return t.sample(c).holds(isWhole) }) ||
-		strings.HasSuffix(cell, "0") && t.kind == ofNodes && !r.routes[0].sample(r.routes[0].priceColumn()).holds(isGrouped) {
+		strings.HasSuffix(cell, "0") && t.kind == ofNodes && !r.routes[0].sample(r.routes[0].priceColumn()).holds(number.MayBeGrouped) {
 		return number.ErrAmbiguous
 	}
 	if !r.warnedOfThousands {
 		r.warnedOfThousands = true
-		r.log.Warnf("%s was read with a decimal point: if the point groups thousands, give --decimal comma", text.Quote(cell))
+		r.log.Warnf("%s %s", text.Quote(cell), number.PointAssumed)
 	}
 	return nil
 }
