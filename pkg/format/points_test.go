@@ -53,6 +53,11 @@ func TestPointsAreRead(t *testing.T) {
 		{"node,x,y,supply\nA,10,50,1\n", globe, "A [50 10] 1 1"},
 		{"node,x,address1,address2,demand\nA,1,7,8,3\n", euclidean, "A [1] -3 -3"},
 		{"x,supply,demand\n1,at most 5\n2,,>=2\n3,,<= 4\n4,inf\n5,0\n", euclidean, "1 [1] 0 5; 2 [2] -Inf -2; 3 [3] -4 0; 4 [4] 0 +Inf; 5 [5] 0 0"},
+		{"x,supply,demand,relation\n1,5,-,n/a\n2,-,2,at least\n", euclidean, "1 [1] 5 5; 2 [2] -Inf -2"},
+		{"x\tsupply\n1.200\tat most 1,5\n", euclidean, "1 [1200] 0 1.5"},
+		{"lat\tlon\tsupply\n53.550\t10\t1\n", globe, "1 [53.55 10] 1 1"},
+		{"Supply and demand, by town\nx,supply\n1,5\n", euclidean, "1 [1] 5 5"},
+		{zipped(t, "a.tsv", "x\tsupply\n1\t1.250\n", "b.tsv", "x\tdemand\n0,5\t7\n"), euclidean, "1 [1] 1250 1250; 2 [0.5] -7 -7"},
 		{"x,min_supply,max_supply,demand\n1,2,5\n2,,,3\n", euclidean, "1 [1] 2 5; 2 [2] -3 -3"},
 		{"x,supply\n1,5\n2,-3\n", format.ReadOptions{Metric: network.Euclidean, SupplyAtMost: true}, "1 [1] 0 5; 2 [2] -3 -3"},
 	} {
@@ -83,6 +88,10 @@ func TestBadPointsAreRefused(t *testing.T) {
 		{"node,x,supply\na,0,1\na,1,-1\n", network.Euclidean, `line 3: the node "a" is listed twice`},
 		{"x,supply,demand\n0,1,1\n", network.Euclidean, "line 2: the point has both"},
 		{"x,min_supply,max_supply\n0,-1,1\n", network.Euclidean, "line 2: its supply is from -1 to 1"},
+		{"x,demand\n0,at least inf\n", network.Euclidean, "line 2: an exact or least amount cannot be infinite"},
+		{"x\tsupply\n0\t1.200\n1\t-700\n", network.Euclidean, `line 2: "1.200" under "supply" may have decimals or thousands`},
+		{"x,supply,type\n0,-3,\n1,5,at most\n", network.Euclidean, `line 3: "at most" is in a column that is not read`},
+		{"lat,lon,z,supply\n", network.Euclidean, `line 1: either "lat" or "z"`},
 		{"x,y,d1,d2,d3,supply\n", network.Euclidean, `line 1: either "x" or "d1"`},
 		{"a,b,supply\n1,2,3\n", network.Euclidean, "line 1: no column is a coordinate"},
 		{"from,to,cost\na,b,1\n", network.Euclidean, "a table of points needs a header"},
@@ -102,8 +111,29 @@ func TestBadPointsAreRefused(t *testing.T) {
 }
 
 func TestUnusedNumbersAreWarnedOf(t *testing.T) {
-	if m := readWith(t, "x,y,height,supply\n0,0,7,1\n1,1,8,-1\n", euclidean); len(m.Warnings) != 1 || !strings.Contains(m.Warnings[0], `"height"`) {
-		t.Errorf("got %q", m.Warnings)
+	for input, want := range map[string]string{
+		"x,y,height,supply\n0,0,7,1\n1,1,8,-1\n": `"height"`,
+		"x,y,height,supply\n0,0,,1\n1,1,8,-1\n":  `"height"`,
+		",x,y,,supply\n0,0,0,7,1\n1,1,1,8,-1\n":  `coordinates: "column 4"`,
+		"x\tsupply\n0\t1.234\n1\t-1\n":           `"1.234" was read with a decimal point`,
+	} {
+		if m := readWith(t, input, euclidean); len(m.Warnings) != 1 || !strings.Contains(m.Warnings[0], want) {
+			t.Errorf("%q: got %q, want %s", input, m.Warnings, want)
+		}
+	}
+}
+
+func TestAChoiceMustSuitOneTableOfPoints(t *testing.T) {
+	input := zipped(t, "a.csv", "x,supply\n0,5\n", "b.csv", "x,tons\n1,5\n")
+	opts := format.ReadOptions{Metric: network.Euclidean, Columns: "demand=tons"}
+	if got := describePoints(readWith(t, input, opts)); got != "1 [0] 5 5; 2 [1] -5 -5" {
+		t.Errorf("got %s", got)
+	}
+	for choice, want := range map[string]string{"y=height": `the heading "height", and there is none`, "colour=x": "is no role"} {
+		opts.Columns = "demand=tons\n" + choice
+		if _, err := format.Read(t.Context(), strings.NewReader(input), "p", opts); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%s: got %v, want %s", choice, err, want)
+		}
 	}
 }
 

@@ -63,6 +63,10 @@ func (l *layout) hasAmounts() bool {
 	return slices.ContainsFunc(amounts[:], func(r role) bool { return l.column(r) >= 0 })
 }
 
+func (l *layout) hasCoordinates() bool {
+	return l.columns(places[:]...) != nil || slices.ContainsFunc(l.headings, func(heading string) bool { return numbered(heading) != "" })
+}
+
 func roleOf(heading string) role {
 	key := cells.Key(heading)
 	for _, known := range [...]struct {
@@ -95,23 +99,36 @@ func numbered(heading string) string {
 	return stem + "#"
 }
 
-// newLayout gives the columns the roles that the user has chosen, one ROLE=HEADING to a line, and the others those
-// that their headings suggest. Its error is for a choice that names no column here.
-func newLayout(headings []string, choices string) (l *layout, unmet error) {
-	l = &layout{headings: slices.Clone(headings), roles: make([]role, len(headings)), chosen: make([]bool, len(headings))}
-	for choice := range strings.Lines(choices) {
-		name, heading, _ := strings.Cut(choice, "=")
-		r, heading := role(strings.ToLower(strings.TrimSpace(name))), cells.Trim(heading)
-		switch c := slices.IndexFunc(headings, func(h string) bool { return strings.EqualFold(h, heading) }); {
-		case r == "":
-		case !r.known():
-			unmet = fmt.Errorf("%s is no role in a table of points: use node, %v, %v, relation or ignore", text.Quote(name), amounts, places)
-		case r == ignore && heading == "*":
-			l.quiet = true
-		case c < 0:
-			unmet = fmt.Errorf("--column names the heading %s, and there is none", text.Quote(heading))
-		default:
-			l.roles[c], l.chosen[c] = r, true
+// choice is the user's word on what a column is. It is used once a row has had its heading.
+type choice struct {
+	role    role
+	heading string
+	used    bool
+}
+
+// parseChoices reads lines of ROLE=HEADING.
+func parseChoices(lines string) (choices []*choice, err error) {
+	for line := range strings.Lines(lines) {
+		name, heading, _ := strings.Cut(line, "=")
+		switch r := role(strings.ToLower(strings.TrimSpace(name))); {
+		case r.known():
+			choices = append(choices, &choice{role: r, heading: cells.Trim(heading)})
+		case r != "":
+			return nil, fmt.Errorf("%s is no role in a table of points: use node, %v, %v, relation or ignore", text.Quote(name), amounts, places)
+		}
+	}
+	return choices, nil
+}
+
+// newLayout gives the columns the roles that the user has chosen, and the others those that their headings suggest.
+func newLayout(headings []string, choices []*choice) *layout {
+	l := &layout{headings: slices.Clone(headings), roles: make([]role, len(headings)), chosen: make([]bool, len(headings))}
+	for _, chosen := range choices {
+		switch c := slices.IndexFunc(headings, func(h string) bool { return strings.EqualFold(h, chosen.heading) }); {
+		case chosen.role == ignore && chosen.heading == "*":
+			l.quiet, chosen.used = true, true
+		case c >= 0:
+			l.roles[c], l.chosen[c], chosen.used = chosen.role, true, true
 		}
 	}
 	taken := slices.Clone(l.roles)
@@ -120,7 +137,7 @@ func newLayout(headings []string, choices string) (l *layout, unmet error) {
 			l.roles[c] = r
 		}
 	}
-	return l, unmet
+	return l
 }
 
 // settle refuses two columns for one role, and picks the coordinates.
@@ -149,6 +166,8 @@ func (l *layout) settle(metric network.Metric, log *text.Log) error {
 		log.Notef("read %s as the longitude and %s as the latitude", text.Quote(l.headings[flat[0]]), text.Quote(l.headings[flat[1]]))
 	case metric == network.Haversine:
 		return errors.New(`haversine needs the columns "latitude" and "longitude"`)
+	case len(round) == 2 && len(l.columns(axisX, axisY)) < 2 && !slices.ContainsFunc(flat, isChosen): // such as a height, z
+		return l.rivals(round, flat)
 	default:
 		return l.chooseFlat(flat)
 	}
@@ -179,33 +198,36 @@ func (l *layout) chooseFlat(flat []int) error {
 	}
 	const address = 2 // as many numbered columns as a postal address has, which beside x and y are no rival
 	slices.SortStableFunc(stems, func(a, b string) int { return cmp.Compare(len(families[b]), len(families[a])) })
-	rivals := func(a, b []int) error {
-		return fmt.Errorf("either %s or %s may be a coordinate: name each with --column coordinate=HEADING, or remove the others",
-			text.Quote(l.headings[a[0]]), text.Quote(l.headings[b[0]]))
-	}
 	switch {
 	case flat != nil && (len(stems) == 0 || len(families[stems[0]]) <= address || l.chosen[flat[0]]):
 		l.coordinates = flat
 	case flat != nil:
-		return rivals(flat, families[stems[0]])
+		return l.rivals(flat, families[stems[0]])
 	case len(stems) == 0:
 		return errors.New("no column is a coordinate: call them x, y and z, latitude and longitude, or number them as in d1, d2, d3")
 	case len(stems) > 1 && len(families[stems[1]]) >= min(address+1, len(families[stems[0]])):
-		return rivals(families[stems[0]], families[stems[1]])
+		return l.rivals(families[stems[0]], families[stems[1]])
 	default:
 		l.coordinates = families[stems[0]]
 	}
 	return nil
 }
 
-// unused lists the columns that have no part in the model, unless the user has said so.
+// rivals refuses to guess between two kinds of coordinates.
+func (l *layout) rivals(a, b []int) error {
+	return fmt.Errorf("either %s or %s may be a coordinate: name each with --column coordinate=HEADING, or remove the others",
+		text.Quote(l.headings[a[0]]), text.Quote(l.headings[b[0]]))
+}
+
+// unused lists the columns that have no part in the model, unless the user has said so or they are pandas' index.
 func (l *layout) unused() (list []int) {
 	used := make([]bool, len(l.roles))
 	for _, c := range l.coordinates {
 		used[c] = true
 	}
+	first := slices.IndexFunc(l.headings, func(heading string) bool { return heading != "" })
 	for c, r := range l.roles {
-		if !l.quiet && !used[c] && l.headings[c] != "" && (r == "" || slices.Contains(places[:], r)) {
+		if !l.quiet && !used[c] && c >= first && (r == "" || slices.Contains(places[:], r)) {
 			list = append(list, c)
 		}
 	}

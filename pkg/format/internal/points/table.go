@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 
@@ -12,6 +11,7 @@ import (
 
 	"github.com/gainflow/gainflow/pkg/format/internal/cells"
 	"github.com/gainflow/gainflow/pkg/format/internal/number"
+	"github.com/gainflow/gainflow/pkg/format/internal/table"
 	"github.com/gainflow/gainflow/pkg/format/internal/text"
 	"github.com/gainflow/gainflow/pkg/network"
 )
@@ -22,22 +22,20 @@ const maxTitleRows = 100
 // ReadTables reads the sheets that have a header with a supply or a demand, so sources and sinks may come apart.
 // Choices gives roles to columns, one ROLE=HEADING to a line.
 func ReadTables(sheets []*cells.Sheet, metric network.Metric, choices string, log *text.Log) (*Set, error) {
+	tables, err := findTables(sheets, choices, log)
+	if err != nil {
+		return nil, err
+	}
+	for _, t := range tables {
+		if err := cmp.Or(t.settle(metric, log), t.match(tables[0])); err != nil {
+			return nil, t.sheet.At(t.header, err)
+		}
+		t.observe() // before any is read, since the sheets share their decimal mark
+	}
 	r := &tableReader{log: log}
-	for _, sheet := range sheets {
-		l, line, unmet := findHeader(sheet, choices)
-		switch {
-		case unmet != nil && len(sheets) == 1:
-			return nil, unmet
-		case l == nil && (sheet.Required || len(sheets) == 1):
-			return nil, sheet.At(1, errors.New(`a table of points needs a header with coordinates and "supply" or "demand"`))
-		case l == nil:
-			log.Notef("%s has no table of points, and was not read", sheet.Name)
-			continue
-		}
-		if err := cmp.Or(l.settle(metric, log), r.begin(sheet, l)); err != nil {
-			return nil, sheet.At(line, err)
-		}
-		if err := r.readRows(line); err != nil {
+	for _, t := range tables {
+		r.pointTable, r.Dimensions = t, len(t.coordinates)
+		if err := r.readRows(); err != nil {
 			return nil, err
 		}
 	}
@@ -48,35 +46,69 @@ func ReadTables(sheets []*cells.Sheet, metric network.Metric, choices string, lo
 	return &r.Set, nil
 }
 
-func findHeader(sheet *cells.Sheet, choices string) (_ *layout, line int, unmet error) {
+// pointTable is the rows of a sheet below the line header.
+type pointTable struct {
+	*layout
+	sheet  *cells.Sheet
+	header int
+	// wholeCoordinates and wholeAmounts say that some have no decimals. They hold only while the decimal mark is assumed.
+	wholeCoordinates, wholeAmounts bool
+}
+
+// findTables refuses a choice that suits none of the sheets.
+func findTables(sheets []*cells.Sheet, lines string, log *text.Log) (tables []*pointTable, err error) {
+	choices, err := parseChoices(lines)
+	if err != nil {
+		return nil, err
+	}
+	for _, sheet := range sheets {
+		switch t := findTable(sheet, choices); {
+		case t != nil:
+			tables = append(tables, t)
+		case sheet.Required || len(sheets) == 1:
+			err = cmp.Or(err, sheet.At(1, errors.New(`a table of points needs a header with coordinates and "supply" or "demand"`)))
+		default:
+			log.Notef("%s has no table of points, and was not read", sheet.Name)
+		}
+	}
+	if i := slices.IndexFunc(choices, func(c *choice) bool { return !c.used }); i >= 0 {
+		return nil, fmt.Errorf("--column names the heading %s, and there is none", text.Quote(choices[i].heading))
+	}
+	return tables, err
+}
+
+// findTable returns nil if no row names an amount. One that names no coordinate may be a title, until numbers follow it.
+func findTable(sheet *cells.Sheet, choices []*choice) (found *pointTable) {
 	for row, err := range sheet.Rows {
-		if row.Line > maxTitleRows {
+		if row.Line > maxTitleRows || found != nil && slices.ContainsFunc(row.Cells, isNumber) {
 			break
 		}
 		if err != nil || len(row.Cells) < 2 || !slices.ContainsFunc(row.Cells, isWord) {
 			continue
 		}
-		l, missing := newLayout(row.Cells, choices)
-		if l.hasAmounts() {
-			return l, row.Line, missing
+		if l := newLayout(row.Cells, choices); l.hasAmounts() {
+			if found = (&pointTable{layout: l, sheet: sheet, header: row.Line}); l.hasCoordinates() {
+				break
+			}
 		}
-		unmet = cmp.Or(unmet, missing)
 	}
-	return nil, 0, unmet
+	return found
 }
 
-func isWord(cell string) bool {
-	_, isNumber := number.Parse(cell)
-	return cell != "" && !isNumber
+func isNumber(cell string) bool {
+	_, ok := number.Parse(cell)
+	return ok
 }
+
+func isWord(cell string) bool { return cell != "" && !isNumber(cell) }
 
 type tableReader struct {
 	Set
 	log     *text.Log
 	origins []origin
-	// These are of the table that is being read.
-	sheet *cells.Sheet
-	*layout
+	// pointTable is the one that is being read.
+	*pointTable
+	warnedOfThousands bool
 }
 
 type origin struct {
@@ -84,67 +116,84 @@ type origin struct {
 	line  int
 }
 
-func (r *tableReader) begin(sheet *cells.Sheet, l *layout) error {
-	if first := r.layout; first != nil {
-		same := func(a, b int) bool {
-			return cells.Key(first.headings[a]) == cells.Key(l.headings[b]) || (first.roles[a] != "" && first.roles[a] == l.roles[b])
-		}
-		if !slices.EqualFunc(first.coordinates, l.coordinates, same) || (first.column(node) < 0) != (l.column(node) < 0) {
-			return fmt.Errorf("this table and that of %s must have the same coordinates, and both or neither a column of names", r.sheet.Name)
-		}
+// match refuses a table whose points cannot join those of the first.
+func (t *pointTable) match(first *pointTable) error {
+	same := func(a, b int) bool {
+		return cells.Key(first.headings[a]) == cells.Key(t.headings[b]) || (first.roles[a] != "" && first.roles[a] == t.roles[b])
 	}
-	r.sheet, r.layout, r.Dimensions = sheet, l, len(l.coordinates)
-	return nil
-}
-
-func (r *tableReader) readRows(header int) error {
-	if style := r.sheet.Style; style.Mark == 0 || style.Assumed {
-		r.observe(header)
-	}
-	first := true
-	for row, err := range r.sheet.Rows {
-		if row.Line <= header || (err == nil && (len(row.Cells) == 0 || (len(row.Cells) == 1 && strings.HasPrefix(row.Cells[0], "#")))) {
-			continue
-		}
-		if err == nil {
-			err = r.readRow(row)
-		}
-		if err != nil {
-			return r.sheet.At(row.Line, err)
-		}
-		if first {
-			r.remarkOnUnused(row)
-			first = false
-		}
+	if !slices.EqualFunc(first.coordinates, t.coordinates, same) || (first.column(node) < 0) != (t.column(node) < 0) {
+		return fmt.Errorf("this table and that of %s must have the same coordinates, and both or neither a column of names", first.sheet.Name)
 	}
 	return nil
 }
 
 // observe learns the decimal mark from the first number that shows it.
-func (r *tableReader) observe(header int) {
-	style, numeric := r.sheet.Style, slices.Concat(r.coordinates, r.columns(amounts[:]...))
-	for row, err := range r.sheet.Rows {
-		if err != nil {
-			continue // the reading that follows reports it
-		}
-		for _, c := range numeric {
-			if cell, kind := row.At(c); row.Line > header && kind == cells.Text {
-				style.Observe(cell)
-			}
-		}
+func (t *pointTable) observe() {
+	style, numeric := t.sheet.Style, slices.Concat(t.coordinates, t.columns(amounts[:]...))
+	for row, err := range t.sheet.Rows {
 		if style.Mark != 0 && !style.Assumed {
 			return
+		}
+		if err != nil || row.Line <= t.header {
+			continue // the reading that follows reports an error
+		}
+		for i, c := range numeric {
+			cell, kind := row.At(c)
+			if _, cell = table.CutRelation(cell); kind == cells.Text {
+				style.Observe(cell)
+			}
+			switch {
+			case cell == "" || cell[len(cell)-1]-'0' > 9 || strings.Contains(cell, "."):
+			case i < len(t.coordinates):
+				t.wholeCoordinates = true
+			default:
+				t.wholeAmounts = true
+			}
 		}
 	}
 }
 
+func (r *tableReader) readRows() error {
+	unused, numeric := r.unused(), make([]bool, len(r.headings))
+	for row, err := range r.sheet.Rows {
+		if row.Line <= r.header || (err == nil && (len(row.Cells) == 0 || (len(row.Cells) == 1 && strings.HasPrefix(row.Cells[0], "#")))) {
+			continue
+		}
+		if err == nil {
+			err = r.readRow(row)
+		}
+		if err := cmp.Or(err, r.checkUnused(row, unused, numeric)); err != nil {
+			return r.sheet.At(row.Line, err)
+		}
+	}
+	r.remarkOnUnused(unused, numeric)
+	return nil
+}
+
+// checkUnused refuses an "at most" that would be lost, and marks the columns that hold a number.
+func (t *pointTable) checkUnused(row cells.Row, unused []int, numeric []bool) error {
+	for _, c := range unused {
+		cell, kind := row.At(c)
+		if sense, _ := table.CutRelation(cell); sense != "=" && table.IsRelation(cell) {
+			return fmt.Errorf(`%s is in a column that is not read: head that "relation", or give --column relation=HEADING or `+
+				"--column ignore=HEADING", text.Quote(cell))
+		}
+		if !numeric[c] && cell != "" && kind != cells.Date {
+			_, err := t.sheet.Style.Parse(cell)
+			numeric[c] = err == nil || errors.Is(err, number.ErrAmbiguous) || isNumber(cell)
+		}
+	}
+	return nil
+}
+
 // remarkOnUnused warns of a column of numbers, which may be a coordinate that was not recognised.
-func (r *tableReader) remarkOnUnused(row cells.Row) {
+func (r *tableReader) remarkOnUnused(unused []int, numeric []bool) {
 	var numbers, others text.Tally
-	for _, c := range r.unused() {
-		if cell, _ := row.At(c); cell != "" && r.roles[c] == "" && strings.Trim(cell, "0123456789.,+-eE") == "" {
-			numbers.Add(r.headings[c])
-		} else {
+	for _, c := range unused {
+		switch {
+		case numeric[c] && r.roles[c] == "":
+			numbers.Add(cmp.Or(r.headings[c], fmt.Sprint("column ", c+1)))
+		case r.headings[c] != "":
 			others.Add(r.headings[c])
 		}
 	}
@@ -163,8 +212,7 @@ func (r *tableReader) readRow(row cells.Row) error {
 	for _, c := range r.coordinates {
 		cell, kind := row.At(c)
 		if cell == "" {
-			return fmt.Errorf("there is no number under %s: the row has %d cells and its header %d",
-				text.Quote(r.headings[c]), len(row.Cells), len(r.headings))
+			return fmt.Errorf("there is no number under %s", text.Quote(r.headings[c]))
 		}
 		x, err := r.number(cell, kind, c)
 		if err != nil {
@@ -190,6 +238,8 @@ func (r *tableReader) number(cell string, kind cells.Kind, c int) (float64, erro
 	x, err := style.Parse(cell)
 	if kind == cells.Date {
 		err = errors.New("is a date, not a number")
+	} else if err == nil && style.Assumed && r.sheet.Delimiter != ',' && r.sheet.Delimiter != 0 {
+		err = r.checkThousands(cell, c)
 	}
 	if err != nil {
 		return 0, fmt.Errorf("%s under %s %w", text.Quote(cell), text.Quote(r.headings[c]), err)
@@ -197,82 +247,20 @@ func (r *tableReader) number(cell string, kind cells.Kind, c int) (float64, erro
 	return x, nil
 }
 
-// cutSense takes "at most" or the like off the start of a cell. The sense is +1 for a most and −1 for a least.
-func cutSense(cell string) (sense int, rest string) {
-	if cell == "" || (cell[0] >= '-' && cell[0] <= '9') {
-		return 0, cell
+// checkThousands looks at a number between tabs, where nothing has shown the decimal mark. Among whole numbers, 1.200 is
+// more likely a German thousand, as it is in a table of arcs. Degrees have no thousands.
+func (r *tableReader) checkThousands(cell string, c int) error {
+	amongWhole := r.wholeCoordinates
+	if slices.Contains(amounts[:], r.roles[c]) {
+		amongWhole = r.wholeAmounts
 	}
-	for k, words := range [...]string{"at least|at_least|minimum|min|>=|≥", "exactly|==|=", "at most|at_most|up to|maximum|max|<=|≤"} {
-		for word := range strings.SplitSeq(words, "|") {
-			if len(cell) >= len(word) && strings.EqualFold(cell[:len(word)], word) {
-				return k - 1, cells.Trim(cell[len(word):])
-			}
-		}
-	}
-	return 0, cell
-}
-
-// span is the least and the most that a point supplies, or demands.
-type span struct {
-	least, most float64
-	given       bool
-}
-
-// supplyRange reads a row's supply or demand: an amount, which may be "at most" or "at least", or limits.
-func (r *tableReader) supplyRange(row cells.Row) (lower, upper float64, err error) {
-	word, _ := row.At(r.column(relation))
-	sense, rest := cutSense(word)
-	if rest != "" {
-		return 0, 0, fmt.Errorf(`%s must be "at most", "at least", "exactly" or blank`, text.Quote(word))
-	}
-	out, outErr := r.span(row, sense, supply, minSupply, maxSupply)
-	in, inErr := r.span(row, sense, demand, minDemand, maxDemand)
 	switch {
-	case outErr != nil || inErr != nil:
-		return 0, 0, cmp.Or(outErr, inErr)
-	case !out.given && !in.given:
-		return 0, 0, errors.New("the point has no supply or demand: write 0 if that is meant")
-	case (out.least != 0 || out.most != 0) && (in.least != 0 || in.most != 0):
-		return 0, 0, errors.New("the point has both a supply and a demand: give each a row of its own")
+	case !number.MayBeGrouped(cell) || r.roles[c] == latitude || r.roles[c] == longitude:
+	case amongWhole && strings.HasSuffix(cell, "0"):
+		return number.ErrAmbiguous
+	case !r.warnedOfThousands:
+		r.warnedOfThousands = true
+		r.log.Warnf("%s %s", text.Quote(cell), number.PointAssumed)
 	}
-	return out.least - in.most, out.most - in.least, nil
-}
-
-func (r *tableReader) span(row cells.Row, sense int, amount, least, most role) (s span, err error) {
-	var values [3]float64
-	var given [3]bool
-	for k, of := range [...]role{amount, least, most} {
-		c := r.column(of)
-		cell, kind := row.At(c)
-		if given[k] = cell != ""; !given[k] {
-			continue
-		}
-		own, rest := cutSense(cell)
-		if k == 0 {
-			sense, cell = cmp.Or(own, sense), rest
-		}
-		if values[k], err = r.number(cell, kind, c); err != nil {
-			return s, err
-		}
-	}
-	x, limited := values[0], given[1] || given[2]
-	switch {
-	case limited && x != 0:
-		return s, errors.New("the point has both an amount and a limit: give it one or the other")
-	case limited && !given[2]:
-		return span{values[1], math.Inf(1), true}, nil
-	case limited && !given[1] && values[2] < 0:
-		return span{math.Inf(-1), values[2], true}, nil
-	case limited:
-		return span{values[1], values[2], true}, nil
-	case !given[0]:
-		return s, nil
-	case sense != 0 && x < 0:
-		return s, errors.New(`"at most" or "at least" of a negative amount could mean either: put it under "demand" or "supply", as it is`)
-	case sense > 0 || math.IsInf(x, 0):
-		return span{min(x, 0), max(x, 0), true}, nil
-	case sense < 0:
-		return span{x, math.Inf(1), true}, nil
-	}
-	return span{x, x, true}, nil
+	return nil
 }
