@@ -32,6 +32,9 @@ func (c *coordinator) becomeFull(ctx context.Context) error {
 		// Files that were committed just before its promotion were not sent to it. Any that it cannot get now, it gets later.
 		_ = c.files.Mirror(ctx)
 	}
+	if err := ctx.Err(); err != nil {
+		return err
+	}
 	c.disk.CaughtUp()
 	c.serving.Store(true)
 	c.Log.Info("ready", "cluster", c.disk.Cluster, "http", c.self.HTTP, "voter", c.node.Votes(c.self.ID))
@@ -63,7 +66,9 @@ func (c *coordinator) ready() error {
 func (c *coordinator) handOver() {
 	c.serving.Store(false)
 	c.Log.Info("stopping: handing over jobs")
-	ctx, cancel := context.WithTimeout(c.life, handOverTimeout)
+	inTime, release := context.WithTimeout(c.life, handOverTimeout)
+	defer release()
+	ctx, cancel := context.WithCancel(inTime)
 	defer cancel()
 	led := time.Now()
 	go pace.Repeat(ctx, pollPause, func(context.Context) {
@@ -81,7 +86,7 @@ func (c *coordinator) handOver() {
 			return self.Stopping && jobs == 0
 		})
 	}
-	_ = c.watcher.StepDown() // failing that, there is an election
+	_ = c.watcher.StepDown(inTime) // failing that, there is an election
 	if err != nil && len(c.runner.Glimpses()) > 0 {
 		c.Log.Warn("stopping without a full handing over: jobs will resume from their last checkpoints", "error", err)
 	}

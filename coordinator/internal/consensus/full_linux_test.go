@@ -69,3 +69,13 @@ func TestTermWaitsForRoom(t *testing.T) {
 		t.Errorf("the term is %d: %v", term, err)
 	}
 }
+
+func TestFirstStartNeedsNoRoomForATerm(t *testing.T) {
+	d, err := OpenDisk(t.TempDir())
+	must(t, err)
+	defer d.Close()
+	full := &fullStore{d.db, 1}
+	if must(t, patientStore{full, t.Context()}.SetUint64([]byte("term"), 0)); full.failures != 1 {
+		t.Error("the term 0 was written")
+	}
+}

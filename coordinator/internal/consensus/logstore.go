@@ -68,7 +68,8 @@ type patientStore struct {
 }
 
 func (s patientStore) SetUint64(key []byte, value uint64) error {
-	if old, err := s.GetUint64(key); err == nil && old == value { // raft notes its term again at each start
+	// Raft notes its term again at each start, when nothing could end the wait. It reads a missing one as 0.
+	if old, err := s.GetUint64(key); (err == nil || errors.Is(err, raftboltdb.ErrKeyNotFound)) && old == value {
 		return nil
 	}
 	for s.StableStore.SetUint64(key, value) != nil && pace.Sleep(s.connected, retryPause) {

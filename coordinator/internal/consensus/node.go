@@ -123,7 +123,7 @@ func (n *Node) repair(damaged <-chan struct{}, snapshots *snapshotStore, log *sl
 // Snapshot writes the state to disk now, so that the next start need not replay the log.
 func (n *Node) Snapshot(ctx context.Context) error {
 	written := make(chan error, 1)
-	go func() { written <- n.wait(n.raft.Snapshot()) }()
+	go func() { written <- n.wait(ctx, n.raft.Snapshot()) }()
 	select {
 	case err := <-written:
 		return err
@@ -149,6 +149,11 @@ func (n *Node) View(look func(*state.State)) <-chan struct{} {
 	defer n.machine.mu.RUnlock()
 	look(n.machine.state)
 	return n.machine.changed
+}
+
+// ViewAt is View for a caller who must tell which of two views is the later. index is that of the last entry applied.
+func (n *Node) ViewAt(look func(s *state.State, index uint64)) <-chan struct{} {
+	return n.View(func(s *state.State) { look(s, n.machine.index) })
 }
 
 // Get returns what look finds in this node's state.
@@ -237,20 +242,20 @@ func (n *Node) Votes(id string) bool {
 }
 
 // Configure adds a server, promotes it or changes its address. It never demotes. Only the leader can.
-func (n *Node) Configure(s Server) error {
+func (n *Node) Configure(ctx context.Context, s Server) error {
 	add := n.raft.AddNonvoter
 	if s.Voter {
 		add = n.raft.AddVoter
 	}
-	return n.wait(add(raft.ServerID(s.Address.ID()), raft.ServerAddress(s.Address), 0, transportTimeout))
+	return n.wait(ctx, add(raft.ServerID(s.Address.ID()), raft.ServerAddress(s.Address), 0, transportTimeout))
 }
 
 // Drop takes a server out of the configuration. Only the leader can.
-func (n *Node) Drop(id string) error {
-	return n.wait(n.raft.RemoveServer(raft.ServerID(id), 0, transportTimeout))
+func (n *Node) Drop(ctx context.Context, id string) error {
+	return n.wait(ctx, n.raft.RemoveServer(raft.ServerID(id), 0, transportTimeout))
 }
 
 // HandOver makes another voter the leader in place of this node.
-func (n *Node) HandOver(to peer.Address) error {
-	return n.wait(n.raft.LeadershipTransferToServer(raft.ServerID(to.ID()), raft.ServerAddress(to)))
+func (n *Node) HandOver(ctx context.Context, to peer.Address) error {
+	return n.wait(ctx, n.raft.LeadershipTransferToServer(raft.ServerID(to.ID()), raft.ServerAddress(to)))
 }

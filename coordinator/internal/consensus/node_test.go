@@ -33,12 +33,12 @@ func TestRefusalsDoNotEndReplication(t *testing.T) {
 	defer follower.Close()
 	near.Serve()
 	far.Serve()
-	for leader.Configure(Server{Address: far.Self()}) != nil {
+	for leader.Configure(t.Context(), Server{Address: far.Self()}) != nil {
 		pace.Sleep(t.Context(), retryPause)
 	}
 	leader.tasks.Go(func() {
 		for leader.ctx.Err() == nil {
-			_ = leader.wait(leader.raft.Barrier(leaderTimeout)) // it only keeps the leader busy
+			_ = leader.wait(t.Context(), leader.raft.Barrier(leaderTimeout)) // it only keeps the leader busy
 		}
 	})
 
@@ -49,7 +49,7 @@ func TestRefusalsDoNotEndReplication(t *testing.T) {
 		if len(request.Entries) > 0 {
 			batches, last = batches+1, time.Now()
 			reply.Success = batches%3 > 0
-			must(t, leader.wait(leader.raft.Barrier(leaderTimeout))) // so the next batch is ready before this one is answered
+			must(t, leader.wait(t.Context(), leader.raft.Barrier(leaderTimeout))) // so the next batch is ready before this one is answered
 		} else if time.Since(last) > 20*time.Second {
 			t.Fatalf("no entries come after %d batches", batches)
 		}

@@ -185,7 +185,7 @@ func (n *Node) appendEntry(batch []*proposal) ([]state.Reply, error) {
 		return nil, err
 	}
 	future := n.raft.Apply(data, leaderTimeout)
-	if err := n.wait(future); err != nil {
+	if err := n.wait(n.ctx, future); err != nil {
 		return nil, err
 	}
 	n.announce(future.Index())
@@ -205,13 +205,16 @@ func (n *Node) announce(index uint64) {
 	})
 }
 
-// wait is future.Error, but for the futures that raft leaves unanswered when it shuts down.
-func (n *Node) wait(future raft.Future) error {
+// wait is future.Error, until ctx ends or the node closes. Raft leaves some futures unanswered when it shuts down, and
+// any for as long as a majority answers its heartbeats but stores nothing. What is given up may still take effect.
+func (n *Node) wait(ctx context.Context, future raft.Future) error {
 	done := make(chan error, 1)
 	go func() { done <- future.Error() }()
 	select {
 	case err := <-done:
 		return err
+	case <-ctx.Done():
+		return context.Cause(ctx)
 	case <-n.ctx.Done():
 		return raft.ErrRaftShutdown
 	}

@@ -118,23 +118,23 @@ func (l Leader) expire(ctx context.Context) error {
 
 // configure takes raft's configuration one step towards the members in the state.
 func (l Leader) configure(ctx context.Context) error {
-	if l.nextStep() == nil {
+	if l.nextStep(ctx) == nil {
 		return nil
 	}
 	if err := l.node.Sync(ctx); err != nil { // a new leader's state may be behind its configuration
 		return err
 	}
-	if step := l.nextStep(); step != nil {
+	if step := l.nextStep(ctx); step != nil {
 		return step()
 	}
 	return nil
 }
 
-func (l Leader) nextStep() func() error {
+func (l Leader) nextStep(ctx context.Context) func() error {
 	servers := l.node.Servers()
 	for _, s := range servers {
 		if id := s.Address.ID(); consensus.Get(l.node, func(s *state.State) bool { return s.Removed(id) }) {
-			return func() error { return l.drop(id) }
+			return func() error { return l.drop(ctx, id) }
 		}
 	}
 	for _, m := range consensus.Get(l.node, (*state.State).Members) {
@@ -143,7 +143,7 @@ func (l Leader) nextStep() func() error {
 		if i < 0 || servers[i] != want {
 			return func() error {
 				l.Log.Info("configuring raft", "member", m.ID, "address", m.Raft, "voter", want.Voter)
-				return l.node.Configure(want)
+				return l.node.Configure(ctx, want)
 			}
 		}
 	}
@@ -155,20 +155,20 @@ func (l Leader) earnsVote(m state.Member) bool {
 	return !m.NonVoter && report.Boot == m.Boot && report.Mirrored && l.Condition(m) == client.Up && len(l.node.Voters()) < MaxVoters
 }
 
-func (l Leader) drop(id string) error {
+func (l Leader) drop(ctx context.Context, id string) error {
 	if id == l.network.Self().ID() {
-		return l.StepDown()
+		return l.StepDown(ctx)
 	}
 	l.Log.Info("taking a coordinator out of raft", "member", id)
-	return l.node.Drop(id)
+	return l.node.Drop(ctx, id)
 }
 
 // StepDown hands the lead to a sound voter, if this node has it and there is one.
-func (w *Watcher) StepDown() error {
+func (w *Watcher) StepDown(ctx context.Context) error {
 	var err error
 	for _, m := range consensus.Get(w.node, (*state.State).Members) {
 		if w.node.Leads() && m.ID != w.network.Self().ID() && !m.Stopping && w.node.Votes(m.ID) && w.Condition(m) == client.Up {
-			err = w.node.HandOver(Address(m))
+			err = w.node.HandOver(ctx, Address(m))
 		}
 	}
 	return err

@@ -101,7 +101,7 @@ func (n *Network) Serve() {
 // Disconnect has the connections close, and lets no other be made.
 func (n *Network) Disconnect() { n.close() }
 
-// Close ends every connection, and waits for their handlers.
+// Close ends every connection. It does not wait for the handlers of calls.
 func (n *Network) Close() {
 	n.close()
 	n.listener.Close()

@@ -1,4 +1,4 @@
-// Package workload makes the problems that the cluster's tests submit.
+// Package workload makes the problems that the cluster's tests submit, and has the helpers that those tests share.
 package workload
 
 import (
