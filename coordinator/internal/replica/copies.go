@@ -64,6 +64,7 @@ func (f *Files) Gather(ctx context.Context, files []state.File) error {
 }
 
 // CanLose returns a refusal unless another voter shows a sound copy of every file that the member may have.
+// One that was removed does not count, although raft has it as a voter for a moment longer.
 func (f *Files) CanLose(ctx context.Context, id string) error {
 	var leaving peer.Address
 	var staying []peer.Address
@@ -71,9 +72,10 @@ func (f *Files) CanLose(ctx context.Context, id string) error {
 		switch {
 		case s.Address.ID() == id:
 			leaving = s.Address
-		case s.Voter && s.Address.ID() == f.network.Self().ID():
+		case !s.Voter || consensus.Get(f.node, func(st *state.State) bool { return st.Removed(s.Address.ID()) }):
+		case s.Address.ID() == f.network.Self().ID():
 			staying = slices.Insert(staying, 0, s.Address)
-		case s.Voter:
+		default:
 			staying = append(staying, s.Address)
 		}
 	}

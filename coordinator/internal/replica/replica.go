@@ -69,19 +69,27 @@ func (f *Files) Commit(ctx context.Context, command state.Command, files ...stat
 	}
 	// After a slow round, another finds the copies in place, and restarts the time for which they are spared.
 	for range 2 {
-		started := time.Now()
-		for _, file := range files {
-			if err := f.replicate(ctx, file); err != nil {
-				return nil, err
-			}
+		until, err := f.Spread(ctx, files...)
+		if err != nil {
+			return nil, err
 		}
-		if time.Since(started) < commitTimeout {
+		if time.Now().Before(until) {
 			break
 		}
 	}
 	ctx, cancel := context.WithTimeout(ctx, commitTimeout)
 	defer cancel()
 	return f.node.Propose(ctx, command)
+}
+
+// Spread is the first half of Commit, for files whose command must wait its turn. Until the time that it returns, the
+// command may be committed without them.
+func (f *Files) Spread(ctx context.Context, files ...state.File) (until time.Time, err error) {
+	until = time.Now().Add(commitTimeout)
+	for i := 0; i < len(files) && err == nil; i++ {
+		err = f.replicate(ctx, files[i])
+	}
+	return until, err
 }
 
 // replicate returns once a majority has the file. The other transfers go on.
