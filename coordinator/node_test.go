@@ -17,8 +17,11 @@ import (
 )
 
 func TestMain(m *testing.M) {
-	// The NATS server samples the process's CPU time for as long as the process lives.
-	goleak.VerifyTestMain(m, goleak.IgnoreCurrent(), goleak.IgnoreAnyFunction("github.com/nats-io/nats-server/v2/server/pse.periodic"))
+	goleak.VerifyTestMain(m, goleak.IgnoreCurrent(),
+		// The NATS server samples the process's CPU time for as long as the process lives.
+		goleak.IgnoreAnyFunction("github.com/nats-io/nats-server/v2/server/pse.periodic"),
+		// Raft never answers an entry that is in one of its queues when it shuts down.
+		goleak.IgnoreTopFunction("github.com/hashicorp/raft.(*deferError).Error"))
 }
 
 // node is a coordinator in the test's own process.

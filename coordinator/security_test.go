@@ -188,11 +188,16 @@ func TestWorkerCannotPoseAsACoordinator(t *testing.T) {
 	if err := coordinator.Run(t.Context(), settings(t, joining(s.node), func(c *coordinator.Config) { c.Credentials = path })); err == nil {
 		t.Error("a coordinator runs on a worker's credentials")
 	}
-	pose := s.callers[credentials.Worker].Clone()
-	server, caller := net.Pipe()
-	go func() { _ = tls.Server(server, pose).Handshake() }()
+	listener, err := net.Listen("tcp", "127.0.0.1:0")
+	must(t, err)
+	defer listener.Close()
+	caller, err := net.Dial("tcp", listener.Addr().String())
+	must(t, err)
+	defer caller.Close()
+	server, err := listener.Accept()
+	must(t, err)
 	defer server.Close()
-	must(t, caller.SetWriteDeadline(time.Now().Add(time.Second))) // a pipe has no room for the alert
+	go func() { _ = tls.Server(server, s.callers[credentials.Worker]).Handshake() }()
 	if err := tls.Client(caller, s.callers[credentials.Client]).Handshake(); !errors.As(err, new(*tls.CertificateVerificationError)) {
 		t.Errorf("a client that reaches a worker's certificate gets %v", err)
 	}
