@@ -134,7 +134,9 @@ type Problem struct {
 	Notes    []string `json:"notes,omitempty"`
 	// Columns say which column of its tables was read as what, for the first 200.
 	Columns []Column `json:"columns,omitempty"`
-	// Sense and ColumnChoices are set if the submitter gave them.
+	// Encoding, Decimal, Sense and ColumnChoices are set if the submitter gave them.
+	Encoding      string   `json:"encoding,omitempty"`
+	Decimal       string   `json:"decimal,omitempty"`
 	Sense         string   `json:"sense,omitempty"`
 	ColumnChoices []string `json:"column_choices,omitempty"`
 }

@@ -31,6 +31,7 @@ func (s *Server) show(job *state.Job) *client.Job {
 	if job.Study == nil && len(job.Attempts) > 0 {
 		shown.StartedAt = job.Attempts[0].StartedAt
 	}
+	shown.Problem.Encoding, shown.Problem.Decimal = job.Options.Encoding, job.Options.Decimal
 	shown.Problem.Sense, shown.Problem.ColumnChoices = string(job.Options.Sense), lines(job.Options.Columns)
 	if job.State == client.Running && job.Worker != "" {
 		glimpse := s.Dispatcher.Glimpse(job.Worker, attempt.Fence(job.Fence()))

@@ -535,6 +535,8 @@ components:
             warnings: {type: array, items: {type: string}}
             notes: {type: array, items: {type: string}}
             columns: {$ref: "#/components/schemas/Columns"}
+            encoding: {type: string}
+            decimal: {type: string}
             sense: {type: string}
             column_choices: {type: array, items: {type: string}}
         submitted_at: {$ref: "#/components/schemas/Time"}

@@ -1,6 +1,7 @@
 package web_test
 
 import (
+	"net/http"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -54,4 +55,20 @@ func TestColumnsAreAskedForAndCorrected(t *testing.T) {
 	b.press(".columns button", "Solve again")
 	b.sees(".figures", "Objective 10")
 	b.until(`document.querySelector('[aria-label="Read Rating <b>MW as"]').value === "capacity"`)
+}
+
+func TestSolvingAgainReadsTheNumbersAsBefore(t *testing.T) {
+	b := newBrowser(t)
+	server := testenv.Coordinator(t, testenv.Binary(t))
+	const model = "from;to;Distance;Cost per ton\nA;P;1.200;9\n\nnode;supply\nA;10\nP;-10\n"
+	reply, err := http.Post("http://"+server.Address+"/v1/jobs?decimal=comma&name=grouped", "text/csv", strings.NewReader(model))
+	if err != nil || reply.Body.Close() != nil {
+		t.Fatal(err)
+	}
+	b.do(chromedp.Navigate("http://" + server.Address))
+	b.press("a", "grouped")
+	b.sees(".figures", "Objective 90")
+	b.readAs("Distance", "cost")
+	b.press(".columns button", "Solve again")
+	b.sees(".figures", "Objective 12,000")
 }

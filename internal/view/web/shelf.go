@@ -84,10 +84,13 @@ func (s *shelf[View]) acquire(id string) (*shelved[View], error) {
 	if i := slices.IndexFunc(s.open, func(o *shelved[View]) bool { return o.id == id }); i >= 0 {
 		open = s.open[i]
 		s.open = slices.Delete(s.open, i, i+1)
-		open.idle.Reset(shelfIdle)
+		if open.idle.Stop() { // it runs once the view is open
+			open.idle.Reset(shelfIdle)
+		}
 	} else {
 		ctx, cancel := context.WithCancel(s.life)
 		open = &shelved[View]{id: id, ready: make(chan struct{}), idle: time.AfterFunc(shelfIdle, cancel), close: cancel}
+		open.idle.Stop() // however long the opening takes
 		s.holders.Go(func() { s.hold(ctx, open) })
 	}
 	if s.open = append(s.open, open); len(s.open) > shelfRoom {
@@ -104,6 +107,7 @@ func (s *shelf[View]) hold(ctx context.Context, open *shelved[View]) {
 	defer open.close()
 	err := s.source(ctx, open.id, func(view *View) {
 		open.view = view
+		open.idle.Reset(shelfIdle)
 		close(open.ready)
 		<-ctx.Done()
 		s.forget(open)

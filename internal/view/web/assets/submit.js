@@ -93,7 +93,8 @@ export function correctionForm(job) {
     const reply = await fetch(`v1/${jobPath(job.id)}/problem`).catch(() => null);
     if (!reply?.ok) return toast("The problem could not be fetched.");
     const { name, batch, priority, relaxed: relax } = job;
-    const options = { ...chosenOptions(), name, batch, priority, relax, format: problem.format, sense: problem.sense, column };
+    const { format, encoding, decimal, sense } = problem;
+    const options = { ...chosenOptions(), name, batch, priority, relax, format, encoding, decimal, sense, column };
     const entry = { file: new File([await reply.blob()], problem.file), options, sent: 0 };
     await send(entry);
     if (entry.job) return (location.hash = jobLink(entry.job));
