@@ -4,7 +4,9 @@ import (
 	"net/http"
 	"slices"
 	"strings"
+	"syscall"
 	"testing"
+	"time"
 
 	"github.com/gainflow/gainflow/coordinator/internal/state"
 	"github.com/gainflow/gainflow/coordinator/internal/workload"
@@ -14,7 +16,14 @@ import (
 
 // swap stops a coordinator, and starts another binary on the same directory, with the same flags.
 func (c *cluster) swap(p *process, binary string) {
-	p.stop()
+	if p.command[0] == testenv.Binary(c.tb) {
+		p.stop()
+	} else { // release 1 can hang in raft as it stops, and a service manager then kills it
+		killer := time.AfterFunc(30*time.Second, func() { p.signal(syscall.SIGKILL) })
+		p.signal(syscall.SIGTERM)
+		p.wait()
+		killer.Stop()
+	}
 	p.command[0] = binary
 	p.start()
 	c.awaitReady(p)
