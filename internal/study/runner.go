@@ -11,11 +11,11 @@ import (
 	"github.com/gainflow/gainflow/pkg/solver"
 )
 
-// What an open model takes, with its solution, for each node and each arc in memory.
-const (
-	slotBytesPerNode = 400
-	slotBytesPerArc  = 200
-)
+// ModelMemory estimates the bytes that one open model takes, with its solution. Arcs in a store do not count.
+func ModelMemory(net *network.Network) int64 {
+	const perNode, perArc = 400, 200
+	return perNode*int64(net.NumNodes()) + perArc*int64(len(net.Cost))
+}
 
 // Options tunes a Runner.
 type Options struct {
@@ -100,10 +100,9 @@ func (r *Runner) solveBase(ctx context.Context) error {
 // openSlots returns the slots for a number of scenarios. Where those are fewer than the threads, each gets several.
 func (r *Runner) openSlots(scenarios int) []*slot {
 	threads := cmp.Or(r.opts.Solver.Threads, runtime.GOMAXPROCS(0))
-	each := slotBytesPerNode*int64(r.net.NumNodes()) + slotBytesPerArc*int64(len(r.net.Cost))
 	wanted := min(threads, scenarios)
 	if wanted > max(1, len(r.slots)) {
-		wanted = max(1, min(wanted, int(machine.Memory()/2/(each+1))))
+		wanted = max(1, min(wanted, int(machine.Memory()/2/(ModelMemory(r.net)+1))))
 	}
 	options := r.opts.Solver
 	if options.Threads, options.OnProgress = threads/wanted, nil; r.base != nil && r.base.Basis != nil {

@@ -6,7 +6,7 @@ import (
 	"io"
 	"slices"
 
-	"github.com/gainflow/gainflow/pkg/format/internal/number"
+	"github.com/gainflow/gainflow/internal/engine/tolerance"
 	"github.com/gainflow/gainflow/pkg/format/internal/text"
 	"github.com/gainflow/gainflow/pkg/network"
 )
@@ -77,7 +77,7 @@ func (out jsonArrays) array(key string, n int, entry func(i int)) {
 }
 
 func (out jsonArrays) finite(key string, x float64) {
-	if !number.IsFinite(x) {
+	if !tolerance.IsFinite(x) {
 		out.Fail(fmt.Errorf("the solution has a %s of %v", key, x))
 	}
 	out.Float(x)

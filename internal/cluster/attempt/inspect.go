@@ -19,8 +19,8 @@ import (
 const (
 	maxRemarks = 10
 	maxColumns = 200
-	// What one open model of a study takes, and what its run takes besides.
-	studyBytesPerNode, studyBytesPerArc, studyBytes = 400, 200, 16 << 20
+	// studyBytes is what the run of a study takes besides its open models.
+	studyBytes = 16 << 20
 )
 
 // Upload is the files of a submission that have yet to be read. It has a problem or a warm start.
@@ -168,11 +168,10 @@ func inspectStudy(ctx context.Context, u Upload) (Findings, error) {
 		}
 		return err
 	})
-	each := studyBytesPerNode*int64(m.NumNodes()) + studyBytesPerArc*int64(len(m.Cost))
 	found := findings(pricing.Shape{
 		Nodes: m.NumNodes(), Arcs: m.CountArcs(), Columns: m.Columns,
 		Warnings: append(m.Warnings, remarks.Warnings...), Notes: append(m.Notes, remarks.Notes...),
-	}, studyBytes+each*int64(1+max(1, u.Options.Threads)))
+	}, studyBytes+study.ModelMemory(m.Network)*int64(1+max(1, u.Options.Threads)))
 	found.Plan, found.Scenarios = path, scenarios
 	return found, err
 }

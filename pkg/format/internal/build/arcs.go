@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/gainflow/gainflow/internal/engine/tolerance"
 	"github.com/gainflow/gainflow/internal/system/mem"
 	"github.com/gainflow/gainflow/pkg/format/internal/number"
 	"github.com/gainflow/gainflow/pkg/network"
@@ -127,15 +128,10 @@ func allEqual(values []float64, usual float64) bool {
 	return true
 }
 
-// IsRange reports whether a real number lies between the bounds.
-func IsRange(lower, upper float64) bool {
-	return lower <= upper && lower <= math.MaxFloat64 && upper >= -math.MaxFloat64
-}
-
 // CheckBounds says why no real number lies between the bounds, if none does.
 func CheckBounds(lower, upper float64) error {
 	switch {
-	case IsRange(lower, upper):
+	case tolerance.IsRange(lower, upper):
 		return nil
 	case lower > upper:
 		return fmt.Errorf("the lower bound %s is above the upper bound %s", number.String(lower), number.String(upper))
@@ -145,7 +141,7 @@ func CheckBounds(lower, upper float64) error {
 
 // CheckFinite says so if the named quantity is infinite.
 func CheckFinite(name string, x float64) error {
-	if number.IsFinite(x) {
+	if tolerance.IsFinite(x) {
 		return nil
 	}
 	return fmt.Errorf("the %s is %s, and must be finite", name, number.String(x))

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/gainflow/gainflow/internal/engine/tolerance"
 	"github.com/gainflow/gainflow/pkg/format/internal/build"
 	"github.com/gainflow/gainflow/pkg/format/internal/number"
 	"github.com/gainflow/gainflow/pkg/format/internal/text"
@@ -71,7 +72,7 @@ func (p *parser) quickLink(b []byte, i, next int) bool {
 	}
 	cost, take, lower, upper := values[0], 1/values[1], values[2], values[3]
 	// x−x is 0 only for a finite x.
-	if end == i || text.NextLine(b, end) == 0 || cost-cost != take-take || take == 0 || !build.IsRange(lower, upper) {
+	if end == i || text.NextLine(b, end) == 0 || cost-cost != take-take || take == 0 || !tolerance.IsRange(lower, upper) {
 		return false
 	}
 	p.arcs.Add(cost, take, lower, upper)
@@ -127,7 +128,7 @@ func checkLink(values *[numFields]float64) error {
 	switch piece, amplitude := values[fieldPiece], values[fieldAmplitude]; {
 	case piece != math.Trunc(piece) || math.Abs(piece) > math.MaxInt32:
 		return fmt.Errorf("k is %s, and must be a small whole number", number.String(piece))
-	case !number.IsFinite(1 / amplitude):
+	case !tolerance.IsFinite(1 / amplitude):
 		return fmt.Errorf("the amplitude is %s, so nothing can arrive: flow is measured on arrival", number.String(amplitude))
 	}
 	return cmp.Or(build.CheckFinite("amplitude", values[fieldAmplitude]), build.CheckBounds(values[fieldLower], values[fieldUpper]),

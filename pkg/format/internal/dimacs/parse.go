@@ -8,6 +8,7 @@ import (
 	"math"
 	"strconv"
 
+	"github.com/gainflow/gainflow/internal/engine/tolerance"
 	"github.com/gainflow/gainflow/pkg/format/internal/build"
 	"github.com/gainflow/gainflow/pkg/format/internal/number"
 	"github.com/gainflow/gainflow/pkg/format/internal/text"
@@ -85,7 +86,7 @@ func (p *parser) quickArc(b []byte, i int) int {
 	upper = capacity(lower, upper)
 	next := text.NextLine(b, end)
 	// x−x is 0 only for a finite x.
-	if end == i || next == 0 || !build.IsRange(lower, upper) || cost-cost != gain-gain {
+	if end == i || next == 0 || !tolerance.IsRange(lower, upper) || cost-cost != gain-gain {
 		return 0
 	}
 	j := p.arcs.Add(cost, gain, lower, upper)
@@ -101,7 +102,7 @@ func (p *parser) quickSupply(b []byte, i int) int {
 	i = end + 1
 	amount, end := number.Scan(b, i)
 	next := text.NextLine(b, end)
-	if end == i || next == 0 || !number.IsFinite(amount) {
+	if end == i || next == 0 || !tolerance.IsFinite(amount) {
 		return 0
 	}
 	p.supplies = append(p.supplies, supply{network.Node(node - 1), p.line, amount})

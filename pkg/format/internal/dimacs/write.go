@@ -6,8 +6,8 @@ import (
 	"math"
 	"strconv"
 
+	"github.com/gainflow/gainflow/internal/engine/tolerance"
 	"github.com/gainflow/gainflow/pkg/format/internal/build"
-	"github.com/gainflow/gainflow/pkg/format/internal/number"
 	"github.com/gainflow/gainflow/pkg/format/internal/text"
 	"github.com/gainflow/gainflow/pkg/network"
 )
@@ -67,7 +67,7 @@ func survey(src *build.Source) (arcs int, pure bool, err error) {
 		arc, scale := restate(given)
 		if scale != 1 {
 			rescaled++
-			if !number.IsFinite(arc.Cost) || !number.IsFinite(arc.Gain) || infinities(arc) != infinities(given) {
+			if !tolerance.IsFinite(arc.Cost) || !tolerance.IsFinite(arc.Gain) || infinities(arc) != infinities(given) {
 				return 0, false, fmt.Errorf("arc %d: its numbers overflow when its flow is measured at the tail, as DIMACS needs", j+1)
 			}
 		}
@@ -85,7 +85,7 @@ func survey(src *build.Source) (arcs int, pure bool, err error) {
 func infinities(arc network.Arc) int {
 	n := 0
 	for _, bound := range [...]float64{arc.Lower, arc.Upper} {
-		if !number.IsFinite(bound) {
+		if !tolerance.IsFinite(bound) {
 			n++
 		}
 	}
@@ -120,9 +120,9 @@ func restate(arc network.Arc) (restated network.Arc, scale float64) {
 // anchor is the fixed supply that stands for a range, beside the node's slack loop.
 func anchor(lower, upper float64) float64 {
 	switch {
-	case lower == upper, number.IsFinite(lower) && !number.IsFinite(upper):
+	case lower == upper, tolerance.IsFinite(lower) && !tolerance.IsFinite(upper):
 		return lower
-	case !number.IsFinite(lower) && number.IsFinite(upper):
+	case !tolerance.IsFinite(lower) && tolerance.IsFinite(upper):
 		return upper
 	}
 	return 0

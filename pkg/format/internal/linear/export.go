@@ -6,8 +6,8 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/gainflow/gainflow/internal/engine/tolerance"
 	"github.com/gainflow/gainflow/pkg/format/internal/build"
-	"github.com/gainflow/gainflow/pkg/format/internal/number"
 )
 
 // longestName leaves room for a suffix below the 160 bytes at which Clp stops.
@@ -59,7 +59,7 @@ func NewExport(src *build.Source, allowed func(rune) bool, fix func(string) stri
 	return x, nil
 }
 
-func looksInfinite(x float64) bool { return number.IsFinite(x) && math.Abs(x) >= Infinity }
+func looksInfinite(x float64) bool { return tolerance.IsFinite(x) && math.Abs(x) >= Infinity }
 
 func plainName(j int) string { return "a" + strconv.Itoa(j+1) }
 

@@ -7,9 +7,9 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/gainflow/gainflow/internal/engine/tolerance"
 	"github.com/gainflow/gainflow/internal/system/mem"
 	"github.com/gainflow/gainflow/pkg/format/internal/build"
-	"github.com/gainflow/gainflow/pkg/format/internal/number"
 	"github.com/gainflow/gainflow/pkg/format/internal/text"
 	"github.com/gainflow/gainflow/pkg/network"
 )
@@ -238,7 +238,7 @@ func (p *Program) byColumn() (matrix, error) {
 		for i++; i < len(p.entries) && p.entries[i].column == e.column && p.entries[i].row == e.row; i++ {
 			e.value += p.entries[i].value
 		}
-		if !number.IsFinite(e.value) {
+		if !tolerance.IsFinite(e.value) {
 			return m, text.At(int(e.line), fmt.Errorf("column %s has an infinite coefficient", text.Quote(p.ColumnName(int(e.column)))))
 		}
 		if e.value != 0 && !p.Rows[e.row].isFree() {

@@ -4,9 +4,9 @@ import (
 	"math"
 	"strings"
 
+	"github.com/gainflow/gainflow/internal/engine/tolerance"
 	"github.com/gainflow/gainflow/pkg/format/internal/build"
 	"github.com/gainflow/gainflow/pkg/format/internal/linear"
-	"github.com/gainflow/gainflow/pkg/format/internal/number"
 	"github.com/gainflow/gainflow/pkg/format/internal/text"
 )
 
@@ -103,7 +103,7 @@ func writeTerm(out *text.Writer, i int, value float64, name string) {
 
 func slacksOf(x *linear.Export) (slacks []slack) {
 	for v, lower := range x.SupplyLower {
-		if upper := x.SupplyUpper[v]; lower != upper && number.IsFinite(lower) && number.IsFinite(upper) {
+		if upper := x.SupplyUpper[v]; lower != upper && tolerance.IsFinite(lower) && tolerance.IsFinite(upper) {
 			slacks = append(slacks, slack{x.SlackName(v), lower, upper})
 		}
 	}
@@ -130,9 +130,9 @@ func writeRows(out *text.Writer, x *linear.Export, rows [][]term, slacks []slack
 		switch {
 		case lower == upper:
 			out.Text(" = ").Float(lower)
-		case !number.IsFinite(lower):
+		case !tolerance.IsFinite(lower):
 			out.Text(" <= ").Float(upper)
-		case !number.IsFinite(upper):
+		case !tolerance.IsFinite(upper):
 			out.Text(" >= ").Float(lower)
 		default:
 			writeTerm(out, len(terms), -1, slacks[0].name)

@@ -5,9 +5,9 @@ import (
 	"strings"
 	"unicode"
 
+	"github.com/gainflow/gainflow/internal/engine/tolerance"
 	"github.com/gainflow/gainflow/pkg/format/internal/build"
 	"github.com/gainflow/gainflow/pkg/format/internal/linear"
-	"github.com/gainflow/gainflow/pkg/format/internal/number"
 	"github.com/gainflow/gainflow/pkg/format/internal/text"
 )
 
@@ -66,7 +66,7 @@ func writeEntry(out *text.Writer, owner, row string, value float64) {
 // rowOf puts the smaller end of a range on the right-hand side, since the other end is rounded.
 func rowOf(x *linear.Export, v int) row {
 	lower, upper := x.SupplyLower[v], x.SupplyUpper[v]
-	ranged := number.IsFinite(upper - lower)
+	ranged := tolerance.IsFinite(upper - lower)
 	switch {
 	case lower == upper:
 		return row{kind: 'E', rhs: lower}
@@ -99,7 +99,7 @@ func writeBounds(out *text.Writer, x *linear.Export, constant string) {
 	heading := "BOUNDS\n"
 	bound := func(kind string, j int, value float64) {
 		out.Text(heading).Text(kind).Text(" bound ").Text(x.ColumnName(j))
-		if heading = ""; number.IsFinite(value) {
+		if heading = ""; tolerance.IsFinite(value) {
 			out.Text(" ").Float(value)
 		}
 		out.Text("\n")
@@ -116,7 +116,7 @@ func writeBounds(out *text.Writer, x *linear.Export, constant string) {
 		case arc.Lower != 0:
 			bound(" LO", j, arc.Lower)
 		}
-		if number.IsFinite(arc.Upper) {
+		if tolerance.IsFinite(arc.Upper) {
 			bound(" UP", j, arc.Upper)
 		}
 	}

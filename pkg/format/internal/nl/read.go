@@ -9,8 +9,8 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/gainflow/gainflow/internal/engine/tolerance"
 	"github.com/gainflow/gainflow/pkg/format/internal/build"
-	"github.com/gainflow/gainflow/pkg/format/internal/number"
 	"github.com/gainflow/gainflow/pkg/format/internal/text"
 )
 
@@ -168,7 +168,7 @@ func (r *reader) index(of string, count int) int {
 }
 
 func (r *reader) finite(x float64) float64 {
-	if !number.IsFinite(x) {
+	if !tolerance.IsFinite(x) {
 		r.fail(fmt.Errorf("a coefficient or constant is %v", x))
 	}
 	return x

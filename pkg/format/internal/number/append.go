@@ -23,6 +23,3 @@ func Append(b []byte, x float64) []byte {
 
 // String returns what Append appends.
 func String(x float64) string { return string(Append(nil, x)) }
-
-// IsFinite is false for NaN too.
-func IsFinite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }

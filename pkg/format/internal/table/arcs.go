@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/gainflow/gainflow/internal/engine/tolerance"
 	"github.com/gainflow/gainflow/pkg/format/internal/build"
 	"github.com/gainflow/gainflow/pkg/format/internal/cells"
 	"github.com/gainflow/gainflow/pkg/format/internal/heading"
@@ -186,7 +187,7 @@ func (t *table) target(role heading.Role) string {
 }
 
 func (r *reader) checkArc(arc *network.Arc) (err error) {
-	if err = build.CheckBounds(arc.Lower, arc.Upper); err == nil && !number.IsFinite(arc.Cost) {
+	if err = build.CheckBounds(arc.Lower, arc.Upper); err == nil && !tolerance.IsFinite(arc.Cost) {
 		if r.net.Maximize {
 			arc.Cost = math.Abs(arc.Cost)
 		}

@@ -1,9 +1,9 @@
 package table
 
 import (
+	"github.com/gainflow/gainflow/internal/engine/tolerance"
 	"github.com/gainflow/gainflow/pkg/format/internal/build"
 	"github.com/gainflow/gainflow/pkg/format/internal/cells"
-	"github.com/gainflow/gainflow/pkg/format/internal/number"
 	"github.com/gainflow/gainflow/pkg/format/internal/text"
 	"github.com/gainflow/gainflow/pkg/network"
 )
@@ -12,7 +12,7 @@ import (
 func WriteJSON(out *text.Writer, src *build.Source) {
 	label := nodeLabels(src, cells.Trim)
 	field := func(key string, x float64) {
-		if out.Text(`, "`).Text(key).Text(`": `); number.IsFinite(x) {
+		if out.Text(`, "`).Text(key).Text(`": `); tolerance.IsFinite(x) {
 			out.Float(x)
 		} else {
 			out.Text(`"`).Float(x).Text(`"`)

@@ -8,9 +8,9 @@ import (
 
 	"golang.org/x/text/unicode/norm"
 
+	"github.com/gainflow/gainflow/internal/engine/tolerance"
 	"github.com/gainflow/gainflow/pkg/format/internal/build"
 	"github.com/gainflow/gainflow/pkg/format/internal/cells"
-	"github.com/gainflow/gainflow/pkg/format/internal/number"
 	"github.com/gainflow/gainflow/pkg/network"
 )
 
@@ -125,7 +125,7 @@ func usedColumns(src *build.Source) (columns []optional, named bool) {
 // limitsOf returns a ranged node's limits under the headings min_supply and max_supply. An infinite limit is left
 // out, unless the node would then have none, and so seem to have a supply of 0.
 func limitsOf(lower, upper float64) (hasMin, hasMax bool) {
-	return lower != upper && number.IsFinite(lower), lower != upper && (number.IsFinite(upper) || !number.IsFinite(lower))
+	return lower != upper && tolerance.IsFinite(lower), lower != upper && (tolerance.IsFinite(upper) || !tolerance.IsFinite(lower))
 }
 
 func writeNodes(out cells.Writer, src *build.Source, label func(network.Node) string) {

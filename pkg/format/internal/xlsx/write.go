@@ -11,6 +11,7 @@ import (
 
 	"github.com/klauspost/compress/flate"
 
+	"github.com/gainflow/gainflow/internal/engine/tolerance"
 	"github.com/gainflow/gainflow/pkg/format/internal/number"
 	"github.com/gainflow/gainflow/pkg/format/internal/text"
 )
@@ -133,7 +134,7 @@ func (w *Writer) Text(s string) {
 
 // Number writes an infinity as text.
 func (w *Writer) Number(x float64) {
-	if !number.IsFinite(x) {
+	if !tolerance.IsFinite(x) {
 		w.Text(number.String(x))
 		return
 	}
