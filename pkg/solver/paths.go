@@ -27,6 +27,7 @@ func (r *run) followPaths(ctx context.Context, net *network.Network, s held, sta
 			start.Entries, start.Anchors, start.Penalty = entries, anchors, 0
 		}
 		if !ok || !starter.More() {
+			collect(net)
 			s.Simplex = r.newSimplex(net, start)
 			return s, r.drive(ctx, s, nil)
 		}

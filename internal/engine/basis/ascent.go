@@ -51,7 +51,7 @@ type ascent struct {
 	heavy int32
 
 	// events has the columns that become eligible up to the horizon, and later the others.
-	events  frontier.Queue
+	events  frontier.Queue[int32]
 	later   []event
 	horizon float64
 	// moving lists the nodes whose duals have a rate, or have had one in this step.

@@ -136,10 +136,10 @@ func (a *ascent) admit(first int) {
 	a.later = a.later[:kept]
 }
 
-// nextEvent moves on to the next event and returns its column, or none.
-func (a *ascent) nextEvent() int32 {
-	if j := a.events.Take(); j != none || len(a.later) == 0 {
-		return j
+// nextEvent moves on to the next event and returns its column, unless there is none.
+func (a *ascent) nextEvent() (j int32, ok bool) {
+	if j, ok = a.events.Take(); ok || len(a.later) == 0 {
+		return j, ok
 	}
 	a.horizon = infinity
 	for k := 0; k < len(a.later); k += max(1, len(a.later)/horizonSample) {

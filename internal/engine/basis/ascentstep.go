@@ -23,8 +23,8 @@ func (a *ascent) raise(tree []int32, surplus float64) {
 		a.steer(tree, math.Copysign(1, surplus))
 	}
 	for done := false; !done; {
-		j := a.nextEvent()
-		if done = j == none || !a.goesOn(); done {
+		j, ok := a.nextEvent()
+		if done = !ok || !a.goesOn(); done {
 			stays := basicArc{column: artificial}
 			if left > a.dust {
 				stays.flow = math.Copysign(left, surplus)

@@ -7,14 +7,16 @@ import (
 )
 
 func TestItemsComeOutNearestFirst(t *testing.T) {
-	var q Queue
+	var q Queue[int32]
 	var distances, waiting []float64
 	for rng := rand.New(rand.NewPCG(1, 1)); len(distances) < 5000 || len(waiting) > 0; {
 		if len(distances) < 5000 && rng.IntN(5) < 3 {
 			distance := q.Level + float64(rng.IntN(50))
 			q.Add(int32(len(distances)), distance)
 			distances, waiting = append(distances, distance), append(waiting, distance)
-		} else if item := q.Take(); item != None {
+		} else if tied := q.Tied(); tied != slices.Contains(waiting, q.Level) {
+			t.Fatalf("Tied is %v at the level %v, with %v waiting", tied, q.Level, waiting)
+		} else if item, ok := q.Take(); ok {
 			k := slices.Index(waiting, slices.Min(waiting))
 			if distances[item] != waiting[k] || q.Level != waiting[k] {
 				t.Fatalf("took %v at the level %v, want %v", distances[item], q.Level, waiting[k])

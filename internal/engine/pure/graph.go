@@ -2,6 +2,7 @@ package pure
 
 import (
 	"math"
+	"unsafe"
 
 	"github.com/gainflow/gainflow/internal/engine/basis"
 	"github.com/gainflow/gainflow/internal/system/mem"
@@ -10,7 +11,7 @@ import (
 
 const (
 	none = -1
-	// mostColumns keeps an arc's index and its two flags within 32 bits.
+	// mostColumns keeps a node's index and two flags within 32 bits.
 	mostColumns = 1 << 28
 	// dustShare is the amount, relative to all that has to move, that is only rounding.
 	dustShare = 1.0 / (1 << 46)
@@ -18,6 +19,8 @@ const (
 	vast = 1e11
 	// dearest is the largest cost that is told apart from larger ones, relative to an ordinary one.
 	dearest = 1 << 30
+	// costBits is how many bits an ordinary cost keeps.
+	costBits = 24
 )
 
 var infinity = math.Inf(1)
@@ -28,9 +31,11 @@ type graph struct {
 	// ranged lists the nodes that have a slack. Columns are numbered arcs first, then slacks.
 	ranged []network.Node
 	// nodes ends with an entry that only closes the last node's arcs.
-	nodes []node
-	arcs  []arc
-	// room is how much more each arc can carry.
+	nodes   []node
+	surplus []float64
+	arcs    []arc
+	// twin is the opposite of each arc, and room how much more it can carry.
+	twin []int32
 	room []float64
 	// forward gives each column's arc from its tail, or none if it is fixed or has no ends.
 	forward []int32
@@ -38,24 +43,24 @@ type graph struct {
 	most, dust float64
 	// Bounds from farthest on are taken for none, and costs are cut off at highest.
 	farthest, highest float64
+	// perCost turns a cost into the graph's units. There it is rounded to a whole number, so that sums are exact.
+	perCost float64
 	meter
+	lines [4 * floodBatch]unsafe.Pointer
 }
 
 type node struct {
-	dual, surplus float64
-	// distance and via belong to a search. Between searches every distance is +Inf.
-	distance float64
-	via      int32
-	// first is the first of the node's arcs.
-	first int32
+	dual float64
+	// first is the first of the node's arcs. What via means is up to the method that is running.
+	first, via int32
 }
 
 // arc is one direction of a column. Its reduced cost is cost − (its tail's dual) + (its head's).
+// It is small because every method here waits for memory.
 type arc struct {
-	head int32
-	// link is the index of the opposite arc, above the flags open and twinOpen.
+	// link is the head, above the flags open and twinOpen.
 	link uint32
-	cost float64
+	cost float32
 }
 
 // The flags say which of an arc and its twin have room, so that searches need not look.
@@ -65,17 +70,27 @@ const (
 	flagBits = 2
 )
 
-func (a *arc) twin() int32 { return int32(a.link >> flagBits) }
+func (a arc) head() int32 { return int32(a.link >> flagBits) }
 
 func (g *graph) size() int32 { return int32(len(g.nodes) - 1) }
 
-func (g *graph) tail(e int32) int32 { return g.arcs[g.arcs[e].twin()].head }
+func (g *graph) tail(e int32) int32 { return g.arcs[g.twin[e]].head() }
+
+// fetch asks for the arcs of the first few nodes of a list.
+func (g *graph) fetch(list []int32) {
+	lines := g.lines[:0]
+	for _, v := range list[:min(len(list), len(g.lines)/2)] {
+		if first, end := g.nodes[v].first, g.nodes[v+1].first; first < end {
+			lines = append(lines, unsafe.Pointer(&g.arcs[first]), unsafe.Pointer(&g.arcs[end-1]))
+		}
+	}
+	mem.Prefetch(lines)
+}
 
 // push sends an amount, for which it has room, along arc e. Surpluses are the caller's to change.
 func (g *graph) push(e int32, amount float64) {
-	a := &g.arcs[e]
-	t := a.twin()
-	twin := &g.arcs[t]
+	t := g.twin[e]
+	a, twin := &g.arcs[e], &g.arcs[t]
 	g.room[t] += amount
 	a.link, twin.link = a.link|twinOpen, twin.link|open
 	if g.room[e] -= amount; g.room[e] <= g.dust {
@@ -107,10 +122,15 @@ func (g *graph) column(j int, a *network.Arc) (scale float64) {
 	if a.Lower <= -g.farthest && a.Upper > -g.farthest {
 		a.Lower = -infinity
 	}
-	if math.Abs(a.Cost) > g.highest {
-		a.Cost = math.Copysign(g.highest, a.Cost)
-	}
 	return scale
+}
+
+// rounded returns a cost as an arc has it.
+func (g *graph) rounded(cost float64) float32 {
+	if math.Abs(cost) > g.highest {
+		cost = math.Copysign(g.highest, cost)
+	}
+	return float32(math.RoundToEven(cost * g.perCost))
 }
 
 // cheapest returns the flow at which a column costs least or, if there is none, the one nearest to 0.
@@ -131,11 +151,14 @@ func cheapest(a *network.Arc) float64 {
 // newGraph returns the graph in which all duals are 0, and every column carries its cheapest flow.
 func newGraph(net *network.Network, ordinaryCost float64) *graph {
 	n := net.NumNodes()
-	g := &graph{net: net, nodes: mem.Make[node](n + 2), farthest: vast, highest: dearest * ordinaryCost}
+	g := &graph{net: net, nodes: mem.Make[node](n + 2), surplus: mem.Make[float64](n + 1), farthest: vast, highest: dearest * ordinaryCost}
+	const leastExponent = -900 // keeps perCost finite
+	_, exponent := math.Frexp(ordinaryCost)
+	g.perCost = math.Ldexp(1, costBits-max(exponent, leastExponent))
 	for v, lower := range net.SupplyLower {
 		if lower == net.SupplyUpper[v] {
-			g.nodes[v].surplus = lower
-			g.nodes[n].surplus -= lower
+			g.surplus[v] = lower
+			g.surplus[n] -= lower
 			g.farthest += math.Abs(lower)
 		} else {
 			g.ranged = append(g.ranged, network.Node(v))
@@ -158,8 +181,8 @@ func (g *graph) measure() (endless bool) {
 		g.column(j, &a)
 		x, tail, head := cheapest(&a), &g.nodes[a.Tail], &g.nodes[a.Head]
 		if x != 0 && tail != head {
-			tail.surplus -= x
-			head.surplus += x
+			g.surplus[a.Tail] -= x
+			g.surplus[a.Head] += x
 		}
 		if a.Lower == a.Upper || tail == head {
 			g.forward[j] = none
@@ -176,8 +199,10 @@ func (g *graph) measure() (endless bool) {
 	arcs := int32(0)
 	for v := range g.nodes {
 		u := &g.nodes[v]
-		g.most += math.Abs(u.surplus)
-		u.first, u.via, u.distance, arcs = arcs, arcs, infinity, arcs+u.first
+		u.first, u.via, arcs = arcs, arcs, arcs+u.first
+	}
+	for _, surplus := range g.surplus {
+		g.most += math.Abs(surplus)
 	}
 	if endless {
 		g.most += widths
@@ -191,7 +216,7 @@ func (g *graph) measure() (endless bool) {
 // fill makes the arcs. Each node's via says where its next goes.
 func (g *graph) fill() {
 	count := int(g.nodes[g.size()].first)
-	g.arcs, g.room = mem.Make[arc](count), mem.Make[float64](count)
+	g.arcs, g.twin, g.room = mem.Make[arc](count), mem.Make[int32](count), mem.Make[float64](count)
 	var a network.Arc
 	for j, e := range g.forward {
 		if e == none {
@@ -201,7 +226,9 @@ func (g *graph) fill() {
 		tail, head := &g.nodes[a.Tail], &g.nodes[a.Head]
 		e, t, x := tail.via, head.via, cheapest(&a)
 		tail.via, head.via, g.forward[j] = e+1, t+1, e
-		g.arcs[e], g.arcs[t] = arc{a.Head, uint32(t) << flagBits, a.Cost}, arc{a.Tail, uint32(e) << flagBits, -a.Cost}
+		cost := g.rounded(a.Cost)
+		g.arcs[e], g.arcs[t] = arc{uint32(a.Head) << flagBits, cost}, arc{uint32(a.Tail) << flagBits, -cost}
+		g.twin[e], g.twin[t] = t, e
 		g.widen(e, a.Upper-x)
 		g.widen(t, x-a.Lower)
 	}
@@ -213,9 +240,9 @@ func (g *graph) widen(e int32, room float64) {
 		room = g.most
 	}
 	if room > g.dust {
-		a := &g.arcs[e]
-		g.room[e], a.link = room, a.link|open
-		g.arcs[a.twin()].link |= twinOpen
+		g.room[e] = room
+		g.arcs[e].link |= open
+		g.arcs[g.twin[e]].link |= twinOpen
 	}
 }
 
@@ -224,11 +251,11 @@ func (g *graph) saturate() {
 	for v := range g.size() {
 		u := &g.nodes[v]
 		for e, end := u.first, g.nodes[v+1].first; e < end; e++ {
-			if a := &g.arcs[e]; a.link&open != 0 && a.cost+g.nodes[a.head].dual < u.dual {
+			if a := g.arcs[e]; a.link&open != 0 && float64(a.cost)+g.nodes[a.head()].dual < u.dual {
 				amount := g.room[e]
 				g.push(e, amount)
-				u.surplus -= amount
-				g.nodes[a.head].surplus += amount
+				g.surplus[v] -= amount
+				g.surplus[a.head()] += amount
 			}
 		}
 	}
@@ -236,9 +263,9 @@ func (g *graph) saturate() {
 }
 
 // unbalanced lists the nodes whose surplus has the given sign, and adds those surpluses up.
-func (g *graph) unbalanced(list []int32, sign float64) (_ []int32, total float64) {
+func (g *graph) unbalanced(sign float64) (list []int32, total float64) {
 	for v := range g.size() {
-		if surplus := sign * g.nodes[v].surplus; surplus > g.dust {
+		if surplus := sign * g.surplus[v]; surplus > g.dust {
 			list, total = append(list, v), total+surplus
 		}
 	}

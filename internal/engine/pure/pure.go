@@ -85,9 +85,9 @@ type Starter struct {
 // New returns a Starter on a valid network that Suits it, and which it only reads.
 func New(net *network.Network, watch Watcher) *Starter {
 	ordinary, typical := costSizes(net)
-	s := &Starter{g: newGraph(net, ordinary), epsilon: math.Exp2(math.Round(math.Log2(firstEpsilon * typical))), left: 1 + refinements}
-	s.g.watch = watch
-	return s
+	g := newGraph(net, ordinary)
+	g.watch = watch
+	return &Starter{g: g, epsilon: math.Exp2(math.Round(math.Log2(firstEpsilon * typical * g.perCost))), left: 1 + refinements}
 }
 
 // costSizes returns the median size of the costs that are not 0, and the mean of all, in which none counts for

@@ -61,6 +61,50 @@ func TestShortestPathsLeaveNoPivot(t *testing.T) {
 	}
 }
 
+// bend makes each pair of arcs of a lattice a row of several pairs. It leaves some rows one way only.
+func bend(net *network.Network, rng *rand.Rand) *network.Network {
+	bent := &network.Network{Nodes: net.Nodes}
+	for j := range net.NumArcs() {
+		a := net.Arc(j)
+		oneWay := a.Tail%7 == 3 && a.Head == a.Tail+1
+		for from, left := a.Tail, rng.IntN(4); left >= 0 && a.Tail < a.Head; left-- {
+			to := a.Head
+			if left > 0 {
+				to = bent.AddNode("", 0)
+			}
+			bent.AddArc(network.NewArc(from, to, float64(rng.IntN(100)-2)).WithBounds(0, a.Upper+float64(rng.IntN(3))))
+			if !oneWay {
+				bent.AddArc(network.NewArc(to, from, float64(1+rng.IntN(100))).WithBounds(0, a.Upper+float64(rng.IntN(3))))
+			}
+			from = to
+		}
+	}
+	return bent
+}
+
+func TestBypassesLeaveAnOptimalFlowAndItsDuals(t *testing.T) {
+	for seed := range uint64(10) {
+		net := bend(lattice(20, 30, 3, func(rng *rand.Rand) float64 { return float64(3 + rng.IntN(3)) }), rand.New(rand.NewPCG(seed, 0)))
+		g := New(net, goOn).g
+		if !g.shortestPaths() {
+			t.Fatalf("seed %d: shortest paths gave up", seed)
+		}
+		left := slices.Clone(net.SupplyLower)
+		for j, e := range g.forward {
+			left[net.Tail[j]] -= net.Upper[j] - g.room[e]
+			left[net.Head[j]] += g.room[g.twin[e]]
+		}
+		if v := slices.IndexFunc(left, func(surplus float64) bool { return surplus != 0 }); v >= 0 {
+			t.Errorf("seed %d: node %d is out by %v", seed, v, left[v])
+		}
+		for e, a := range g.arcs {
+			if dual := g.nodes[g.tail(int32(e))].dual; !(a.through(g.nodes) >= dual) || dual == infinity {
+				t.Fatalf("seed %d: arc %d leads from %v to %v", seed, e, dual, a.through(g.nodes))
+			}
+		}
+	}
+}
+
 func TestEachScalingLeavesFewerPivots(t *testing.T) {
 	net := lattice(40, 0, 0, func(rng *rand.Rand) float64 { return float64(50 + rng.IntN(1000)) })
 	source, sink := net.AddNode("", 8000), net.AddNode("", -8000)

@@ -4,7 +4,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/gainflow/gainflow/internal/engine/frontier"
 	"github.com/gainflow/gainflow/internal/system/mem"
 	"github.com/gainflow/gainflow/pkg/network"
 )
@@ -16,7 +15,7 @@ const between = open | twinOpen
 func (g *graph) basis() (entries []network.BasisEntry, anchors []float64) {
 	g.restoreRooms()
 	g.cancelCycles()
-	basic, roots := g.span()
+	added, roots := g.span()
 	entries = mem.Room[network.BasisEntry](len(g.forward) + len(g.nodes))
 	for _, v := range roots {
 		entries = append(entries, network.BasisEntry{Arc: network.Slack, Tail: v, State: network.Basic})
@@ -24,11 +23,11 @@ func (g *graph) basis() (entries []network.BasisEntry, anchors []float64) {
 	var a network.Arc
 	for j, e := range g.forward {
 		state := network.Basic
-		if e == none || !(basic[e] || basic[g.arcs[e].twin()]) {
+		if e == none || !(g.arcs[e].link&between == between || added[e] || added[g.twin[e]]) {
 			scale := g.column(j, &a)
 			full := a.Cost < 0
 			if e != none {
-				full = g.room[e] < g.room[g.arcs[e].twin()]
+				full = g.room[e] < g.room[g.twin[e]]
 			}
 			if full != (scale > 0) {
 				continue
@@ -53,7 +52,7 @@ func (g *graph) anchors(roots []int32) []float64 {
 	}
 	whole := !slices.ContainsFunc(g.net.Cost, func(cost float64) bool { return cost != math.Trunc(cost) })
 	for v := range anchors {
-		if anchors[v] = g.nodes[v].dual - g.nodes[zero].dual; whole {
+		if anchors[v] = (g.nodes[v].dual - g.nodes[zero].dual) / g.perCost; whole {
 			anchors[v] = math.Round(anchors[v])
 		}
 	}
@@ -67,7 +66,7 @@ func (g *graph) restoreRooms() {
 		if e == none {
 			continue
 		}
-		t := g.arcs[e].twin()
+		t := g.twin[e]
 		if g.room[t] < g.most && (g.room[e] < g.most || g.net.Lower == nil) {
 			continue
 		}
@@ -98,19 +97,19 @@ func (g *graph) cancelCycles() {
 		for v := root; depth[root] != finished; {
 			u, back := &g.nodes[v], int32(none)
 			if len(path) > 0 {
-				back = g.arcs[path[len(path)-1]].twin()
+				back = g.twin[path[len(path)-1]]
 			}
 			e, end := u.via, g.nodes[v+1].first
-			for e < end && (g.arcs[e].link&between != between || e == back || depth[g.arcs[e].head] == finished) {
+			for e < end && (g.arcs[e].link&between != between || e == back || depth[g.arcs[e].head()] == finished) {
 				e++
 			}
 			if u.via = e; e == end {
 				if depth[v] = finished; back != none {
-					v, path = g.arcs[back].head, path[:len(path)-1]
+					v, path = g.arcs[back].head(), path[:len(path)-1]
 				}
 				continue
 			}
-			v, path = g.arcs[e].head, append(path, e)
+			v, path = g.arcs[e].head(), append(path, e)
 			if depth[v] == fresh {
 				depth[v] = int32(len(path)) + 1
 				continue
@@ -118,8 +117,8 @@ func (g *graph) cancelCycles() {
 			keep := int(depth[v]) - 1
 			keep += g.cancel(path[keep:])
 			for _, e := range path[keep : len(path)-1] {
-				w := g.arcs[e].head
-				depth[w], g.nodes[w].via = fresh, min(g.nodes[w].via, g.arcs[e].twin())
+				w := g.arcs[e].head()
+				depth[w], g.nodes[w].via = fresh, min(g.nodes[w].via, g.twin[e])
 			}
 			v, path = g.tail(path[keep]), path[:keep]
 		}
@@ -130,14 +129,13 @@ func (g *graph) cancelCycles() {
 func (g *graph) cancel(cycle []int32) int {
 	cost, ahead, back := 0.0, infinity, infinity
 	for _, e := range cycle {
-		a := &g.arcs[e]
-		cost, ahead, back = cost+a.cost, min(ahead, g.room[e]), min(back, g.room[a.twin()])
+		cost, ahead, back = cost+float64(g.arcs[e].cost), min(ahead, g.room[e]), min(back, g.room[g.twin[e]])
 	}
 	for _, e := range cycle {
 		if cost < 0 || (cost == 0 && ahead < back) {
 			g.push(e, ahead)
 		} else {
-			g.push(g.arcs[e].twin(), back)
+			g.push(g.twin[e], back)
 		}
 	}
 	k := 0
@@ -148,45 +146,32 @@ func (g *graph) cancel(cycle []int32) int {
 }
 
 // span extends the arcs that are between their bounds to a spanning forest, by shortest paths towards its roots,
-// which makes it strongly feasible. It marks one direction of each arc in it, and returns the roots but the outside.
-func (g *graph) span() (basic []bool, roots []int32) {
-	s := searcher{graph: g, sign: -1}
-	basic, joined := make([]bool, len(g.arcs)), make([]bool, len(g.nodes))
-	var group []int32
-	// join takes in a node and all that is tied to it. Each one's distance is how much its dual must rise.
-	join := func(v int32) {
-		joined[v], group = true, append(group[:0], v)
-		for k := 0; k < len(group); k++ {
-			u := &g.nodes[group[k]]
-			u.distance = s.Level
-			for e, end := u.first, g.nodes[group[k]+1].first; e < end; e++ {
-				if a := &g.arcs[e]; a.link&between == between && !joined[a.head] {
-					basic[e], joined[a.head], group = true, true, append(group, a.head)
-				}
-			}
-		}
-		for _, w := range group {
-			s.scan(w)
-		}
-	}
-	outside := g.size() - 1
+// which makes it strongly feasible. It marks one direction of each arc that it adds, and returns the roots but the outside.
+func (g *graph) span() (added []bool, roots []int32) {
+	s, groups := newSearch(g), g.groups()
+	s.sign, added = -1, make([]bool, len(g.arcs))
+	joined, outside := make([]bool, g.size()), g.size()-1
 	grow := func(root int32) {
-		if joined[root] {
+		if s.marks[root]&unsettled == 0 {
 			return
 		}
-		if join(root); root != outside {
+		if root != outside {
 			roots = append(roots, root)
 		}
-		for v := s.Take(); v != frontier.None; v = s.Take() {
-			if !joined[v] {
-				basic[g.nodes[v].via] = true
-				join(v)
+		had := len(s.order)
+		for s.settle(way{none, root}); s.spread(); {
+		}
+		for _, v := range s.order[had:] {
+			if group := groups[v]; !joined[group] {
+				if joined[group] = true; v != root {
+					added[g.nodes[v].via] = true
+				}
 			}
 		}
 	}
 	grow(outside)
 	for _, sign := range [...]float64{-1, 1} {
-		stuck, _ := g.unbalanced(nil, sign)
+		stuck, _ := g.unbalanced(sign)
 		for _, v := range stuck {
 			grow(v)
 		}
@@ -194,9 +179,29 @@ func (g *graph) span() (basic []bool, roots []int32) {
 	for v := outside - 1; v >= 0; v-- {
 		grow(v)
 	}
-	for v := range g.size() {
-		u := &g.nodes[v]
-		u.dual, u.distance = u.dual+u.distance, infinity
+	s.end()
+	return added, roots
+}
+
+// groups names, for each node, the first of those that it is tied to by arcs that are between their bounds.
+func (g *graph) groups() []int32 {
+	groups := mem.Make[int32](int(g.size()))
+	for v := range groups {
+		groups[v] = none
 	}
-	return basic, roots
+	var members []int32
+	for first := range g.size() {
+		if groups[first] != none {
+			continue
+		}
+		groups[first], members = first, append(members[:0], first)
+		for k := 0; k < len(members); k++ {
+			for _, a := range g.arcs[g.nodes[members[k]].first:g.nodes[members[k]+1].first] {
+				if a.link&between == between && groups[a.head()] == none {
+					groups[a.head()], members = first, append(members, a.head())
+				}
+			}
+		}
+	}
+	return groups
 }

@@ -17,6 +17,7 @@ type ladder struct {
 	rungs   []int32
 	top     int32
 	entries []entry
+	batch   [floodBatch]int32
 }
 
 type entry struct{ node, next int32 }
@@ -32,6 +33,18 @@ func (l *ladder) put(v, rank int32) {
 	l.rungs[rank] = int32(len(l.entries) - 1)
 }
 
+// take removes a few entries of a rank, and returns the nodes that still have that.
+func (l *ladder) take(rank int32) []int32 {
+	count, at := 0, l.rungs[rank]
+	for ; at != 0 && count < len(l.batch); at = l.entries[at].next {
+		if l.batch[count] = l.entries[at].node; l.rank[l.batch[count]] == rank {
+			count++
+		}
+	}
+	l.rungs[rank] = at
+	return l.batch[:count]
+}
+
 // update is the global update: it raises the duals, by whole multiples of ε, until an admissible path leads from every
 // surplus to a shortfall. It lists the active nodes, the furthest first, and returns their surplus. One from which
 // there is no path at all is not active.
@@ -39,31 +52,30 @@ func (s *scaler) update() (surplus float64) {
 	l, waiting := &s.ladder, 0
 	l.entries, l.top, s.active = append(l.entries[:0], entry{}), 0, s.active[:0]
 	for v := range s.size() {
-		if l.rank[v] = unreached; s.nodes[v].surplus < -s.dust {
+		if l.rank[v] = unreached; s.surplus[v] < -s.dust {
 			l.put(v, 0)
-		} else if s.nodes[v].surplus > s.dust {
+		} else if s.surplus[v] > s.dust {
 			waiting++
 		}
 	}
 	level := int32(0)
 	for waiting > 0 && level <= l.top {
-		at := l.rungs[level]
-		if at == 0 {
+		if l.rungs[level] == 0 {
 			level++
 			continue
 		}
-		v := l.entries[at].node
-		if l.rungs[level] = l.entries[at].next; l.rank[v] != level {
-			continue
+		batch := l.take(level)
+		s.fetch(batch)
+		for _, v := range batch {
+			if s.surplus[v] > s.dust {
+				s.active, surplus, waiting = append(s.active, v), surplus+s.surplus[v], waiting-1
+			}
+			s.rankNeighbours(v, level)
 		}
-		if u := &s.nodes[v]; u.surplus > s.dust {
-			s.active, surplus, waiting = append(s.active, v), surplus+u.surplus, waiting-1
-		}
-		s.rankNeighbours(v, level)
 	}
 	clear(l.rungs[min(level, l.top) : l.top+1])
 	for v, rank := range l.rank {
-		s.duals[v] += s.epsilon * float64(min(rank, level))
+		s.nodes[v].dual += s.epsilon * float64(min(rank, level))
 	}
 	s.work += int64(len(l.rank))
 	slices.Reverse(s.active)
@@ -72,22 +84,22 @@ func (s *scaler) update() (surplus float64) {
 
 // rankNeighbours ranks the nodes that can send to v. One that is beyond the ladder goes on its last rung.
 func (s *scaler) rankNeighbours(v, level int32) {
-	l, duals := &s.ladder, s.duals
-	arcs, dual, last, perEpsilon := s.arcs[s.nodes[v].first:s.nodes[v+1].first], duals[v], float64(len(l.rungs)-1), 1/s.epsilon
+	l, nodes, first := &s.ladder, s.nodes, s.nodes[v].first
+	arcs, dual, last, perEpsilon := s.arcs[first:nodes[v+1].first], nodes[v].dual, float64(len(l.rungs)-1), 1/s.epsilon
 	s.work += int64(len(arcs))
-	for k := range arcs {
-		a := &arcs[k]
+	for k, a := range arcs {
+		head := a.head()
 		// One branch, which is seldom taken, tests both that the twin has room and that its tail is not settled.
-		if (l.rank[a.head]-level)&-int32(a.link/twinOpen&1) <= 0 {
+		if (l.rank[head]-level)&-int32(a.link/twinOpen&1) <= 0 {
 			continue
 		}
 		rank := level
-		if reduced := dual - a.cost - duals[a.head]; reduced >= 0 {
+		if reduced := dual - float64(a.cost) - nodes[head].dual; reduced >= 0 {
 			rank = int32(min(float64(level+1)+reduced*perEpsilon, last))
 		}
-		if rank < l.rank[a.head] {
-			l.put(a.head, rank)
-			s.nodes[a.head].via = a.twin()
+		if rank < l.rank[head] {
+			l.put(head, rank)
+			nodes[head].via = s.twin[first+int32(k)]
 		}
 	}
 }
