@@ -8,6 +8,7 @@ package surrogate
 import (
 	"math"
 
+	"github.com/gainflow/gainflow/internal/engine/basis"
 	"github.com/gainflow/gainflow/internal/system/mem"
 	"github.com/gainflow/gainflow/pkg/network"
 )
@@ -59,21 +60,22 @@ func (s *Surrogate) scaleRows() {
 }
 
 const (
-	// mostlyFree is the share of arcs that must cost nothing for ties to rule the pivots.
+	// mostlyFree is the share of arcs that must neither cost, gain nor lose for ties to rule the pivots.
 	mostlyFree = 0.75
 	// tollsPerCost is about how many tolls make up the least real cost. Only a longer path can outweigh that.
 	tollsPerCost = 1 << 14
 )
 
 // addTolls gives every arc that costs nothing a small cost, if most are such, as in a maximum flow problem.
-// Paths then stay short, where ties would let them wander.
+// Paths then stay short, where ties would let them wander. An arc that gains or loses breaks ties as it is.
 func addTolls(net *network.Network) bool {
 	free, least := 0, math.Inf(1)
-	for _, cost := range net.Cost {
-		if cost == 0 {
+	var a network.Arc
+	for j := range net.NumArcs() {
+		if basis.ReadArc(&net.Arcs, j, &a); a.Cost != 0 {
+			least = min(least, math.Abs(a.Cost))
+		} else if a.Gain == a.Take {
 			free++
-		} else {
-			least = min(least, math.Abs(cost))
 		}
 	}
 	if float64(free) <= mostlyFree*float64(net.NumArcs()) {
