@@ -146,6 +146,27 @@ func (c *columns) restAtZero(from, to int) (distant bool) {
 // convert appends the columns that the network has and c does not, each at rest.
 // If place is not nil, it maps the network's nodes to those of the basis.
 func (c *columns) convert(place []int32) {
+	first, m := len(c.Sign), len(c.ranged)+c.net.NumArcs()
+	c.Tail, c.Head, c.Sign = extend(c.Tail, m), extend(c.Head, m), extend(c.Sign, m)
+	c.Cost, c.Gain, c.lower, c.upper = extend(c.Cost, m), extend(c.Gain, m), extend(c.lower, m), extend(c.upper, m)
+	if c.ownBounds = true; first <= len(c.ranged) {
+		c.measure()
+	}
+	// Each stretch has a copy of c, which shares its arrays and gathers its own findings.
+	stretches := make([]columns, (m-first)/columnStretch+1)
+	c.spread.each(m-first, columnStretch, func(from, to int) {
+		own := &stretches[from/columnStretch]
+		*own = *c
+		own.flipped, own.free = nil, nil
+		own.convertStretch(first+from, first+to, place)
+	})
+	for k := range stretches {
+		own := &stretches[k]
+		c.hiding, c.flipped, c.free = c.hiding || own.hiding, append(c.flipped, own.flipped...), append(c.free, own.free...)
+	}
+}
+
+func (c *columns) convertStretch(from, to int, place []int32) {
 	end := func(v network.Node) int32 {
 		switch {
 		case v == network.Outside:
@@ -155,14 +176,8 @@ func (c *columns) convert(place []int32) {
 		}
 		return v
 	}
-	first, m := len(c.Sign), len(c.ranged)+c.net.NumArcs()
-	c.Tail, c.Head, c.Sign = extend(c.Tail, m), extend(c.Head, m), extend(c.Sign, m)
-	c.Cost, c.Gain, c.lower, c.upper = extend(c.Cost, m), extend(c.Gain, m), extend(c.lower, m), extend(c.upper, m)
-	if c.ownBounds = true; first <= len(c.ranged) {
-		c.measure()
-	}
 	var a network.Arc
-	for j := first; j < m; j++ {
+	for j := from; j < to; j++ {
 		c.original(j, &a)
 		a.Lower, a.Upper = c.hide(a.Lower, a.Upper)
 		if c.net.Maximize {

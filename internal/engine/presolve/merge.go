@@ -2,8 +2,10 @@ package presolve
 
 import (
 	"math"
+	"unsafe"
 
 	"github.com/gainflow/gainflow/internal/engine/basis"
+	"github.com/gainflow/gainflow/internal/system/mem"
 	"github.com/gainflow/gainflow/pkg/network"
 )
 
@@ -33,7 +35,7 @@ func (r *Reduction) mergeAll() {
 			again = again[:len(again)-1]
 			r.nodes[v].waiting = false
 			columns, ok := r.gather(v, store[:0])
-			if !ok || !(r.mergeStar(v, columns, &s) || r.contract(v, columns)) {
+			if r.fetch(columns); !ok || !(r.mergeStar(v, columns, &s) || r.contract(v, columns)) {
 				continue
 			}
 			for _, j := range columns {
@@ -68,8 +70,20 @@ func (r *Reduction) gather(v int32, columns []int32) (_ []int32, ok bool) {
 	return columns, true
 }
 
+// fetch asks for the columns a little after the given ones. Files list like with like, so the next nodes will want those.
+func (r *Reduction) fetch(columns []int32) {
+	const ahead = 16
+	for k, j := range columns {
+		r.lines[k] = unsafe.Pointer(&r.columns[min(int(j)+ahead, len(r.columns)-1)])
+	}
+	mem.Prefetch(r.lines[:len(columns)])
+}
+
 // mergeStar merges v away if its columns form a star that can be balanced. Each starts at its bound nearest 0.
 func (r *Reduction) mergeStar(v int32, columns []int32, s *star) bool {
+	if !r.hasTwoNeighbours(v, columns) {
+		return false
+	}
 	s.reset()
 	for _, j := range columns {
 		c := &r.columns[j]
@@ -88,6 +102,21 @@ func (r *Reduction) mergeStar(v int32, columns []int32, s *star) bool {
 	return true
 }
 
+// hasTwoNeighbours reports whether the columns of v lead to no more than that. It spares most nodes the making of a star.
+func (r *Reduction) hasTwoNeighbours(v int32, columns []int32) bool {
+	one, two := v, v
+	for _, j := range columns {
+		ends := r.columns[j].end
+		if other := ends[0] ^ ends[1] ^ v; other != one && other != two {
+			if two != v {
+				return false
+			}
+			one, two = other, one
+		}
+	}
+	return true
+}
+
 // merge replaces the balanced star of v.
 func (r *Reduction) merge(v int32, s *star) {
 	a, b := &s.bundles[0], &s.bundles[1]
@@ -103,10 +132,14 @@ func (r *Reduction) merge(v int32, s *star) {
 	}
 	r.nodes[v].gone = true
 	m := merge{node: v, end: int32(len(r.merged)), forth: int32(len(r.columns))}
+	bothWays := b.marginal(1) != nil && a.marginal(-1) != nil
 	m.scale[0] = r.addPieces(a, b)
-	m.back = int32(len(r.columns))
-	r.restore(v, r.merged[start:], s)
-	m.scale[1] = r.addPieces(b, a)
+	if m.back = int32(len(r.columns)); bothWays {
+		if m.back > m.forth {
+			r.restore(v, r.merged[start:], s)
+		}
+		m.scale[1] = r.addPieces(b, a)
+	}
 	m.last = int32(len(r.columns))
 	r.merges = append(r.merges, m)
 }

@@ -8,6 +8,7 @@ package presolve
 
 import (
 	"math"
+	"unsafe"
 
 	"github.com/gainflow/gainflow/internal/engine/basis"
 	"github.com/gainflow/gainflow/internal/system/mem"
@@ -53,6 +54,8 @@ type Reduction struct {
 
 	// keptNodes and keptColumns say where the nodes and arcs of Net come from.
 	keptNodes, keptColumns []int32
+	// lines is room for fetch.
+	lines [mostColumns]unsafe.Pointer
 }
 
 type node struct {
