@@ -6,15 +6,14 @@ import (
 	"slices"
 
 	"github.com/gainflow/gainflow/internal/engine/frontier"
-	"github.com/gainflow/gainflow/internal/engine/tolerance"
 	"github.com/gainflow/gainflow/internal/system/mem"
 )
 
 const (
 	none = -1
-	// The weight that makes a subtree heavy grows from pass to pass, by a heavyGrowth-th. A lower one makes pivots cheaper,
+	// The weight that makes a subtree heavy grows by half every weighEvery passes. A lower one makes pivots cheaper,
 	// which counts at first, and a higher one lets them see further, so that stems side by side agree in fewer passes.
-	firstHeavy, lastHeavy, heavyGrowth = 300, 4000, 10
+	firstHeavy, lastHeavy, weighEvery = 150, 2500, 4
 	// dustShare is the amount, relative to a usual flow, that an ascent takes for rounding.
 	dustShare = 1e-11
 	// urgent is the score, relative to the mean, from which an arc is mended in this pass. Lesser faults mostly
@@ -39,27 +38,28 @@ const (
 // the weight of its subtree, which is exact only at light nodes. That of a node on a cycle is the whole quasi-tree's.
 type ascent struct {
 	*Basis
-	// The columns at v are at[first[v]:first[v+1]].
-	first, at []int32
+	// The bundles at v are bundles[first[v]:first[v+1]].
+	first   []int32
+	bundles []bundle
 	// lines, kin and pending have an entry for the ground too.
 	lines []line
 	kin   []kin
 	// pending is the surplus that each node has yet to send into its arc.
 	pending []float64
 	dust    float64
-	// heavy is the weight beyond which a subtree's arc does not block. A node weighs 1 more than it has columns.
+	// heavy is the weight beyond which a subtree's arc does not block. A node weighs 1 more than it has bundles.
 	heavy int32
 
 	// events has the columns that become eligible up to the horizon, and later the others.
-	events  frontier.Queue[int32]
+	events  frontier.Queue[spoke]
 	later   []event
 	horizon float64
 	// moving lists the nodes whose duals have a rate, or have had one in this step.
 	moving []int32
 	shares []share
 	// These are kept from call to call.
-	subtree, order, waiting []int32
-	scores                  []float32
+	subtree, starts, order, waiting []int32
+	scores                          []float32
 
 	work Work
 	// looked counts the columns that were looked at, and watched is what that was at the last call of watch.
@@ -73,28 +73,17 @@ type ascent struct {
 // every few milliseconds with how far flows are beyond their bounds, and stops if that returns false.
 // Flows are out of date until Refresh, and the artificial arcs then have no penalty.
 func (b *Basis) Ascend(watch func(imbalance float64) bool) (work Work, looked int64) {
-	a := newAscent(b)
-	a.watch, a.imbalance = watch, b.Infeasibility()
+	a := &ascent{Basis: b, heavy: firstHeavy, watch: watch, imbalance: b.Infeasibility()}
+	a.makeBundles()
+	a.enterEndless()
+	a.unthread()
 	a.upset()
 	for v := int32(0); v < b.ground && a.goesOn(); v++ {
 		if a.pending[v] != 0 && b.link[v].size <= a.heavy {
 			a.discharge(v)
 		}
 	}
-	var faults []int32
-	for least, stale := infinity, 0; stale < stalePasses && a.goesOn(); stale++ {
-		a.heavy = min(a.heavy+a.heavy/heavyGrowth, lastHeavy)
-		a.flush()
-		if faults = a.faults(faults[:0]); len(faults) == 0 {
-			break
-		}
-		if a.imbalance < least*0.99 {
-			least, stale = a.imbalance, 0
-		}
-		for k := 0; k < len(faults) && a.goesOn(); k++ {
-			a.mend(faults[k])
-		}
-	}
+	a.mendAll()
 	for v := range b.ground {
 		if b.Dual[v] = a.lines[v].base; b.arc[v].column == artificial {
 			b.makeArtificial(v, b.arc[v].flow)
@@ -104,16 +93,46 @@ func (b *Basis) Ascend(watch func(imbalance float64) bool) (work Work, looked in
 	return a.work, a.looked
 }
 
+// mendAll makes passes over the arcs that are beyond their bounds, until there are none or it gives up.
+func (a *ascent) mendAll() {
+	var faults []int32
+	for pass, least, stale := 0, infinity, 0; stale < stalePasses && a.goesOn(); pass, stale = pass+1, stale+1 {
+		thorough := pass%weighEvery == 0 || len(faults) == 0
+		if thorough {
+			a.heavy = min(a.heavy*3/2, lastHeavy)
+			a.weigh()
+			a.reseal()
+		}
+		a.flush()
+		if faults = a.faults(faults[:0]); len(faults) == 0 && thorough {
+			return
+		}
+		if len(faults) > 0 && a.imbalance < least*0.99 {
+			least, stale = a.imbalance, 0
+		}
+		for k := 0; k < len(faults) && a.goesOn(); k++ {
+			a.mend(faults[k])
+		}
+	}
+}
+
+// reseal makes a fault of each surplus that has found no way out. Mostly what was pending elsewhere was in its way.
+func (a *ascent) reseal() {
+	for v, l := range a.link {
+		if arc := &a.arc[v]; l.parent == a.ground && arc.column == artificial {
+			arc.lower, arc.upper = 0, 0
+		}
+	}
+}
+
 // Shed gives up the working memory that is kept from call to call, which is about as much as an ascent takes.
 func (b *Basis) Shed() { b.scratch.spare, b.scratch.rows = nodes{}, nil }
 
-func newAscent(b *Basis) *ascent {
-	n := int(b.ground) + 1
-	a := &ascent{
-		Basis: b, heavy: firstHeavy, lines: mem.Make[line](n), kin: mem.Make[kin](n), pending: mem.Make[float64](n),
-		waiting: mem.Make[int32](n), scores: mem.Make[float32](n), order: mem.Make[int32](n),
-	}
-	a.first, a.at = ColumnsByNode(&b.Arcs, b.ground)
+// unthread gives the forest the form that an ascent keeps.
+func (a *ascent) unthread() {
+	b, n := a.Basis, int(a.ground)+1
+	a.lines, a.kin, a.pending, a.scores = mem.Make[line](n), mem.Make[kin](n), mem.Make[float64](n), mem.Make[float32](n)
+	a.waiting, a.order, a.starts = mem.Make[int32](n), mem.Make[int32](n), mem.Make[int32](n)
 	for v := range a.kin {
 		a.kin[v] = kin{none, none, none, none}
 	}
@@ -127,28 +146,26 @@ func newAscent(b *Basis) *ascent {
 		a.lines[v].base = b.Dual[v]
 		a.adopt(v, b.above(v))
 	}
-	a.flush()
-	return a
+	a.weigh()
 }
 
 // upset trades feasible flows for feasible duals: it seals the artificial arcs, and moves each eligible column to its
-// other bound. One that has none enters as soon as it is looked at, and the simplex puts that right afterwards.
+// other bound. If an endless one is left, it enters as soon as it is looked at, and the simplex puts that right afterwards.
 func (a *ascent) upset() {
 	for v := range a.ground {
 		if arc := &a.arc[v]; arc.column == artificial {
 			a.pending[v], *arc = arc.flow, basicArc{column: artificial}
 		}
 	}
-	for j, sign := range a.Sign {
-		if slope := a.Slope(j, a.Dual, 1); slope < 0 && slope < -tolerance.ClearSlope*a.Terms(j) {
-			if lower, upper := a.bounds(j); upper-lower < a.distant {
-				col, x := a.column(j), float64(sign)*(upper-lower)
-				a.pending[col.tail] -= col.take * x
-				a.pending[col.head] += col.gain * x
-				a.Sign[j] = -sign
-			}
+	a.eachFalling(func(j int) {
+		if a.isEligible(j) && !a.isEndless(j) {
+			lower, upper := a.bounds(j)
+			col, x := a.column(j), float64(a.Sign[j])*(upper-lower)
+			a.pending[col.tail] -= col.take * x
+			a.pending[col.head] += col.gain * x
+			a.setSign(j, -a.Sign[j])
 		}
-	}
+	})
 }
 
 func (a *ascent) goesOn() bool {
@@ -158,22 +175,36 @@ func (a *ascent) goesOn() bool {
 	return !a.over
 }
 
-// beyond returns how far the arc's flow is outside its bounds, which is negative if it is inside.
-func (a *basicArc) beyond() float64 { return max(a.flow-a.upper, a.lower-a.flow) }
+// beyond returns how far the arc's flow is outside its bounds, which is not positive if it is inside.
+func (a *basicArc) beyond() float64 {
+	if a.flow > a.upper {
+		return a.flow - a.upper
+	}
+	return a.lower - a.flow
+}
 
 // faults lists the nodes whose arcs are to be mended, just after a flush: all light ones that are beyond a bound, and
 // heavy ones with separate subtrees. Of those on one stem it takes the steepest edge of the dual simplex.
 func (a *ascent) faults(list []int32) []int32 {
+	starts := a.starts[:0]
+	a.imbalance = 0
+	for v := range a.arc {
+		if beyond := a.arc[v].beyond(); beyond > a.dust {
+			if a.imbalance += beyond; a.link[v].size <= a.heavy {
+				list = append(list, int32(v))
+			} else {
+				starts = append(starts, int32(v))
+			}
+		}
+	}
 	// A score is the highest in the node's subtree, and is negative unless that is the node's own.
 	scores := a.scores
 	clear(scores)
-	a.imbalance = 0
+	a.climb(starts)
 	for _, v := range a.order {
 		l, best := a.link[v], -scores[v]
-		if beyond := a.arc[v].beyond(); beyond > a.dust {
-			if a.imbalance += beyond; l.size <= a.heavy {
-				list = append(list, v)
-			} else if score := float32(beyond / math.Sqrt(float64(l.size))); score > best {
+		if beyond := a.arc[v].beyond(); beyond > a.dust && l.size > a.heavy {
+			if score := float32(beyond / math.Sqrt(float64(l.size))); score > best {
 				scores[v], best = score, score
 			}
 		}

@@ -21,10 +21,13 @@ const (
 // tree have a rate.
 type line struct{ base, rate float64 }
 
-// event says when a column becomes eligible, unless one of its ends is steered again before.
+// spoke is a bundle, and the node that it is at.
+type spoke struct{ node, bundle int32 }
+
+// event says when a bundle becomes eligible, unless one of its ends is steered again before.
 type event struct {
-	time   float64
-	column int32
+	time float64
+	spoke
 }
 
 // passed returns the rate of a node from that of its parent. It never rounds to 0, which would put it outside the tree.
@@ -53,51 +56,48 @@ func (a *ascent) steer(tree []int32, rate float64) {
 		if rest := tree[k:]; k%fetchAhead == 0 && len(rest) > fetchAhead {
 			a.fetch(rest[fetchAhead:])
 		}
-		a.foresee(a.at[a.first[v]:a.first[v+1]])
+		a.foresee(v, a.first[v], a.first[v+1])
 	}
 	a.admit(first)
 }
 
-// fetch asks for the columns of the first few nodes, and for the lists of the next few. A tree that spans many periods
-// is spread over all of memory.
+// fetch asks for the bundles of the first few nodes. A tree that spans many periods is spread over all of memory.
 func (a *ascent) fetch(nodes []int32) {
-	var room [11 * fetchAhead]unsafe.Pointer
+	var room [3 * fetchAhead]unsafe.Pointer
 	lines := room[:0]
-	for k, v := range nodes[:min(2*fetchAhead, len(nodes))] {
-		from, to := a.first[v], a.first[v+1] // it has a column, since it has a parent
-		if k >= fetchAhead {
-			lines = append(lines, unsafe.Pointer(&a.at[from]))
-			continue
-		}
-		for _, j := range [...]int32{a.at[from], a.at[to-1]} {
-			lines = append(lines, unsafe.Pointer(&a.Tail[j]), unsafe.Pointer(&a.Head[j]), unsafe.Pointer(&a.Cost[j]), unsafe.Pointer(&a.Sign[j]))
-			if a.Gain != nil {
-				lines = append(lines, unsafe.Pointer(&a.Gain[j]))
-			}
-		}
+	for _, v := range nodes[:min(fetchAhead, len(nodes))] {
+		from, to := a.first[v], a.first[v+1]-1 // it has a bundle, since it has a parent
+		lines = append(lines, unsafe.Pointer(&a.bundles[from]), unsafe.Pointer(&a.bundles[(from+to)/2]), unsafe.Pointer(&a.bundles[to]))
 	}
 	mem.Prefetch(lines)
 }
 
-// foresee adds the events of some columns to later, with no branch that depends on them.
-func (a *ascent) foresee(columns []int32) {
-	a.looked += int64(len(columns))
-	lines, count, later := a.lines, len(a.later), slices.Grow(a.later, len(columns))
+// meeting returns when a bundle becomes eligible, which may be +Inf, and how fast its slope falls if more is sent.
+// The conversions forbid fused multiply-adds, so that due finds the very time that foresee did.
+func (b *bundle) meeting(own, other line) (time, fall float64) {
+	fall = own.rate - float64(b.gain*other.rate)
+	return (b.costs[math.Float64bits(fall)>>63] + float64(b.gain*other.base) - own.base) / fall, fall
+}
+
+// foresee adds the events of some bundles at v to later, with no branch that depends on them.
+func (a *ascent) foresee(v, from, to int32) {
+	bundles := a.bundles[from:to]
+	a.looked += int64(len(bundles))
+	lines, count, later := a.lines, len(a.later), slices.Grow(a.later, len(bundles))
 	later = later[:cap(later)]
-	signs := a.Sign
-	tails, heads, costs, gains := a.Tail[:len(signs)], a.Head[:len(signs)], a.Cost[:len(signs)], a.Gain
-	for _, j := range columns {
-		sign, tail, head := signs[j], lines[tails[j]], lines[heads[j]]
-		if gains != nil {
-			head = head.times(gains[j])
-		}
-		fall := tail.rate - head.rate
-		later[count] = event{(costs[j] + head.base - tail.base) / fall, j}
-		var falls int
-		if signOf[uint8(sign)]*fall > leastFall {
+	own := lines[v]
+	for k := range bundles {
+		b := &bundles[k]
+		time, fall := b.meeting(own, lines[b.other])
+		later[count] = event{time, spoke{v, from + int32(k)}}
+		var falls, comes int
+		if math.Abs(fall) > leastFall {
 			falls = 1
 		}
-		count += falls
+		if time < math.MaxFloat64 {
+			comes = 1
+		}
+		count += falls & comes
 	}
 	a.later = later[:count]
 }
@@ -105,21 +105,18 @@ func (a *ascent) foresee(columns []int32) {
 // signOf is quicker than a conversion.
 var signOf = [256]float64{1: 1, 255: -1}
 
-// times forbids fused multiply-adds, so that due finds the very time that foresee did.
-func (l line) times(gain float64) line { return line{float64(l.base * gain), float64(l.rate * gain)} }
-
-// due returns how fast the slope of column j falls if that has come down to 0, and otherwise 0.
-func (a *ascent) due(j int32) float64 {
+// due returns the column of a bundle whose slope has come down to 0, and how fast that falls. If there is none, fall is 0.
+func (a *ascent) due(s spoke) (j int, fall float64) {
 	a.looked++
-	tail, head := a.lines[a.Tail[j]], a.lines[a.Head[j]]
-	if a.Gain != nil {
-		head = head.times(a.Gain[j])
+	b, own := &a.bundles[s.bundle], a.lines[s.node]
+	time, fall := b.meeting(own, a.lines[b.other])
+	if !(math.Abs(fall) > leastFall*max(1, math.Abs(own.rate)) && time <= a.events.Level) {
+		return 0, 0
 	}
-	fall := tail.rate - head.rate
-	if float64(a.Sign[j])*fall > leastFall*max(1, math.Abs(tail.rate)) && (a.Cost[j]+head.base-tail.base)/fall <= a.events.Level {
-		return math.Abs(fall)
-	}
-	return 0
+	a.fetchColumn(b.column)
+	entry, _, _ := a.column(int(b.column)).at(s.node)
+	_, columns := a.margins(int(b.column))
+	return columns[math.Float64bits(fall*entry)>>63], math.Abs(fall * entry)
 }
 
 // admit queues those of the later events, from first on, that are within the horizon. Most never get that far.
@@ -130,16 +127,16 @@ func (a *ascent) admit(first int) {
 			a.later[kept] = e
 			kept++
 		} else if e.time <= a.horizon { // not NaN
-			a.events.Add(e.column, e.time)
+			a.events.Add(e.spoke, e.time)
 		}
 	}
 	a.later = a.later[:kept]
 }
 
-// nextEvent moves on to the next event and returns its column, unless there is none.
-func (a *ascent) nextEvent() (j int32, ok bool) {
-	if j, ok = a.events.Take(); ok || len(a.later) == 0 {
-		return j, ok
+// nextEvent moves on to the next event and returns its bundle, unless there is none.
+func (a *ascent) nextEvent() (s spoke, ok bool) {
+	if s, ok = a.events.Take(); ok || len(a.later) == 0 {
+		return s, ok
 	}
 	a.horizon = infinity
 	for k := 0; k < len(a.later); k += max(1, len(a.later)/horizonSample) {

@@ -57,6 +57,9 @@ func (a *ascent) cycleGain(v int32) float64 {
 // drop takes the arc of v out at a bound, and leaves what it carried beyond that pending at its ends.
 func (a *ascent) drop(v int32, atUpper bool) {
 	arc, parent := &a.arc[v], a.link[v].parent
+	if arc.column != artificial {
+		a.fetchColumn(arc.column)
+	}
 	excess := arc.flow - arc.lower
 	if atUpper {
 		excess = arc.flow - arc.upper
@@ -65,7 +68,10 @@ func (a *ascent) drop(v int32, atUpper bool) {
 		a.pending[v] += excess
 		a.pending[parent] -= excess * a.pass[v].gain
 	}
-	if a.release(v, atUpper); !a.onCycle[v] {
+	if a.release(v, atUpper); arc.column != artificial {
+		a.revise(int(arc.column))
+	}
+	if !a.onCycle[v] {
 		a.reweigh(parent, -a.link[v].size)
 	}
 	for w := v; a.onCycle[w]; w = a.link[w].parent {
@@ -123,42 +129,87 @@ func (a *ascent) passOn(v int32) {
 	}
 }
 
-// flush sends all that is pending to the roots, and weighs every subtree. It leaves order with each node before its
-// parent, except on cycles, which come last.
-func (a *ascent) flush() {
+// climb sets order to some nodes and all above them, each before its parent, except on cycles, which come last.
+// It returns those before the cycles, and a node of each cycle.
+func (a *ascent) climb(starts []int32) (below, cycles []int32) {
+	// A node that has been reached waits for 1 more than it has children that were.
 	links, waiting, order := a.link, a.waiting, a.order[:0]
-	for v := range a.ground {
-		waiting[links[v].parent]++
-		links[v].size = a.weight(v)
-	}
-	waiting[a.ground] = math.MaxInt32
-	for leaf := range a.ground {
-		for v := leaf; waiting[v] == 0; {
-			waiting[v], order = -1, append(order, v)
-			a.passOn(v)
-			l := links[v]
-			if v = l.parent; v != a.ground {
-				links[v].size += l.size
-				waiting[v]--
-			}
+	waiting[a.ground] = 1
+	for _, v := range starts {
+		for fresh := waiting[v] == 0; fresh; v = links[v].parent {
+			waiting[v]++
+			parent := links[v].parent
+			fresh = waiting[parent] == 0
+			waiting[parent]++
 		}
 	}
-	for v := int32(0); len(order) < len(links); v++ {
-		if waiting[v] < 0 {
-			continue
+	var stuck []int32
+	for _, v := range starts {
+		for ; waiting[v] == 1 && v != a.ground; v = links[v].parent {
+			waiting[v], order = 0, append(order, v)
+			waiting[links[v].parent]--
 		}
-		arriving, size := 0.0, links[v].size
-		for w := links[v].parent; w != v; w = links[w].parent {
-			arriving, size = (arriving+a.pending[w])*a.pass[w].gain, size+links[w].size
+		if v != a.ground && a.onCycle[v] {
+			stuck = append(stuck, v)
+		}
+	}
+	below = order
+	for _, v := range stuck {
+		if waiting[v] != 0 {
+			cycles = append(cycles, v)
+		}
+		for ; waiting[v] != 0; v = links[v].parent {
+			waiting[v], order = 0, append(order, v)
+		}
+	}
+	a.order, waiting[a.ground], a.looked = order, 0, a.looked+int64(len(links)/8+len(order))
+	return below, cycles
+}
+
+// flush sends all that is pending to the roots.
+func (a *ascent) flush() {
+	starts := a.starts[:0]
+	for v, surplus := range a.pending[:a.ground] {
+		if surplus != 0 {
+			starts = append(starts, int32(v))
+		}
+	}
+	below, cycles := a.climb(starts)
+	for _, v := range below {
+		a.passOn(v)
+	}
+	for _, v := range cycles {
+		arriving := 0.0
+		for w := a.link[v].parent; w != v; w = a.link[w].parent {
+			arriving = (arriving + a.pending[w]) * a.pass[w].gain
 		}
 		a.pending[v] = (a.pending[v] + arriving) / (1 - a.cycleGain(v))
-		for w := v; waiting[w] > 0; w = links[w].parent {
-			waiting[w], links[w].size, order = -1, size, append(order, w)
+		a.passOn(v)
+		for w := a.link[v].parent; w != v; w = a.link[w].parent {
 			a.passOn(w)
 		}
 		a.pending[v] = 0
 	}
-	clear(waiting)
-	a.order = order
-	a.looked += int64(len(links))
+}
+
+// weigh finds the size of every subtree.
+func (a *ascent) weigh() {
+	links, all := a.link, a.starts[:a.ground]
+	for v := range a.ground {
+		all[v], links[v].size = v, a.weight(v)
+	}
+	below, cycles := a.climb(all)
+	for _, v := range below {
+		if l := links[v]; l.parent != a.ground {
+			links[l.parent].size += l.size
+		}
+	}
+	for _, v := range cycles {
+		for w := links[v].parent; w != v; w = links[w].parent {
+			links[v].size += links[w].size
+		}
+		for w := links[v].parent; w != v; w = links[w].parent {
+			links[w].size = links[v].size
+		}
+	}
 }

@@ -23,7 +23,7 @@ func (a *ascent) raise(tree []int32, surplus float64) {
 		a.steer(tree, math.Copysign(1, surplus))
 	}
 	for done := false; !done; {
-		j, ok := a.nextEvent()
+		s, ok := a.nextEvent()
 		if done = !ok || !a.goesOn(); done {
 			stays := basicArc{column: artificial}
 			if left > a.dust {
@@ -32,9 +32,13 @@ func (a *ascent) raise(tree []int32, surplus float64) {
 			}
 			a.pending[root] += a.arc[root].flow - stays.flow
 			a.arc[root] = stays
-		} else if fall := a.due(j); fall > 0 {
-			left = a.enter(int(j), root, left, fall)
-			done = left == 0
+		} else if j, fall := a.due(s); fall > 0 {
+			left = a.enter(j, root, left, fall)
+			if done = left == 0; !done && a.Sign[j] != 0 { // it went to its other bound, and the next piece is due later
+				first := len(a.later)
+				a.foresee(s.node, s.bundle, s.bundle+1)
+				a.admit(first)
+			}
 		}
 	}
 	for _, v := range a.moving {
@@ -65,7 +69,7 @@ func (a *ascent) enter(j int, root int32, left, fall float64) float64 {
 		return 0
 	}
 	if a.move(theta); at == none {
-		a.Sign[j] = -a.Sign[j]
+		a.setSign(j, -a.Sign[j])
 	} else {
 		a.exchange(j, a.shares[at], a.rest(j)+sign*theta)
 	}
@@ -78,7 +82,7 @@ func (a *ascent) exchange(j int, blocked share, x float64) {
 	v := blocked.end
 	a.drop(blocked.node, blocked.rate > 0)
 	a.evert(v, blocked.node)
-	a.Sign[j] = 0
+	a.setSign(j, 0)
 	parent, tree := a.own(v, j, x), a.collect(v)
 	closes := slices.Contains(tree, parent)
 	if a.hangFrom(v, parent, closes); closes {
@@ -94,7 +98,7 @@ func (a *ascent) finish(j int, v, root int32, x float64) {
 		a.pending[root] += rest
 	}
 	a.evert(v, root)
-	a.Sign[j] = 0
+	a.setSign(j, 0)
 	parent := a.own(v, j, x)
 	a.hangFrom(v, parent, a.lines[parent].rate != 0)
 }

@@ -50,7 +50,7 @@ func TestAnAscentKeepsTheAnswer(t *testing.T) {
 	}
 }
 
-func TestManyStemsAscendFromAThoroughStep(t *testing.T) {
+func TestManyStemsCallForAnAscent(t *testing.T) {
 	testenv.Long(t)
 	net := shapes.Named("aquifers").Network(0.3, 1)
 	plain, s := New(net, Config{}, Start{}), New(net, Config{}, Start{})
@@ -59,22 +59,24 @@ func TestManyStemsAscendFromAThoroughStep(t *testing.T) {
 			t.Fatal("the solve has ended without an ascent")
 		}
 	}
-	if s.pace.care != ripe {
-		t.Fatalf("the ascent is called for at a depth of %d, in the middle of a step", s.b.Depth())
-	}
 	s.Ascend(func(float64) bool { return true })
+	ascended := s.Pivots()
 	_, want := outcome(t, plain)
 	if status, got := outcome(t, s); status != network.Optimal || math.Abs(got-want) > 1e-9*math.Abs(want) || 2*s.Effort() > plain.Effort() {
 		t.Errorf("%s at %v for an effort of %d, want %v for half of %d", status, got, s.Effort(), want, plain.Effort())
 	}
+	if left := s.Pivots() - ascended; left > 10 {
+		t.Errorf("the ascent has left %d pivots to the simplex", left)
+	}
 }
 
-// A ray can end the gradual phase while a step is ripe, and the objective then has no costs in it.
+// A ray can end the gradual phase at any time, and the objective then has no costs in it.
 func TestOnlyAGradualStepCallsForAnAscent(t *testing.T) {
-	s := New(shapes.Named("power year").Network(0.01, 1), Config{}, Start{})
+	s := New(shapes.Named("power year").Network(0.02, 1), Config{}, Start{})
 	defer s.Close()
-	s.pace.care = ripe
+	s.pace.path, s.pivot.Work.Pivots = 1000, math.MaxInt32
 	for _, s.phase = range []phase{gradual, steep, feasibility, optimality} {
+		s.pace.nextSounding = 0
 		if got := s.Deep(func() bool { return false }); got != (s.phase == gradual) {
 			t.Errorf("in phase %d, Deep is %v", s.phase, got)
 		}

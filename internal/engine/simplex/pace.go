@@ -12,9 +12,8 @@ const (
 	leastBlock = 64
 	// pathWeight is what an arc on a pivot's path costs, in columns priced. A dual costs one.
 	pathWeight = 4
-	// roughSlope is the slope, relative to the penalty, that a gradual step may leave for the next, and
-	// thoroughSlope what it may leave for an ascent.
-	roughSlope, thoroughSlope = 0.02, 1e-4
+	// roughSlope is the slope, relative to the penalty, that a gradual step may leave for the next.
+	roughSlope = 0.02
 	// patientBlocks is how many blocks a gradual step prices in vain before it ends, at least.
 	patientBlocks = 16
 	// renumberEvery is how many times as much work as renumbering takes must come between.
@@ -38,7 +37,6 @@ type pace struct {
 	cold, mayAdopt bool
 	// nextSounding is the effort at which the depth of the forest is next looked at.
 	nextSounding int64
-	care         care
 	// straggling is true if the last sweep found a column.
 	straggling bool
 }
@@ -54,11 +52,7 @@ func (s *Simplex) tend() {
 		floor: -clearSlope * s.guard.slopes * s.dualScale(), patience: math.MaxInt32,
 	}
 	if s.phase == gradual {
-		slope := roughSlope
-		if s.pace.care != rough {
-			slope = thoroughSlope
-		}
-		s.view.floor, s.view.patience = -slope*min(s.penalty, s.scale), s.patience()
+		s.view.floor, s.view.patience = -roughSlope*min(s.penalty, s.scale), s.patience()
 	}
 }
 

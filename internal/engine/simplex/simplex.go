@@ -144,12 +144,7 @@ func (s *Simplex) settle(start Start) {
 
 // Step does a few milliseconds' work. It returns false once the solve is over.
 func (s *Simplex) Step() (more bool, err error) {
-	switch {
-	case s.improve(math.MaxInt) != Priced:
-	case s.pace.care == thorough && s.phase == gradual && s.b.Infeasibility() > 0:
-		s.pace.care = ripe
-	default:
-		s.pace.care = rough
+	if s.improve(math.MaxInt) == Priced {
 		s.Advance()
 	}
 	if s.guard.exhausted() {
