@@ -28,6 +28,9 @@ func (b *Basis) eachArtificial(visit func(v int32, a *basicArc)) {
 
 // listOpen lists the artificial arcs that are not sealed. Pivots only ever shorten that list.
 func (b *Basis) listOpen() {
+	if b.open == nil {
+		b.open = make([]int32, b.ground)
+	}
 	b.open = b.open[:0]
 	b.eachArtificial(func(v int32, a *basicArc) {
 		if a.lower < a.upper {

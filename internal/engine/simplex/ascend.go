@@ -33,11 +33,9 @@ func (s *Simplex) Deep(isPure func() bool) bool {
 // Ascend goes on by a dual method, which mostly leaves Step nothing to do. It calls watch every few milliseconds with
 // how far flows are beyond their bounds, and stops early if that returns false. The objective must have the costs in it.
 func (s *Simplex) Ascend(watch func(imbalance float64) bool) {
-	s.b.Shed()
-	s.focus = focus{allowed: s.focus.allowed}
-	s.collect(debug.FreeOSMemory) // the ascent's bundles would fit none of the gaps
+	s.shed(debug.FreeOSMemory) // the ascent's bundles would fit none of the gaps
 	work, looked := s.b.Ascend(watch)
-	s.collect(runtime.GC)
+	s.shed(runtime.GC)
 	s.pivot.Work.Add(&work)
 	s.scan.priced, s.scan.size = s.scan.priced+looked, 0
 	s.pace = pace{seen: s.pivot.Work, renumbered: s.pivot.Work.PathArcs + s.pivot.Work.Duals}
@@ -46,9 +44,11 @@ func (s *Simplex) Ascend(watch func(imbalance float64) bool) {
 	s.settle(Start{})
 }
 
-// collect frees what one method has left for the next, if that is enough to be worth a collection.
-func (s *Simplex) collect(free func()) {
-	if s.b.NumColumns() > 1<<20 {
+// shed frees one method's working memory for the next, if that is enough to be worth a collection.
+func (s *Simplex) shed(free func()) {
+	if s.b.NumNodes() > 1<<16 && s.b.NumColumns() > 1<<19 {
+		s.b.Shed()
+		s.focus = focus{allowed: s.focus.allowed}
 		free()
 	}
 }

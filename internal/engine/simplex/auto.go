@@ -49,6 +49,9 @@ func (a *auto) pick(s *Simplex) Engine {
 	}
 	work := s.pivot.Work
 	pivots := work.Pivots - a.seen.Pivots
+	if work.Pivots == 0 {
+		return Serial // there is nothing to go by yet
+	}
 	if a.engine != "" && pivots < lookEvery {
 		return a.engine
 	}

@@ -88,8 +88,12 @@ func (s *Simplex) Engine() Engine { return s.engine }
 // Engines returns the engines that have run, in the order in which they first did.
 func (s *Simplex) Engines() []Engine { return s.used }
 
-// Close ends the solve's goroutines.
+// Close ends the solve's goroutines. After a long solve it also makes room for the answer.
 func (s *Simplex) Close() {
+	const long = 100 // effort per column
+	if s.Effort() > long*int64(s.b.NumColumns()) {
+		defer s.shed(runtime.GC)
+	}
 	if s.team != nil {
 		s.team.dismiss()
 		s.team, s.tpgrnet, s.pgrnet, s.mpgrnet, s.scan.priced = nil, nil, nil, nil, s.priced()

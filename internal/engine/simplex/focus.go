@@ -38,8 +38,10 @@ type focus struct {
 	size int
 	// resume is the effort at which another round is worth trying, after one that did worse than plain pivots.
 	resume int64
-	chosen []int32
-	sample []float64
+	// chosen is put together from what the threads find in each stretch.
+	chosen    []int32
+	stretches [][]int32
+	sample    []float64
 }
 
 // AllowFocus lets the solve gather costly pivots, and make them in a smaller basis.
@@ -72,7 +74,7 @@ func (f *focus) round(s *Simplex) stop {
 	work.Duals += int64(f.Close())
 	s.clock.lap(&s.clock.update)
 	if spent < overhead {
-		f.size = min(f.size*5/4, s.b.NumColumns()/4)
+		f.size = min(f.size*5/4, max(leastChosen, s.b.NumNodes()/8))
 	} else {
 		f.size = max(f.size*4/5, leastChosen)
 	}
@@ -100,13 +102,27 @@ func (f *focus) choose(s *Simplex) {
 	if k := eligible + f.size*min(slopeSample, m)/m; k < len(f.sample) {
 		limit = max(f.sample[k], 0)
 	}
+	if f.stretches == nil {
+		f.stretches = make([][]int32, m/sweepStretch+1)
+	}
+	s.team.each(m, sweepStretch, func(from, to int) {
+		list := &f.stretches[from/sweepStretch]
+		*list = v.lowest((*list)[:0], from, to, limit, 2*f.size*sweepChunk/m+1)
+	})
 	f.chosen = slices.Grow(f.chosen[:0], 2*f.size)
+	for _, list := range f.stretches {
+		f.chosen = append(f.chosen, list...)
+	}
+}
+
+// lowest appends, of each chunk of the columns in [first, last), about so many whose slopes are lowest and below a limit.
+func (v *view) lowest(list []int32, first, last int, limit float64, quota int) []int32 {
 	var columns [sweepChunk + price.Slack]int32
 	var slopes [sweepChunk + price.Slack]float64
-	for from, quota := 0, 2*f.size*sweepChunk/m+1; from < m; from += sweepChunk {
+	for from := first; from < last; from += sweepChunk {
 		found := 0
-		for k, j := range columns[:b.Eligible(from, min(m, from+sweepChunk), v.dual, v.weight, limit, columns[:], slopes[:])] {
-			if b.Sign[j] != 0 {
+		for k, j := range columns[:v.arcs.Eligible(from, min(last, from+sweepChunk), v.dual, v.weight, limit, columns[:], slopes[:])] {
+			if v.arcs.Sign[j] != 0 {
 				columns[found], slopes[found] = j, slopes[k]
 				found++
 			}
@@ -114,10 +130,11 @@ func (f *focus) choose(s *Simplex) {
 		highest := roughRank(slopes[:found], quota)
 		for k, j := range columns[:found] {
 			if slopes[k] <= highest {
-				f.chosen = append(f.chosen, j)
+				list = append(list, j)
 			}
 		}
 	}
+	return list
 }
 
 // roughRank returns a value that about so many of the values are below.

@@ -113,7 +113,7 @@ func (s *Simplex) keepInOrder() {
 // Laboured reports whether there have been more pivots than most solves take, and such costly ones that a few passes
 // over the columns are cheap beside them.
 func (s *Simplex) Laboured() bool {
-	const pivotsPerNode, visitsPerColumn = 3, 32
+	const pivotsPerNode, visitsPerColumn = 3, 64
 	w := s.pivot.Work
 	return w.Pivots > pivotsPerNode*int64(s.b.NumNodes()) && w.PathArcs+w.Duals > visitsPerColumn*int64(s.b.NumColumns())
 }

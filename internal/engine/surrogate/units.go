@@ -48,14 +48,19 @@ func commonUnit(net *network.Network) []float64 {
 	return best
 }
 
-// logGain returns the logarithm of what arc j delivers per unit that it takes, and false if it joins no two rows.
-func logGain(net *network.Network, j int) (float64, bool) {
-	a := net.Arc(j)
-	gain := math.Abs(a.Gain / a.Take)
-	if a.Tail == a.Head || a.Tail == network.Outside || a.Head == network.Outside || !(gain > 0 && gain <= math.MaxFloat64) {
-		return 0, false
+// gainOf returns the size of what arc j delivers per unit that it takes, and false if it joins no two rows.
+func gainOf(net *network.Network, j int) (float64, bool) {
+	tail, head, gain := net.Tail[j], net.Head[j], 1.0
+	if net.Gain != nil {
+		gain = net.Gain[j]
 	}
-	return math.Log2(gain), true
+	if net.Take != nil {
+		gain /= net.Take[j]
+	}
+	if gain = math.Abs(gain); tail == head || tail == network.Outside || head == network.Outside || !(gain > 0 && gain <= math.MaxFloat64) {
+		return 1, false
+	}
+	return gain, true
 }
 
 // unitChanges estimates the share of the arcs that change unit, with the rows scaled by logs unless that is nil.
@@ -63,7 +68,8 @@ func unitChanges(net *network.Network, logs []float64) float64 {
 	const sample = 4096
 	m, count := net.NumArcs(), 0
 	for j := range basis.Sample(m, sample) {
-		log, joins := logGain(net, j)
+		gain, joins := gainOf(net, j)
+		log := math.Log2(gain)
 		if joins && logs != nil {
 			log += logs[net.Head[j]] - logs[net.Tail[j]]
 		}
@@ -82,16 +88,15 @@ func logWorths(net *network.Network, loss float64) []float64 {
 	for v := range f.parent {
 		f.parent[v], f.size[v] = int32(v), 1
 	}
-	for _, within := range [...]bool{true, false} {
-		for j, tail := range net.Tail {
-			if head := net.Head[j]; tail == network.Outside || head == network.Outside || f.joined(tail, head) {
-				continue // most arcs, which so need no logarithm
-			}
-			if log, joins := logGain(net, j); joins && !within {
-				f.join(tail, net.Head[j], log)
-			} else if joins && math.Abs(log) <= loss {
-				f.join(tail, net.Head[j], 0)
-			}
+	least, most := math.Exp2(-loss), math.Exp2(loss)
+	for j, tail := range net.Tail {
+		if gain, joins := gainOf(net, j); joins && least <= gain && gain <= most {
+			f.join(tail, net.Head[j], 0)
+		}
+	}
+	for j, tail := range net.Tail {
+		if gain, joins := gainOf(net, j); joins && !f.joined(tail, net.Head[j]) { // most are, and so need no logarithm
+			f.join(tail, net.Head[j], math.Log2(gain))
 		}
 	}
 	logs, sums := make([]float64, n), make([]float64, n)
