@@ -52,7 +52,7 @@ func (r *run) solveReduced(ctx context.Context, reduction *presolve.Reduction, s
 
 // collect frees a start's memory for the simplex that follows, if that is enough to be worth a collection.
 func collect(net *network.Network) {
-	if net.NumArcs() > 1<<20 {
+	if net.NumArcs() > 1<<19 {
 		runtime.GC()
 	}
 }

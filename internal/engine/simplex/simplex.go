@@ -158,6 +158,9 @@ func (s *Simplex) improve(limit int) Outcome {
 	if s.status == "" {
 		s.tend()
 		before := s.Pivots()
+		if before == 0 && !s.pace.cold { // the first few tell what pivots cost in the given basis
+			limit = min(limit, batch/8)
+		}
 		stop := s.pivots(min(limit, batch))
 		s.fresh = s.fresh && before == s.Pivots()
 		if stop.unblocked >= 0 {
