@@ -11,9 +11,9 @@ import (
 
 const (
 	none = -1
-	// The weight that makes a subtree heavy grows by half every weighEvery passes. A lower one makes pivots cheaper,
+	// The weight that makes a subtree heavy grows by two thirds every weighEvery passes. A lower one makes pivots cheaper,
 	// which counts at first, and a higher one lets them see further, so that stems side by side agree in fewer passes.
-	firstHeavy, lastHeavy, weighEvery = 150, 2500, 4
+	firstHeavy, lastHeavy, weighEvery = 100, 2500, 4
 	// dustShare is the amount, relative to a usual flow, that an ascent takes for rounding.
 	dustShare = 1e-11
 	// urgent is the score, relative to the mean, from which an arc is mended in this pass. Lesser faults mostly
@@ -71,11 +71,11 @@ type ascent struct {
 
 // Ascend takes the basis to an optimum, or as near as it gets with a fair effort, and returns its work. It calls watch
 // every few milliseconds with how far flows are beyond their bounds, and stops if that returns false.
-// Flows are out of date until Refresh, and the artificial arcs then have no penalty.
-func (b *Basis) Ascend(watch func(imbalance float64) bool) (work Work, looked int64) {
+// Slopes down to floor are only rounding. Flows are out of date until Refresh, and the artificial arcs then have no penalty.
+func (b *Basis) Ascend(floor float64, watch func(imbalance float64) bool) (work Work, looked int64) {
 	a := &ascent{Basis: b, heavy: firstHeavy, watch: watch, imbalance: b.Infeasibility()}
 	a.makeBundles()
-	a.enterEndless()
+	a.enterEndless(floor)
 	a.unthread()
 	a.upset()
 	for v := int32(0); v < b.ground && a.goesOn(); v++ {
@@ -99,7 +99,7 @@ func (a *ascent) mendAll() {
 	for pass, least, stale := 0, infinity, 0; stale < stalePasses && a.goesOn(); pass, stale = pass+1, stale+1 {
 		thorough := pass%weighEvery == 0 || len(faults) == 0
 		if thorough {
-			a.heavy = min(a.heavy*3/2, lastHeavy)
+			a.heavy = min(a.heavy*5/3, lastHeavy)
 			a.weigh()
 			a.reseal()
 		}
@@ -157,8 +157,8 @@ func (a *ascent) upset() {
 			a.pending[v], *arc = arc.flow, basicArc{column: artificial}
 		}
 	}
-	a.eachFalling(func(j int) {
-		if a.isEligible(j) && !a.isEndless(j) {
+	a.eachBelow(0, func(j int) {
+		if a.isEligible(j, 0) && !a.isEndless(j) {
 			lower, upper := a.bounds(j)
 			col, x := a.column(j), float64(a.Sign[j])*(upper-lower)
 			a.pending[col.tail] -= col.take * x

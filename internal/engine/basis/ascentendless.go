@@ -10,12 +10,14 @@ const (
 	followedSize = 64
 	// mostSweeps bounds the looks at all columns. Twenty mostly do.
 	mostSweeps = 100
+	// endlessPivots for each node are far more than it takes, unless they cycle.
+	endlessPivots = 2
 )
 
 // isEligible reports whether column j improves the objective by more than rounding could.
-func (b *Basis) isEligible(j int) bool {
+func (b *Basis) isEligible(j int, floor float64) bool {
 	slope := b.Slope(j, b.Dual, 1)
-	return slope < 0 && slope < -tolerance.ClearSlope*b.Terms(j)
+	return slope < floor && slope < -tolerance.ClearSlope*b.Terms(j)
 }
 
 // isEndless reports whether column j has no other bound to go to.
@@ -24,13 +26,13 @@ func (b *Basis) isEndless(j int) bool {
 	return !(upper-lower < b.distant)
 }
 
-// eachFalling visits the columns whose slopes are negative.
-func (b *Basis) eachFalling(visit func(j int)) {
+// eachBelow visits the columns whose slopes are below a floor.
+func (b *Basis) eachBelow(floor float64, visit func(j int)) {
 	const chunk = 1024
 	var columns [chunk + price.Slack]int32
 	var slopes [chunk + price.Slack]float64
 	for from := 0; from < len(b.Sign); from += chunk {
-		for _, j := range columns[:b.Eligible(from, min(from+chunk, len(b.Sign)), b.Dual, 1, 0, columns[:], slopes[:])] {
+		for _, j := range columns[:b.Eligible(from, min(from+chunk, len(b.Sign)), b.Dual, 1, floor, columns[:], slopes[:])] {
 			visit(int(j))
 		}
 	}
@@ -38,19 +40,21 @@ func (b *Basis) eachFalling(visit func(j int)) {
 
 // enterEndless makes primal pivots until no endless column is eligible, since no choice of bounds would make the duals
 // feasible then. Along a stem each of those pivots makes only the next column eligible, so it follows them up at once.
-func (a *ascent) enterEndless() {
-	p := a.NewPivot()
-	var waiting []int32
-	for sweep, before := 0, int64(-1); sweep < mostSweeps && p.Work.Pivots > before && a.goesOn(); sweep++ {
+// It takes them in the order in which they arose: the latest first can take exponentially many.
+func (a *ascent) enterEndless(floor float64) {
+	p, most := a.NewPivot(), endlessPivots*int64(a.ground)
+	var now, next []int32
+	for sweep, before := 0, int64(-1); sweep < mostSweeps && p.Work.Pivots > before; sweep++ {
 		before, a.looked = p.Work.Pivots, a.looked+int64(len(a.Sign)/8)
-		a.eachFalling(func(first int) {
-			for waiting = append(waiting[:0], int32(first)); len(waiting) > 0 && a.goesOn(); {
-				j := int(waiting[len(waiting)-1])
-				if waiting, a.looked = waiting[:len(waiting)-1], a.looked+1; a.isEligible(j) && a.isEndless(j) && p.Ratio(j) {
-					waiting = a.listEligible(waiting, a.pivot(p))
+		a.eachBelow(floor, func(j int) { now = append(now, int32(j)) })
+		for ; len(now) > 0; now, next = next, now[:0] {
+			for _, j := range now {
+				a.looked++
+				if j := int(j); p.Work.Pivots < most && a.goesOn() && a.isEligible(j, floor) && a.isEndless(j) && p.Ratio(j) {
+					next = a.listEligible(next, a.pivot(p))
 				}
 			}
-		})
+		}
 	}
 	a.work.Add(&p.Work)
 }

@@ -112,7 +112,7 @@ func TestAnAscentLeavesABasis(t *testing.T) {
 		if err != nil || net.NumNodes() == 0 {
 			return err
 		}
-		b.Ascend(func(float64) bool { return true })
+		b.Ascend(-1e-9, func(float64) bool { return true })
 		if err := b.checkForest(); err != nil {
 			return err
 		}
@@ -138,7 +138,7 @@ func lakeChain(periods int, rng *rand.Rand) *network.Network {
 func TestAnAscentFindsTheOptimumOfALongChain(t *testing.T) {
 	b := New(lakeChain(2000, rand.New(rand.NewPCG(1, 1))), nil)
 	b.Refresh(Rounding)
-	b.Ascend(func(float64) bool { return true })
+	b.Ascend(-1e-9, func(float64) bool { return true })
 	if repairs := b.Refresh(Rounding); repairs > 0 || b.Infeasibility() > 0 || b.Depth() < firstHeavy/3 { // a node weighs more than 3
 		t.Fatalf("%d repairs, %g infeasible, %d deep", repairs, b.Infeasibility(), b.Depth())
 	}

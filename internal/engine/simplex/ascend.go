@@ -34,7 +34,7 @@ func (s *Simplex) Deep(isPure func() bool) bool {
 // how far flows are beyond their bounds, and stops early if that returns false. The objective must have the costs in it.
 func (s *Simplex) Ascend(watch func(imbalance float64) bool) {
 	s.shed(debug.FreeOSMemory) // the ascent's bundles would fit none of the gaps
-	work, looked := s.b.Ascend(watch)
+	work, looked := s.b.Ascend(-clearSlope*s.dualScale(), watch)
 	s.shed(runtime.GC)
 	s.pivot.Work.Add(&work)
 	s.scan.priced, s.scan.size = s.scan.priced+looked, 0

@@ -9,6 +9,10 @@ import (
 const (
 	// partNodes is the size of part that stays in a core's own cache. Only threads make parts smaller.
 	partNodes = 16_000
+	// Where pivots in those parts move manyDuals, wideRounds with parts of wideNodes follow: what the narrow ones leave
+	// would cost several times more in the whole network. Long stems are better left to the ascent, so the pivots must
+	// also move bushyPart duals for each arc on their paths.
+	manyDuals, bushyPart, wideRounds, wideNodes = 150, 8, 2, 3 * partNodes
 	// mostBarred is the share of the columns that may join two parts. Beyond it the network has no periods to speak of.
 	mostBarred = 0.25
 	// partEffort bounds what a part may cost in one round, in columns priced, so that a round soon ends.
@@ -25,9 +29,10 @@ const (
 // A stretch is one of nodes in the network's order. Quasi-trees that span several are cut at the seams for the round.
 // Two layouts take turns, each with its seams in the middle of the other's parts.
 type mpgrnet struct {
-	s       *Simplex
-	layouts [2]layout
-	turn    int
+	s *Simplex
+	// wide is made when first needed, and wider counts the rounds with it that are begun for this objective.
+	narrow, wide [2]layout
+	turn, wider  int
 	// spent is the last objective for which the parts had no more to give.
 	spent objective
 	// barred is the share of the columns that join two parts, and frozen how many of those were basic in the last round.
@@ -59,8 +64,8 @@ type part struct {
 }
 
 // partSize returns how many nodes a part has, so that each thread gets as many parts.
-func partSize(nodes, threads int) int {
-	return nodes/(threads*max(1, nodes/(threads*partNodes))) + 1
+func partSize(nodes, threads, wanted int) int {
+	return nodes/(threads*max(1, nodes/(threads*wanted))) + 1
 }
 
 // spanning estimates the share of the columns that would join two parts of the given size.
@@ -76,12 +81,16 @@ func spanning(b *basis.Basis, size int) float64 {
 }
 
 func newMpgrnet(s *Simplex) *mpgrnet {
-	size := partSize(s.b.NumNodes(), s.team.size)
+	size := partSize(s.b.NumNodes(), s.team.size, partNodes)
 	e := &mpgrnet{s: s, barred: spanning(s.b, size), spent: objective{penalty: math.NaN()}}
 	if e.barred <= mostBarred && s.b.NumNodes() > 0 && s.b.NumColumns() > 0 {
-		e.layouts = [2]layout{newLayout(s.b, size, 0), newLayout(s.b, size, size/2)}
+		e.narrow = newLayouts(s.b, size)
 	}
 	return e
+}
+
+func newLayouts(b *basis.Basis, size int) [2]layout {
+	return [2]layout{newLayout(b, size, 0), newLayout(b, size, size/2)}
 }
 
 // newLayout makes parts of the given size, of which the first is shorter by shift.
@@ -111,20 +120,25 @@ func newLayout(b *basis.Basis, size, shift int) (l layout) {
 
 // wanted reports whether the parts may have work to do for the current objective.
 func (e *mpgrnet) wanted() bool {
-	return e.layouts[0].Division != nil && e.spent != objective{e.s.phase, e.s.penalty}
+	return e.narrow[0].Division != nil && e.spent != objective{e.s.phase, e.s.penalty}
 }
 
 // run is one round of local pivots.
 func (e *mpgrnet) run() stop {
-	s, l := e.s, &e.layouts[e.turn%2]
+	s, l := e.s, &e.narrow[e.turn%2]
+	if e.wider > 0 {
+		l = &e.wide[e.turn%2]
+	}
 	parts := l.parts[l.next:min(l.next+roundParts*s.team.size, len(l.parts))]
 	e.frozen = l.Divide()
 	s.team.each(len(parts), 1, func(k, _ int) { e.improve(parts[k]) })
-	done := true
+	done, work := true, basis.Work{}
 	for _, p := range parts {
-		s.pivot.Work.Add(&p.pivot.Work)
+		work.Add(&p.pivot.Work)
 		s.scan.priced, p.priced, done = s.scan.priced+p.priced, 0, done && p.done
 	}
+	bushy := work.Duals > max(manyDuals*work.Pivots, bushyPart*work.PathArcs)
+	s.pivot.Work.Add(&work)
 	pivots := s.Pivots()
 	balanced := l.Join(s.pivot)
 	s.pivot.Work.Pivots = pivots // most of the seams' pivots only put an arc back
@@ -133,11 +147,24 @@ func (e *mpgrnet) run() stop {
 		s.refresh()
 	}
 	if l.next += len(parts); l.next == len(l.parts) {
-		if l.next, e.turn = 0, e.turn+1; done || s.pivot.Shuffle != 0 {
-			e.spent = objective{s.phase, s.penalty}
+		if l.next, e.turn = 0, e.turn+1; s.pivot.Shuffle != 0 || (done && !(bushy && e.widen())) {
+			e.spent, e.wider = objective{s.phase, s.penalty}, 0
 		}
 	}
 	return batchOver
+}
+
+// widen goes on to a round with wide parts, if there is one.
+func (e *mpgrnet) widen() bool {
+	nodes, threads := e.s.b.NumNodes(), e.s.team.size
+	size := partSize(nodes, threads, wideNodes)
+	if e.wider == wideRounds || size < 2*partSize(nodes, threads, partNodes) {
+		return false
+	}
+	if e.wider++; e.wide[0].Division == nil {
+		e.wide = newLayouts(e.s.b, size)
+	}
+	return true
 }
 
 // improve is the serial engine within one part. A column that nothing blocks is left to the engine that finishes.
