@@ -1,6 +1,8 @@
 package presolve
 
 import (
+	"slices"
+
 	"github.com/gainflow/gainflow/internal/system/mem"
 	"github.com/gainflow/gainflow/pkg/network"
 )
@@ -36,7 +38,23 @@ func (r *Reduction) build() {
 		net.Tail[k], net.Head[k] = place[c.end[0]+1], place[c.end[1]+1]
 		net.Cost[k], net.Gain[k], net.Lower[k], net.Upper[k] = c.cost, c.gain, c.lower, c.upper
 	}
+	if kept > 0 && slices.ContainsFunc(net.Gain, func(gain float64) bool { return gain != 1 }) {
+		closeEnds(&net.Arcs)
+	}
 	r.Net = net
+}
+
+// closeEnds makes a loop of each arc that leads outside, so that the simplex can price the arcs without a copy.
+// It would cost a network without gains its faster pivots.
+func closeEnds(arcs *network.Arcs) {
+	for k, head := range arcs.Head {
+		switch tail := arcs.Tail[k]; {
+		case tail == outside:
+			arcs.Tail[k], arcs.Head[k] = 0, 0
+		case head == outside:
+			arcs.Head[k], arcs.Gain[k] = tail, 0
+		}
+	}
 }
 
 // Fingerprint tells whether a basis of an earlier Net is one of this Net too. It is never 0.

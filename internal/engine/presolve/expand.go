@@ -47,7 +47,8 @@ func (r *Reduction) Expand(entries []network.BasisEntry, flow, dual []float64) (
 		if k > 0 {
 			start = r.merges[k-1].end
 		}
-		if m := &r.merges[k]; m.contracted {
+		m := &r.merges[k]
+		if r.fetch(r.merged[start:m.end], -fetchAhead); m.contracted {
 			e.uncontract(m, r.merged[start:m.end])
 		} else {
 			r.restore(m.node, r.merged[start:m.end], &s)

@@ -35,7 +35,7 @@ func (r *Reduction) mergeAll() {
 			again = again[:len(again)-1]
 			r.nodes[v].waiting = false
 			columns, ok := r.gather(v, store[:0])
-			if r.fetch(columns); !ok || !(r.mergeStar(v, columns, &s) || r.contract(v, columns)) {
+			if r.fetch(columns, fetchAhead); !ok || !(r.mergeStar(v, columns, &s) || r.contract(v, columns)) {
 				continue
 			}
 			for _, j := range columns {
@@ -70,11 +70,13 @@ func (r *Reduction) gather(v int32, columns []int32) (_ []int32, ok bool) {
 	return columns, true
 }
 
-// fetch asks for the columns a little after the given ones. Files list like with like, so the next nodes will want those.
-func (r *Reduction) fetch(columns []int32) {
-	const ahead = 16
+// fetchAhead is how many columns away those lie that the next few nodes will want, since files list like with like.
+const fetchAhead = 16
+
+// fetch asks for the columns that lie so far after the given ones.
+func (r *Reduction) fetch(columns []int32, ahead int) {
 	for k, j := range columns {
-		r.lines[k] = unsafe.Pointer(&r.columns[min(int(j)+ahead, len(r.columns)-1)])
+		r.lines[k] = unsafe.Pointer(&r.columns[min(max(int(j)+ahead, 0), len(r.columns)-1)])
 	}
 	mem.Prefetch(r.lines[:len(columns)])
 }
