@@ -11,7 +11,7 @@ const (
 	// notable marks the nodes that a search lists when it settles them.
 	notable = 4
 	// floodBatch is how many nodes are looked at together, so that their cache misses overlap.
-	floodBatch = 32
+	floodBatch = 64
 	// horizonSample is how many offers are looked at to set the next horizon, at the nearest of them.
 	horizonSample = 16
 )
@@ -170,16 +170,14 @@ func (s *search) admit() {
 
 // end moves the duals of the settled nodes, so that the ways to them are tight, and is ready for another search.
 func (s *search) end() {
-	from := int32(0)
-	for _, shore := range s.shores {
+	nodes, marks, from := s.nodes, s.marks, int32(0)
+	for _, shore := range append(s.shores, shore{s.level, int32(len(s.order))}) {
 		by := s.sign * (s.level - shore.level)
 		for _, v := range s.order[from:shore.end] {
-			s.nodes[v].dual += by
+			nodes[v].dual += by
+			marks[v] |= unsettled
 		}
 		from = shore.end
-	}
-	for _, v := range s.order {
-		s.marks[v] |= unsettled
 	}
 	s.order, s.met, s.shores, s.offers = s.order[:0], s.met[:0], s.shores[:0], s.offers[:0]
 	s.flooded, s.sifted, s.level, s.horizon = 0, 0, 0, 0
