@@ -1,4 +1,4 @@
-// Package frontier is the queue of Dijkstra's method, and of any search whose keys never fall.
+// Package frontier is the queue of a search whose keys never fall.
 package frontier
 
 // Queue holds items by distance. Those that are no further than the last one taken, which are most once the duals are
@@ -32,11 +32,6 @@ func (q *Queue[T]) Add(v T, distance float64) {
 		heap[at] = heap[(at-1)/2]
 	}
 	heap[at] = reached[T]{distance, v}
-}
-
-// Tied reports whether the next item is at the level.
-func (q *Queue[T]) Tied() bool {
-	return q.taken < len(q.ties) || (len(q.heap) > 0 && q.heap[0].distance <= q.Level)
 }
 
 // Take returns a nearest item, whose distance is then the level, unless there is none.

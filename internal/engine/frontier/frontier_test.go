@@ -14,8 +14,6 @@ func TestItemsComeOutNearestFirst(t *testing.T) {
 			distance := q.Level + float64(rng.IntN(50))
 			q.Add(int32(len(distances)), distance)
 			distances, waiting = append(distances, distance), append(waiting, distance)
-		} else if tied := q.Tied(); tied != slices.Contains(waiting, q.Level) {
-			t.Fatalf("Tied is %v at the level %v, with %v waiting", tied, q.Level, waiting)
 		} else if item, ok := q.Take(); ok {
 			k := slices.Index(waiting, slices.Min(waiting))
 			if distances[item] != waiting[k] || q.Level != waiting[k] {

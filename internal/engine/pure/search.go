@@ -1,7 +1,9 @@
 package pure
 
 import (
-	"github.com/gainflow/gainflow/internal/engine/frontier"
+	"math"
+	"slices"
+
 	"github.com/gainflow/gainflow/internal/system/mem"
 )
 
@@ -12,8 +14,6 @@ const (
 	notable = 4
 	// floodBatch is how many nodes are looked at together, so that their cache misses overlap.
 	floodBatch = 64
-	// horizonSample is how many offers are looked at to set the next horizon, at the nearest of them.
-	horizonSample = 16
 )
 
 // search is Dijkstra's method on reduced costs. Once the duals are good, nineteen nodes in twenty are reached by a
@@ -30,28 +30,14 @@ type search struct {
 	// level is the distance of the last node, and shores says where order passed from each earlier level to the next.
 	level  float64
 	shores []shore
-	// The arcs that floods have stopped at are in the queue up to the horizon, and otherwise in offers.
-	// The first sifted of those are beyond it.
-	offers  []offer
-	sifted  int
-	horizon float64
-	queue   frontier.Queue[way]
-	leads   []lead
-	// reduced has the reduced cost of each lead.
-	reduced []float64
+	offers offers
+	leads  []lead
+	tight  []way
 }
 
 type shore struct {
 	level float64
 	end   int32
-}
-
-// way is an arc and its head.
-type way struct{ arc, head int32 }
-
-type offer struct {
-	way
-	distance float64
 }
 
 // lead is an arc to a node that is not settled, below its tail. As one word it stays in one register.
@@ -67,12 +53,16 @@ func newSearch(g *graph) *search {
 	return s
 }
 
-// settle takes in the head of a way, at the present level.
+// settle takes in the head of a way, at the present level, unless it is settled already.
 func (s *search) settle(w way) {
-	if s.marks[w.head] &^= unsettled; s.marks[w.head] != 0 {
+	mark := s.marks[w.head]
+	if mark&unsettled == 0 {
+		return
+	}
+	if mark&notable != 0 {
 		s.met = append(s.met, w.head)
 	}
-	s.nodes[w.head].via, s.order = w.arc, append(s.order, w.head)
+	s.marks[w.head], s.nodes[w.head].via, s.order = mark&notable, w.arc, append(s.order, w.head)
 }
 
 // spread settles some more nodes, or finds that a few lead to none. It returns false if there are no more.
@@ -83,7 +73,9 @@ func (s *search) spread() bool {
 	had := len(s.order)
 	batch := s.order[s.flooded:min(had, s.flooded+floodBatch)]
 	s.flooded += len(batch)
-	s.follow(s.findLeads(batch))
+	for _, w := range s.follow(s.findLeads(batch)) {
+		s.settle(w)
+	}
 	s.fetch(s.order[had:])
 	return true
 }
@@ -99,7 +91,7 @@ func (s *search) findLeads(batch []int32) []lead {
 		arcs += int(nodes[v+1].first - nodes[v].first)
 	}
 	if s.work += int64(arcs); arcs > len(s.leads) {
-		s.leads, s.reduced = make([]lead, 2*arcs), make([]float64, 2*arcs)
+		s.leads, s.tight = make([]lead, 2*arcs), make([]way, 2*arcs)
 	}
 	leads, marks, all, count := s.leads, s.marks, s.arcs, 0
 	for _, v := range batch {
@@ -113,59 +105,35 @@ func (s *search) findLeads(batch []int32) []lead {
 	return leads[:count]
 }
 
-// follow settles the heads of the tight leads, and makes offers of the others.
-func (s *search) follow(leads []lead) {
-	nodes, arcs, reduced := s.nodes, s.arcs, s.reduced[:len(leads)]
-	for k, l := range leads { // on its own, so that no wrong guess at a branch holds up a load
-		a := arcs[l.arc()]
-		reduced[k] = s.sign * (float64(a.cost) + nodes[a.head()].dual - nodes[l>>32].dual)
-	}
+// follow makes offers of the leads that are not tight, with no branch that depends on them, and returns the others.
+func (s *search) follow(leads []lead) []way {
+	nodes, arcs, sign, level := s.nodes, s.arcs, s.sign, s.level
+	fresh := slices.Grow(s.offers.fresh, len(leads))
+	more, tight, count := fresh[len(fresh):cap(fresh)], s.tight, 0
 	for k, l := range leads {
-		if w := (way{l.arc(), arcs[l.arc()].head()}); reduced[k] > 0 {
-			s.offers = append(s.offers, offer{w, s.level + reduced[k]})
-		} else if s.marks[w.head]&unsettled != 0 {
-			s.settle(w)
+		a := arcs[l.arc()]
+		w := way{l.arc(), a.head()}
+		reduced := sign * (float64(a.cost) + nodes[w.head].dual - nodes[l>>32].dual)
+		more[count], tight[k-count] = offer{w, math.Float64bits(level + reduced)}, w
+		var slack int
+		if reduced > 0 {
+			slack = 1
 		}
+		count += slack
 	}
+	s.offers.fresh = fresh[:len(fresh)+count]
+	return tight[:len(leads)-count]
 }
 
 // rise goes on to the next level at which there are nodes, and settles those that an offer leads to.
 func (s *search) rise() bool {
-	s.admit()
 	had := len(s.order)
-	for len(s.order) == had || s.queue.Tied() {
-		if w, ok := s.queue.Take(); ok {
-			if s.marks[w.head]&unsettled != 0 {
-				s.settle(w)
-			}
-			continue
-		}
-		if len(s.offers) == 0 {
-			return false
-		}
-		s.horizon, s.sifted = infinity, 0
-		for k := 0; k < len(s.offers); k += max(1, len(s.offers)/horizonSample) {
-			s.horizon = min(s.horizon, s.offers[k].distance)
-		}
-		s.admit()
+	for _, o := range s.offers.nearest(s.marks) {
+		s.settle(o.way)
 	}
-	s.shores, s.level = append(s.shores, shore{s.level, int32(had)}), s.queue.Level
+	s.shores, s.level = append(s.shores, shore{s.level, int32(had)}), math.Float64frombits(s.offers.level)
 	s.fetch(s.order[had:])
-	return true
-}
-
-// admit queues the new offers that are within the horizon, and drops those that a flood has overtaken, as most are.
-func (s *search) admit() {
-	offers, marks, kept := s.offers, s.marks, s.sifted
-	for _, o := range offers[kept:] {
-		if o.distance > s.horizon {
-			offers[kept] = o
-			kept += int(marks[o.head] & open)
-		} else if marks[o.head]&unsettled != 0 {
-			s.queue.Add(o.way, o.distance)
-		}
-	}
-	s.offers, s.sifted = offers[:kept], kept
+	return len(s.order) > had
 }
 
 // end moves the duals of the settled nodes, so that the ways to them are tight, and is ready for another search.
@@ -179,7 +147,6 @@ func (s *search) end() {
 		}
 		from = shore.end
 	}
-	s.order, s.met, s.shores, s.offers = s.order[:0], s.met[:0], s.shores[:0], s.offers[:0]
-	s.flooded, s.sifted, s.level, s.horizon = 0, 0, 0, 0
-	s.queue.Reset()
+	s.order, s.met, s.shores, s.flooded, s.level = s.order[:0], s.met[:0], s.shores[:0], 0, 0
+	s.offers.reset()
 }
