@@ -102,9 +102,6 @@ func (a *ascent) foresee(v, from, to int32) {
 	a.later = later[:count]
 }
 
-// signOf is quicker than a conversion.
-var signOf = [256]float64{1: 1, 255: -1}
-
 // due returns the column of a bundle whose slope has come down to 0, and how fast that falls. If there is none, fall is 0.
 func (a *ascent) due(s spoke) (j int, fall float64) {
 	a.looked++

@@ -40,7 +40,8 @@ func (g *graph) shortestPaths() bool {
 	}
 	lengthen := func() {}
 	defer func() { lengthen() }()
-	for reach, short := int64(firstReach), false; len(roots[0]) > 0 && len(roots[1]) > 0; reach = min(reach*reachGrowth, 4*int64(len(g.arcs))+firstReach) {
+	short, widest := false, 4*int64(len(g.arcs))+firstReach
+	for reach := int64(firstReach); len(roots[0]) > 0 && len(roots[1]) > 0; reach = min(reach*reachGrowth, widest) {
 		if !short && g.work > int64(len(g.arcs)) {
 			short, lengthen = true, g.shorten()
 		}

@@ -33,7 +33,8 @@ type auto struct {
 func (a *auto) local(s *Simplex) bool {
 	if !a.looked {
 		a.looked = true
-		if n := s.b.NumNodes(); s.pace.cold && s.team != nil && n >= 2*partNodes && spanning(s.b, partSize(n, s.team.size, partNodes)) <= fewBarred {
+		n := s.b.NumNodes()
+		if s.pace.cold && s.team != nil && n >= 2*partNodes && spanning(s.b, partSize(n, s.team.size, partNodes)) <= fewBarred {
 			s.mpgrnet = newMpgrnet(s)
 		}
 	}
