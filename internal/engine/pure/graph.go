@@ -213,8 +213,12 @@ func (g *graph) measure() (endless bool) {
 	return endless
 }
 
-// fill makes the arcs. Each node's via says where its next goes.
+// fill makes the arcs. Each node's via says where its next goes. Their twins come last, from the end backwards.
 func (g *graph) fill() {
+	ends := mem.Make[int32](int(g.size()))
+	for v := range ends {
+		ends[v] = g.nodes[v+1].first
+	}
 	count := int(g.nodes[g.size()].first)
 	g.arcs, g.twin, g.room = mem.Make[arc](count), mem.Make[int32](count), mem.Make[float64](count)
 	var a network.Arc
@@ -223,9 +227,8 @@ func (g *graph) fill() {
 			continue
 		}
 		g.column(j, &a)
-		tail, head := &g.nodes[a.Tail], &g.nodes[a.Head]
-		e, t, x := tail.via, head.via, cheapest(&a)
-		tail.via, head.via, g.forward[j] = e+1, t+1, e
+		e, t, x := g.nodes[a.Tail].via, ends[a.Head]-1, cheapest(&a)
+		g.nodes[a.Tail].via, ends[a.Head], g.forward[j] = e+1, t, e
 		cost := g.rounded(a.Cost)
 		g.arcs[e], g.arcs[t] = arc{uint32(a.Head) << flagBits, cost}, arc{uint32(a.Tail) << flagBits, -cost}
 		g.twin[e], g.twin[t] = t, e

@@ -108,8 +108,10 @@ func (r *router) augment(root, v int32) (more bool) {
 		if r.sign < 0 {
 			e = r.twin[e]
 		}
+		r.unsplit(w)
 		most, r.path = min(most, r.room[e]), append(r.path, e)
 	}
+	r.unsplit(root)
 	amount := min(-r.sign*r.surplus[v], most)
 	for _, e := range r.path {
 		r.push(e, amount)

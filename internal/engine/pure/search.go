@@ -12,6 +12,9 @@ const (
 	unsettled = open | twinOpen
 	// notable marks the nodes that a search lists when it settles them.
 	notable = 4
+	// The bits of a mark from splitShift on may count the node's first arcs, if those alone are open, and of the others
+	// only the twins. So it is where no flow passes, and a search need look at only one kind.
+	splitShift, mostSplit = 3, 1<<(8-3) - 1
 	// floodBatch is how many nodes are looked at together, so that their cache misses overlap.
 	floodBatch = 64
 )
@@ -48,10 +51,26 @@ func (l lead) arc() int32 { return int32(l) }
 func newSearch(g *graph) *search {
 	s := &search{graph: g, marks: make([]uint8, g.size()), order: mem.Room[int32](int(g.size()))}
 	for v := range s.marks {
-		s.marks[v] = unsettled
+		s.marks[v] = split(g.arcs[g.nodes[v].first:g.nodes[v+1].first])<<splitShift | unsettled
 	}
 	return s
 }
+
+// split returns what a mark counts of a node's arcs, or 0.
+func split(arcs []arc) uint8 {
+	count := 0
+	for k, a := range arcs {
+		if flags := a.link & between; flags == open && k == count && k < mostSplit {
+			count++
+		} else if flags != twinOpen {
+			return 0
+		}
+	}
+	return uint8(count)
+}
+
+// unsplit is due when flow has passed a node.
+func (s *search) unsplit(v int32) { s.marks[v] &= 1<<splitShift - 1 }
 
 // settle takes in the head of a way, at the present level, unless it is settled already.
 func (s *search) settle(w way) {
@@ -62,7 +81,7 @@ func (s *search) settle(w way) {
 	if mark&notable != 0 {
 		s.met = append(s.met, w.head)
 	}
-	s.marks[w.head], s.nodes[w.head].via, s.order = mark&notable, w.arc, append(s.order, w.head)
+	s.marks[w.head], s.nodes[w.head].via, s.order = mark&^unsettled, w.arc, append(s.order, w.head)
 }
 
 // spread settles some more nodes, or finds that a few lead to none. It returns false if there are no more.
@@ -95,8 +114,14 @@ func (s *search) findLeads(batch []int32) []lead {
 	}
 	leads, marks, all, count := s.leads, s.marks, s.arcs, 0
 	for _, v := range batch {
-		next := lead(v)<<32 | lead(nodes[v].first)
-		for _, a := range all[nodes[v].first:nodes[v+1].first] {
+		first, end := nodes[v].first, nodes[v+1].first
+		if split := int32(marks[v] >> splitShift); flag == twinOpen {
+			first += split
+		} else if split > 0 {
+			end = first + split
+		}
+		next := lead(v)<<32 | lead(first)
+		for _, a := range all[first:end] {
 			leads[count] = next
 			next++
 			count += int((a.link&flag&uint32(marks[a.link>>flagBits]) + unsettled) >> flagBits)
