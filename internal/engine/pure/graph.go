@@ -46,7 +46,8 @@ type graph struct {
 	// perCost turns a cost into the graph's units. There it is rounded to a whole number, so that sums are exact.
 	perCost float64
 	meter
-	lines [4 * floodBatch]unsafe.Pointer
+	// lines is room for fetch.
+	lines [2 * floodBatch]unsafe.Pointer
 }
 
 type node struct {
@@ -76,10 +77,10 @@ func (g *graph) size() int32 { return int32(len(g.nodes) - 1) }
 
 func (g *graph) tail(e int32) int32 { return g.arcs[g.twin[e]].head() }
 
-// fetch asks for the arcs of the first few nodes of a list.
-func (g *graph) fetch(list []int32) {
+// fetch asks for the arcs of a batch of nodes.
+func (g *graph) fetch(batch []int32) {
 	lines := g.lines[:0]
-	for _, v := range list[:min(len(list), len(g.lines)/2)] {
+	for _, v := range batch {
 		if first, end := g.nodes[v].first, g.nodes[v+1].first; first < end {
 			lines = append(lines, unsafe.Pointer(&g.arcs[first]), unsafe.Pointer(&g.arcs[end-1]))
 		}

@@ -89,13 +89,12 @@ func (s *search) spread() bool {
 	if s.flooded == len(s.order) {
 		return s.rise()
 	}
-	had := len(s.order)
-	batch := s.order[s.flooded:min(had, s.flooded+floodBatch)]
+	batch := s.order[s.flooded:min(len(s.order), s.flooded+floodBatch)]
 	s.flooded += len(batch)
+	s.fetch(batch)
 	for _, w := range s.follow(s.findLeads(batch)) {
 		s.settle(w)
 	}
-	s.fetch(s.order[had:])
 	return true
 }
 
@@ -157,7 +156,6 @@ func (s *search) rise() bool {
 		s.settle(o.way)
 	}
 	s.shores, s.level = append(s.shores, shore{s.level, int32(had)}), math.Float64frombits(s.offers.level)
-	s.fetch(s.order[had:])
 	return len(s.order) > had
 }
 
