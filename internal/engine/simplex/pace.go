@@ -10,6 +10,8 @@ import (
 const (
 	// leastBlock is how many columns are priced for even the cheapest pivot, beyond a node's share of them.
 	leastBlock = 64
+	// Beyond cachedColumns, pricing one takes twice as long.
+	cachedColumns = 600_000
 	// pathWeight is what an arc on a pivot's path costs, in columns priced. A dual costs one.
 	pathWeight = 4
 	// roughSlope is the slope, relative to the penalty, that a gradual step may leave for the next.
@@ -96,6 +98,9 @@ func (s *Simplex) fitBlock() int {
 		cost := (pathWeight*float64(work.PathArcs-p.seen.PathArcs) + float64(work.Duals-p.seen.Duals)) / float64(pivots)
 		p.path = (p.path + float64(work.PathArcs-p.seen.PathArcs)/float64(pivots)) / 2
 		p.block, p.seen = (p.block+cost)/2, work
+	}
+	if s.b.NumColumns() > cachedColumns {
+		return int(least + p.block/2)
 	}
 	return int(least + p.block)
 }
