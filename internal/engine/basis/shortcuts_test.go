@@ -121,6 +121,53 @@ func TestAnAscentLeavesABasis(t *testing.T) {
 	})
 }
 
+func TestAnAscentKeepsItsBundlesUpToDate(t *testing.T) {
+	pivots := int64(0)
+	eachSmallNetwork(t, func(net *network.Network, rng *rand.Rand) error {
+		b, err := wandered(net, rng)
+		if err != nil || net.NumNodes() == 0 {
+			return err
+		}
+		a, fresh := &ascent{Basis: b, heavy: 4, watch: func(float64) bool { return true }}, &ascent{Basis: b}
+		a.makeBundles()
+		a.enterEndless(-1e-9)
+		a.unthread()
+		a.upset()
+		a.mendAll()
+		pivots += a.work.Pivots
+		if fresh.makeBundles(); !slices.Equal(a.bundles, fresh.bundles) {
+			return fmt.Errorf("the bundles are %v, want %v", a.bundles, fresh.bundles)
+		}
+		return nil
+	})
+	if pivots < 1000 {
+		t.Errorf("there were only %d pivots", pivots)
+	}
+}
+
+// A store without a limit leaves one arc eligible at a time, each made so by the pivot on the one before.
+func TestEndlessColumnsEnterAlongAWholeStem(t *testing.T) {
+	const periods = 5 * mostSweeps
+	net := &network.Network{}
+	for v := range network.Node(periods) {
+		net.AddNode("", 1)
+		net.AddArc(network.NewArc(v, network.Outside, 0))
+		if v > 0 {
+			net.AddArc(network.NewArc(v-1, v, 0).WithGain(0.999))
+		}
+	}
+	net.Cost[len(net.Cost)-2] = -1
+	b := New(net, nil)
+	b.Refresh(Rounding)
+	a := &ascent{Basis: b, watch: func(float64) bool { return true }}
+	a.makeBundles()
+	a.enterEndless(-1e-9)
+	a.eachBelow(-1e-9, func(j int) { t.Errorf("column %d is still eligible", j) })
+	if b.Depth() != periods-1 {
+		t.Errorf("the stem has %d arcs, want %d", b.Depth(), periods-1)
+	}
+}
+
 // lakeChain has a store that passes on what it does not release, to a market whose price changes with each period.
 func lakeChain(periods int, rng *rand.Rand) *network.Network {
 	net := &network.Network{}

@@ -88,10 +88,10 @@ func (s *Simplex) Engine() Engine { return s.engine }
 // Engines returns the engines that have run, in the order in which they first did.
 func (s *Simplex) Engines() []Engine { return s.used }
 
-// Close ends the solve's goroutines. After a long solve it also makes room for the answer.
+// Close ends the solve's goroutines. After a long cold solve it also makes room for the answer.
 func (s *Simplex) Close() {
 	const long = 100 // effort per column
-	if s.Effort() > long*int64(s.b.NumColumns()) {
+	if s.pace.cold && s.Effort() > long*int64(s.b.NumColumns()) {
 		defer s.shed(runtime.GC)
 	}
 	if s.team != nil {
