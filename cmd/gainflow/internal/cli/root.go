@@ -25,7 +25,11 @@ func Main(args []string, stdin io.Reader, stdout, stderr io.Writer) int {
 	if isAMPL(args) {
 		return answerAMPL(ctx, args, stdout, stderr)
 	}
-	root := rootCommand()
+	makeRoot := rootCommand
+	if len(args) > 0 && args[0] == "solve" { // making the other commands would show in a small solve's time
+		makeRoot = solvingRoot
+	}
+	root := makeRoot()
 	if len(args) > 0 && strings.HasPrefix(args[0], cobra.ShellCompRequestCmd) {
 		addCompletions(root)
 	}
@@ -60,7 +64,8 @@ const rootExample = `  gainflow solve model.gmin
   gainflow verify links.csv.gz solution.json
   gainflow convert model.lp model.xlsx`
 
-func rootCommand() *cobra.Command {
+// solvingRoot is rootCommand with no other command than solve.
+func solvingRoot() *cobra.Command {
 	root := &cobra.Command{
 		Use:           "gainflow",
 		Short:         "Solve min-cost flow problems whose arcs gain or lose flow",
@@ -69,8 +74,13 @@ func rootCommand() *cobra.Command {
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
+	root.AddCommand(solveCommand())
+	return root
+}
+
+func rootCommand() *cobra.Command {
+	root := solvingRoot()
 	root.AddCommand(
-		solveCommand(),
 		pipeCommand(),
 		verifyCommand(),
 		convertCommand(),

@@ -19,7 +19,17 @@ func init() { //nolint:gochecknoinits // it must run before the other packages' 
 	at := uintptr(unsafe.Pointer(inHeap))
 	huge.Prefer(at, at+1)
 	huge.Collapse(at)
+	growStack(0)
 	if at&huge.Page == 0 {
 		go huge.Populate(at + huge.Page) // the rest of the chunk, while the other cores have nothing to do
 	}
+}
+
+// growStack makes the stack as large as a solve needs while it is shallow. Each later growth would look up all its frames,
+// in tables that have yet to be faulted in.
+//
+//go:noinline
+func growStack(at int) byte {
+	var frame [24 << 10]byte
+	return frame[at]
 }
