@@ -14,8 +14,9 @@ func (s *Simplex) Deep(isPure func() bool) bool {
 		fewPath, manyPath = 40, 50
 		// Few stems must have fewDepth arcs, and at most mostWidth nodes for each.
 		fewDepth, mostWidth = 2000, 160
-		// A random network grows long paths too, but as a bush, whose pivots move more than so many duals for each arc.
-		bushy = 2
+		// A random network grows long paths too, but mostly in one quasi-tree, or as a bush. So no quasi-tree may have more
+		// than one node in leastStems, and pivots may move at most bushy duals for each arc on their paths.
+		leastStems, bushy = 8, 2
 		// leastLeft is the share of the first infeasibility below which the simplex is left to finish.
 		leastLeft = 0.01
 	)
@@ -25,7 +26,9 @@ func (s *Simplex) Deep(isPure func() bool) bool {
 	}
 	p.nextSounding = s.Effort()*9/8 + 32*int64(n)
 	if s.Pivots() > int64(n) && p.path >= manyPath && p.block <= (pathWeight+bushy)*p.path {
-		return true
+		if _, largest := s.b.QuasiTrees(); largest <= n/leastStems {
+			return true
+		}
 	}
 	return s.b.Infeasibility() > leastLeft*s.firstInfeasibility && s.b.Depth() >= max(fewDepth, n/mostWidth)
 }

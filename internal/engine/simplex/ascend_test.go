@@ -7,6 +7,7 @@ import (
 	"github.com/gainflow/gainflow/internal/testing/randnet"
 	"github.com/gainflow/gainflow/internal/testing/shapes"
 	"github.com/gainflow/gainflow/internal/testing/testenv"
+	"github.com/gainflow/gainflow/pkg/generate"
 	"github.com/gainflow/gainflow/pkg/network"
 )
 
@@ -67,6 +68,22 @@ func TestManyStemsCallForAnAscent(t *testing.T) {
 	}
 	if left := s.Pivots() - ascended; left > 10 {
 		t.Errorf("the ascent has left %d pivots to the simplex", left)
+	}
+}
+
+func TestARandomNetworkCallsForNoAscent(t *testing.T) {
+	g := generate.GnetgenPresets()[0].Generator
+	g.Nodes, g.Arcs, g.Sources, g.Sinks, g.Supply = 30_000, 250_000, 750, 3000, 1_500_000
+	problem, err := g.Generate(1)
+	if err != nil {
+		t.Fatal(err)
+	}
+	s := New(problem.Network(), Config{}, Start{})
+	defer s.Close()
+	for more := true; more; more, _ = s.Step() {
+		if s.Deep(func() bool { return false }) {
+			t.Fatalf("an ascent is called for after %d pivots", s.Pivots())
+		}
 	}
 }
 
