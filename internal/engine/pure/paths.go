@@ -38,12 +38,12 @@ func (g *graph) shortestPaths() bool {
 	for _, v := range slices.Concat(roots[:]...) {
 		r.marks[v] |= notable
 	}
-	lengthen := func() {}
-	defer func() { lengthen() }()
-	short, widest := false, 4*int64(len(g.arcs))+firstReach
+	var lengthen func()
+	widest := 4*int64(len(g.arcs)) + firstReach
 	for reach := int64(firstReach); len(roots[0]) > 0 && len(roots[1]) > 0; reach = min(reach*reachGrowth, widest) {
-		if !short && g.work > int64(len(g.arcs)) {
-			short, lengthen = true, g.shorten()
+		if lengthen == nil && g.work > int64(len(g.arcs)) {
+			lengthen = g.shorten()
+			defer lengthen()
 		}
 		if !r.round(roots, reach) {
 			return r.left <= negligible*r.first && !r.stopped

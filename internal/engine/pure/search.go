@@ -9,7 +9,7 @@ import (
 
 const (
 	// A node's mark has both flags of an arc until the node is settled, so one test finds the arcs that lead on.
-	unsettled = open | twinOpen
+	unsettled = between
 	// notable marks the nodes that a search lists when it settles them.
 	notable = 4
 	// The bits of a mark from splitShift on may count the node's first arcs, if those alone are open, and of the others

@@ -50,14 +50,10 @@ func commonUnit(net *network.Network) []float64 {
 
 // gainOf returns the size of what arc j delivers per unit that it takes, and false if it joins no two rows.
 func gainOf(net *network.Network, j int) (float64, bool) {
-	tail, head, gain := net.Tail[j], net.Head[j], 1.0
-	if net.Gain != nil {
-		gain = net.Gain[j]
-	}
-	if net.Take != nil {
-		gain /= net.Take[j]
-	}
-	if gain = math.Abs(gain); tail == head || tail == network.Outside || head == network.Outside || !(gain > 0 && gain <= math.MaxFloat64) {
+	var a network.Arc
+	basis.ReadArc(&net.Arcs, j, &a)
+	gain := math.Abs(a.Gain / a.Take)
+	if a.Tail == a.Head || a.Tail == network.Outside || a.Head == network.Outside || !(gain > 0 && gain <= math.MaxFloat64) {
 		return 1, false
 	}
 	return gain, true
